@@ -1,0 +1,75 @@
+export type JsonObject = Record<string, unknown>;
+
+/** A tool as `tools/list` describes it. Schemas are arbitrary JSON. */
+export interface ToolDefinition {
+  name: string;
+  description?: string;
+  inputSchema: JsonObject;
+  outputSchema?: JsonObject;
+  annotations?: JsonObject;
+}
+
+/** A `tools/call` result as it travels. */
+export interface WireResult {
+  content: JsonObject[];
+  structuredContent?: unknown;
+  isError?: boolean;
+  _meta?: JsonObject;
+}
+
+/** Tools and their behaviour, ready to be served over any transport. */
+export interface ToolService {
+  name: string;
+  instructions?: string;
+  tools: ToolDefinition[];
+  call(name: string, args: JsonObject): WireResult;
+}
+
+/** The `_meta` key under which a simulated tool sends its `CallReport`. */
+export const REPORT_KEY = "tooltrial/report";
+
+/** What a simulated tool made of a call. The model never sees it. */
+export interface CallReport {
+  /** Set whatever the tool set's error style showed the model. */
+  problem?: {
+    outcome: "unknown_tool" | "foreign_tool" | "invalid_arguments" | "unknown_reference" | "bad_time";
+    reason: string;
+  };
+  /** The evidence marks that survived paging and cutting. */
+  evidence: string[];
+  /** Each operation that ran, with its arguments resolved; times are Unix milliseconds. */
+  resolved: { op: string; arguments: JsonObject }[];
+}
+
+/** A tool as the model is offered it, after any override. */
+export interface OfferedTool extends ToolDefinition {
+  /** The server's own name for it, by which calls are graded. */
+  ownName: string;
+  readOnly: boolean;
+  /** Why calls to it are scored but never run. */
+  blocked?: "not_allowed" | "no_server";
+}
+
+export interface ToolResult {
+  /** Exactly what the model reads. */
+  text: string;
+  isError: boolean;
+  /** A JSON-RPC error, as opposed to a result marked `isError`. */
+  protocolError?: boolean;
+  notRun?: "not_allowed" | "not_recorded" | "no_server";
+  report?: CallReport;
+}
+
+/** One episode's view of a server. */
+export interface ToolSession {
+  instructions?: string;
+  tools: OfferedTool[];
+  /** Takes an offered name. Throws only `ServerError`, or the signal's reason. */
+  call(name: string, args: JsonObject, signal?: AbortSignal): Promise<ToolResult>;
+  close(): Promise<void>;
+}
+
+/** The server or its transport failed; never the model's fault. */
+export class ServerError extends Error {
+  override name = "ServerError";
+}

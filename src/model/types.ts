@@ -1,0 +1,104 @@
+import type { JsonObject, ToolDefinition } from "../mcp/types.js";
+
+export type CallMode = "native" | "prompted" | "constrained";
+
+export interface Call {
+  /** Derived from the call's position, so that equal runs store equal transcripts. */
+  id: string;
+  /** Empty when a malformed attempt names no tool. */
+  name: string;
+  arguments: JsonObject;
+  /** Found inside wrapping that the call mode did not ask for. */
+  recovered?: boolean;
+  /** An attempt that cannot be parsed. It is never run. */
+  malformed?: { raw: string; reason: string };
+}
+
+/** The server's own counts. A missing count is unknown, never zero. */
+export interface Usage {
+  /** The whole prompt, cached tokens included. */
+  prompt?: number;
+  output?: number;
+  /** The part of `prompt` that the server did not evaluate again. */
+  cached?: number;
+}
+
+export interface Reply {
+  /** What the model wrote, calls written as text included. */
+  text: string;
+  calls: Call[];
+  reasoning?: string;
+  /** `context_overflow` means that the prompt was not accepted whole. */
+  stop: "done" | "output_limit" | "context_overflow";
+  /** The model failed in a way that must not be read as a plain answer. */
+  fault?: "empty" | "degenerate" | "call_in_reasoning";
+  usage: Usage;
+  /** Fields that the back end needs sent back unchanged. Not stored in episodes. */
+  replay?: JsonObject;
+  fromCache?: boolean;
+}
+
+export type Message =
+  | { role: "system" | "user"; text: string }
+  | { role: "assistant"; text: string; calls: Call[]; replay?: JsonObject }
+  | { role: "tool"; callId: string; name: string; text: string; isError: boolean };
+
+export interface ModelRequest {
+  /** One system message first. A user message may follow tool messages. */
+  messages: Message[];
+  tools: ToolDefinition[];
+  /** From 0 to 2^31 - 1. */
+  seed: number;
+  /** Asks for JSON of this shape instead of a call. The tools stay in the prompt, so its prefix is unchanged. */
+  answerSchema?: JsonObject;
+  signal?: AbortSignal;
+}
+
+/** Names a model in a run's folder, so it holds no path, address or secret. */
+export interface ModelIdentity {
+  name: string;
+  backend: "ollama" | "openai" | "in-process" | "script";
+  digest?: string;
+  serverVersion?: string;
+  callMode: CallMode;
+}
+
+export interface ModelSettings {
+  calls: CallMode | "auto";
+  temperature: number;
+  contextSize: number;
+  maxOutputTokens: number;
+  timeoutMs: number;
+  baseUrl?: string;
+  /** Holds downloaded models and cached responses. */
+  cacheDir: string;
+  cache: boolean;
+  cacheSizeMb: number;
+}
+
+export interface Model {
+  identity: ModelIdentity;
+  /** A model's mistake is a `Reply`. Throws only `ModelError`, or the signal's reason. */
+  complete(request: ModelRequest): Promise<Reply>;
+  /** The text that these tools add to the prompt, as nearly as we know it. Equal text means equal to the model. */
+  definitionsText(tools: ToolDefinition[]): string;
+  /** What the user should know before offering these tools: names changed, keywords dropped. */
+  toolWarnings?(tools: ToolDefinition[]): string[];
+  /** The model's own tokenizer, where we have it. */
+  countTokens?(text: string): Promise<number>;
+  /** Whether the response cache holds this request. */
+  isCached?(request: ModelRequest): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+/** The model's server or runtime failed; never the model's own mistake. */
+export class ModelError extends Error {
+  override name = "ModelError";
+  /** No later request can succeed either, so the run should stop. */
+  readonly fatal: boolean;
+
+  constructor(message: string, options: { fatal?: boolean; cause?: unknown } = {}) {
+    super(message, { cause: options.cause });
+    this.fatal = options.fatal ?? false;
+  }
+}

@@ -1,0 +1,33 @@
+import { z } from "zod";
+
+const input = z.object({ name: z.string(), hash: z.string() });
+
+/** `run.json`: everything that decides what an episode means. */
+export const manifestSchema = z.object({
+  format: z.literal(1),
+  /** Episodes are comparable only while the loop's wording and the world's generator are the same. */
+  harness: z.object({ wording: z.number(), world: z.number() }),
+  settings: z.object({
+    temperature: z.number(),
+    contextSize: z.number(),
+    maxSteps: z.number(),
+    maxOutputTokens: z.number(),
+  }),
+  models: z.array(
+    z.object({
+      name: z.string(),
+      backend: z.enum(["ollama", "openai", "in-process", "script"]),
+      digest: z.string().optional(),
+      serverVersion: z.string().optional(),
+      callMode: z.enum(["native", "prompted", "constrained"]),
+    }),
+  ),
+  scenarios: z.array(input),
+  /** The first is the base of the comparisons. `extends` names the tool set that this one varies. */
+  toolsets: z.array(input.extend({ extends: z.string().optional() })),
+  seeds: z.array(z.number().int()),
+  /** Never played, because the tool set has no way to the scenario's evidence. */
+  uncovered: z.array(z.object({ scenario: z.string(), toolset: z.string(), reason: z.string() })),
+});
+
+export type Manifest = z.infer<typeof manifestSchema>;

@@ -1,0 +1,116 @@
+import { z } from "zod";
+
+/** In the order in which they are tried. */
+export const OUTCOMES = [
+  "malformed",
+  "unknown_tool",
+  "foreign_tool",
+  "invalid_arguments",
+  "unknown_reference",
+  "bad_time",
+  "forbidden",
+  "repeat",
+  "tool_error",
+  "ok",
+] as const;
+
+export const ENDINGS = ["answered", "gave_up", "step_limit", "output_limit", "context_overflow", "error"] as const;
+
+export const TOKEN_PARTS = ["instructions", "definitions", "results", "history", "output"] as const;
+
+const jsonObject = z.record(z.string(), z.unknown());
+const count = z.number().nonnegative();
+
+const scoredCall = z.object({
+  /** The server's own name for the tool, or what the model wrote if there is no such tool. */
+  tool: z.string(),
+  arguments: jsonObject,
+  outcome: z.enum(OUTCOMES),
+  reason: z.string().optional(),
+  /** With `step`, finds the call in the transcript. */
+  id: z.string(),
+  step: count,
+  executed: z.boolean(),
+  notRun: z.enum(["not_allowed", "not_recorded", "no_server"]).optional(),
+  recovered: z.boolean().optional(),
+  protocolError: z.boolean().optional(),
+  /** Its result held evidence. */
+  evidence: z.boolean().optional(),
+  /** The time window that it asked for lay wholly before or after the evidence. */
+  missedWindow: z.enum(["before", "after"]).optional(),
+});
+
+const entry = z.discriminatedUnion("role", [
+  z.object({ role: z.enum(["system", "user"]), text: z.string() }),
+  z.object({
+    role: z.literal("assistant"),
+    text: z.string(),
+    calls: z.array(
+      z.object({
+        id: z.string(),
+        name: z.string(),
+        arguments: jsonObject,
+        recovered: z.boolean().optional(),
+        malformed: z.object({ raw: z.string(), reason: z.string() }).optional(),
+      }),
+    ),
+    reasoning: z.string().optional(),
+    fault: z.enum(["empty", "degenerate", "call_in_reasoning"]).optional(),
+    usage: z.object({ prompt: count.optional(), output: count.optional(), cached: count.optional() }),
+  }),
+  z.object({ role: z.literal("tool"), callId: z.string(), name: z.string(), text: z.string(), isError: z.boolean() }),
+]);
+
+const tokens = z.object({
+  instructions: count,
+  definitions: count,
+  results: count,
+  history: count,
+  output: count,
+  total: count,
+  /** The largest prompt with its reply. */
+  peakContext: count,
+  /** No server counted some of the total. */
+  totalEstimated: z.boolean(),
+  /** The parts do not come from the model's own tokenizer. */
+  splitEstimated: z.boolean(),
+});
+
+const diagnosis = z.object({ choice: z.string().nullable(), server: z.string().nullable().optional() });
+
+/** One line of `episodes.jsonl`. */
+export const episodeSchema = z.object({
+  scenario: z.string(),
+  seed: z.number().int(),
+  toolset: z.string(),
+  model: z.string(),
+  kind: z.enum(["incident", "question", "task"]),
+  /** The unit of independent evidence: an incident's cause, otherwise the scenario. */
+  cluster: z.string(),
+  difficulty: z.enum(["easy", "medium", "hard"]).optional(),
+  ending: z.enum(ENDINGS),
+  /** Why the infrastructure failed, when `ending` is `error`. */
+  error: z.string().optional(),
+  solved: z.boolean(),
+  /** Right without having been shown evidence. */
+  lucky: z.boolean(),
+  /** The step whose result first showed evidence; null if none did, and absent where there is none to reach. */
+  evidenceStep: count.nullable().optional(),
+  steps: count,
+  calls: z.array(scoredCall),
+  tokens,
+  closing: z.object({ question: z.string(), reply: z.string(), given: diagnosis, expected: diagnosis }).optional(),
+  /** What a task expected and did not get. `instead` is the tool that was picked in an expected one's place. */
+  unmet: z
+    .array(z.object({ reason: z.string(), tool: z.string().optional(), instead: z.string().optional() }))
+    .optional(),
+  /** Differs between otherwise equal runs. The token counts cover the requests whose server reported its cache use. */
+  timing: z.object({ seconds: count, cacheHits: count, promptTokens: count, cachedTokens: count }),
+  transcript: z.array(entry),
+});
+
+export type Episode = z.infer<typeof episodeSchema>;
+export type ScoredCall = Episode["calls"][number];
+export type TranscriptEntry = Episode["transcript"][number];
+export type Tokens = Episode["tokens"];
+export type Outcome = (typeof OUTCOMES)[number];

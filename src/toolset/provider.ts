@@ -1,0 +1,15 @@
+import type { OfferedTool, ToolSession } from "../mcp/types.js";
+import type { World } from "../world/types.js";
+import type { Toolset } from "./load.js";
+
+/** An opened tool set, shared by all the episodes of a run. */
+export interface ToolProvider {
+  toolset: Toolset;
+  /** The same in every session. */
+  tools: OfferedTool[];
+  instructions?: string;
+  warnings: string[];
+  /** One for each episode. A simulated tool set needs the episode's world. */
+  session(world?: World): Promise<ToolSession>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,60 @@
+import type { JsonObject, ToolDefinition } from "../mcp/types.js";
+import type { ModelIdentity, Reply, Usage } from "./types.js";
+
+/** Calls and tool messages occur only in a request that has `tools`. Without them, user and assistant alternate. */
+export type ChatMessage =
+  | { role: "system" | "user"; text: string }
+  | {
+      role: "assistant";
+      text: string;
+      calls?: { id: string; name: string; arguments: JsonObject }[];
+      replay?: JsonObject;
+    }
+  | { role: "tool"; callId: string; name: string; text: string };
+
+export interface ChatRequest {
+  messages: ChatMessage[];
+  /** For the model's own template. Sent only to a back end without `noNativeTools`; never empty. */
+  tools?: ToolDefinition[];
+  /**
+   * Constrains the reply to JSON of this shape, and wins over `tools`. Equal schemas are usually the same object.
+   * Ours use only type, properties, required, additionalProperties, items, enum, const and oneOf.
+   */
+  schema?: JsonObject;
+  seed: number;
+  signal?: AbortSignal;
+}
+
+export interface ChatReply {
+  /** As the model wrote it. Calls and thinking tags inside it are found later. */
+  text: string;
+  /** The calls that the back end parsed itself. `arguments` is an object, or JSON text that may be broken. */
+  calls?: { name: string; arguments?: unknown }[];
+  reasoning?: string;
+  stop: Reply["stop"];
+  usage: Usage;
+  /** The back end reported the model's own mistake in place of its output. */
+  mistake?: { kind: "malformed_call" | "degenerate"; reason: string };
+  /** Comes back on this turn's assistant message. */
+  replay?: JsonObject;
+}
+
+/** Raw chat with one model under fixed settings. Call modes, parsing and the response cache are built on top. */
+export interface Backend {
+  identity: Omit<ModelIdentity, "callMode">;
+  /** Why `tools` would not reach the model, as a clause: "its template has no tool support". Absent if they do. */
+  noNativeTools?: string;
+  /** The window in use, where it is known. */
+  contextSize?: number;
+  /** Whatever shapes replies besides the identity and the settings. Only its hash is stored, in the cache. */
+  cacheScope?: string;
+  /**
+   * A prompt that does not fit is `stop: "context_overflow"`, never cut. Applies `timeoutMs` itself.
+   * Throws only `ModelError`, or the signal's reason.
+   */
+  chat(request: ChatRequest): Promise<ChatReply>;
+  /** What is left of a native tool's schema when it reaches the model, and the paths of what is lost. */
+  shownSchema?(schema: JsonObject): { shown: JsonObject; dropped: string[] };
+  countTokens?(text: string): Promise<number>;
+  close(): Promise<void>;
+}

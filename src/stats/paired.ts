@@ -1,0 +1,75 @@
+import { signTestP, tQuantile, tTestP } from "./distributions.js";
+import { exactPairedInterval } from "./exact-interval.js";
+import {
+  ALPHA,
+  allEqual,
+  type Clusters,
+  type Interval,
+  mean,
+  nearlyEqual,
+  type Scope,
+  scopeOf,
+  unitsOf,
+  variance,
+} from "./sample.js";
+
+/** A `binary` value is 0 or 1, a `share` lies between them, and a `count` has no upper bound. */
+export type ValueKind = "binary" | "share" | "count";
+
+export interface PairedTest {
+  scope: Scope;
+  test: "t" | "sign" | "exact";
+  /** The mean over the units that the test weighs equally. */
+  difference: number;
+  p: number;
+}
+
+/** Tests head minus base, given at least one pair. */
+export function pairedTest(differences: Clusters, kind: ValueKind): PairedTest {
+  const scope = scopeOf(differences.length);
+  const units = unitsOf(differences);
+  const difference = nearlyEqual(mean(units), 0) ? 0 : mean(units);
+  if (scope === "suite" && kind === "binary") {
+    const { wins, losses } = tally(units);
+    return { scope, test: "exact", difference, p: signTestP(wins, losses) };
+  }
+  if (allEqual(units)) return { scope, test: "sign", difference, p: difference === 0 ? 1 : signTestP(units.length, 0) };
+  return { scope, test: "t", difference, p: tTestP(difference / standardError(units), units.length - 1) };
+}
+
+/**
+ * The test with its 95% interval, which leaves out zero exactly when p is under 0.05.
+ * `size` is a count's usual value, which stands in for its range when no difference at all was seen.
+ */
+export function pairedDifference(differences: Clusters, kind: ValueKind, size = 1): PairedTest & Interval {
+  const result = pairedTest(differences, kind);
+  const units = unitsOf(differences);
+  if (result.test === "exact") {
+    const { wins, losses } = tally(units);
+    return { ...result, ...exactPairedInterval(wins, losses, units.length) };
+  }
+  const margin =
+    result.test === "t"
+      ? tQuantile(1 - ALPHA / 2, units.length - 1) * standardError(units)
+      : unanimousMargin(result.difference, units.length, kind === "count" ? Math.max(1, size) : 1);
+  const bound = kind === "count" ? Number.POSITIVE_INFINITY : 1;
+  const { difference } = result;
+  return { ...result, low: Math.max(-bound, difference - margin), high: Math.min(bound, difference + margin) };
+}
+
+export function tally(differences: readonly number[]): { wins: number; losses: number } {
+  return {
+    wins: differences.filter((difference) => difference > 0).length,
+    losses: differences.filter((difference) => difference < 0).length,
+  };
+}
+
+function standardError(units: readonly number[]): number {
+  return Math.sqrt(variance(units) / units.length);
+}
+
+/** Units that all agree still leave room for an unseen share of others: reversed ones, which inverts the sign test. */
+function unanimousMargin(difference: number, units: number, range: number): number {
+  const unseen = 1 - (ALPHA / 2) ** (1 / units);
+  return unseen * (difference === 0 ? range : 2 * Math.abs(difference));
+}

@@ -1,0 +1,132 @@
+import { basename } from "node:path";
+import type { LlamaModel, SequenceEvaluateOptions } from "node-llama-cpp";
+import { InputError, messageOf } from "../../input/errors.js";
+import type { Backend, ChatReply, ChatRequest } from "../backend.js";
+import { ModelError, type ModelSettings } from "../types.js";
+import { type Engine, startEngine } from "./engine.js";
+import { grammarFor } from "./grammar.js";
+import { importLibrary, type Runtime, startRuntime } from "./library.js";
+import { digestOf, locateModelFile } from "./model-file.js";
+import { promptEncoder } from "./prompt.js";
+
+/** llama-server's defaults, so that a file samples alike there and here. */
+const SAMPLING = { topK: 40, topP: 0.95, minP: 0.05 };
+
+type Warn = (text: string) => void;
+
+/** Opens `gguf:FILE` or `hf:OWNER/REPO:QUANT`. Only the vocabulary is loaded until a reply is needed. */
+export async function openInProcess(spec: string, settings: ModelSettings, warn: Warn): Promise<Backend> {
+  const { path, name } = await locate(spec, settings.cacheDir);
+  const runtime = await startRuntime(await importLibrary());
+  try {
+    const [vocabulary, digest] = await Promise.all([loadVocabulary(runtime, path), digestOf(path, settings.cacheDir)]);
+    const serverVersion = `llama.cpp ${runtime.llama.llamaCppRelease.release}`;
+    return {
+      identity: { name, backend: "in-process", digest, serverVersion },
+      noNativeTools: "the in-process back end has no parser for a template's own call format",
+      countTokens: async (text) => vocabulary.tokenize(text).length,
+      ...openChat({ runtime, vocabulary, path, name }, settings, warn),
+    };
+  } catch (error) {
+    await runtime.llama.dispose();
+    throw error;
+  }
+}
+
+async function locate(spec: string, cacheDir: string): Promise<{ path: string; name: string }> {
+  const path = await locateModelFile(spec.slice("gguf:".length));
+  void cacheDir;
+  return { path, name: `gguf:${basename(path)}` };
+}
+
+async function loadVocabulary({ llama, loggedErrors }: Runtime, path: string): Promise<LlamaModel> {
+  try {
+    return await llama.loadModel({ modelPath: path, vocabOnly: true, gpuLayers: 0 });
+  } catch (error) {
+    const message = `cannot be loaded: ${messageOf(error)}${loggedErrors()}. If it was cut short, download it again.`;
+    throw new InputError([{ file: path, message }]);
+  }
+}
+
+function openChat(
+  { runtime, vocabulary, path, name }: { runtime: Runtime; vocabulary: LlamaModel; path: string; name: string },
+  settings: ModelSettings,
+  warn: Warn,
+): Pick<Backend, "contextSize" | "chat" | "close"> {
+  const encode = promptEncoder(vocabulary, name, warn);
+  const contextSize = Math.min(settings.contextSize, vocabulary.fileInsights.trainContextSize ?? Infinity);
+  if (contextSize < settings.contextSize) warn(`${name} was trained on ${contextSize} tokens, so that is its context.`);
+  const closing = new AbortController();
+  const pending = new Set<Promise<unknown>>();
+  let engine: Promise<Engine> | undefined;
+
+  function loadEngine(): Promise<Engine> {
+    engine ??= startEngine(runtime, { path, contextSize, cacheDir: settings.cacheDir, warn }).catch((cause) => {
+      throw new ModelError(
+        `${name} cannot be loaded with a context of ${contextSize} tokens: ${messageOf(cause)}${runtime.loggedErrors()}. Check that the file is whole and that memory suffices.`,
+        { fatal: true, cause },
+      );
+    });
+    return engine;
+  }
+
+  async function samplingFor({ seed, schema }: ChatRequest): Promise<SequenceEvaluateOptions> {
+    const sampling = { ...SAMPLING, temperature: settings.temperature, seed };
+    if (schema === undefined) return sampling;
+    const grammar = await runtime.llama.createGrammar({ grammar: grammarFor(schema) });
+    const grammarEvaluationState = new runtime.library.LlamaGrammarEvaluationState({ model: vocabulary, grammar });
+    return { ...sampling, grammarEvaluationState };
+  }
+
+  async function reply(request: ChatRequest): Promise<ChatReply> {
+    let deadline = Infinity;
+    function checkpoint(): void {
+      request.signal?.throwIfAborted();
+      closing.signal.throwIfAborted();
+      if (performance.now() > deadline)
+        throw new ModelError(`${name} gave no reply in ${settings.timeoutMs / 1000} s.`);
+    }
+    checkpoint();
+    const prompt = encode(request.messages);
+    const room = contextSize - prompt.tokens.length;
+    if (room < 1) return { text: "", stop: "context_overflow", usage: { prompt: prompt.tokens.length } };
+    const maxTokens = Math.min(room, settings.maxOutputTokens);
+    const generation = { prompt, sampling: await samplingFor(request), maxTokens, checkpoint };
+    const { tokens, ended, evaluated } = await (await loadEngine()).run(generation, () => {
+      deadline = performance.now() + settings.timeoutMs;
+    });
+    return {
+      text: vocabulary.detokenize(tokens, true),
+      stop: ended ? "done" : "output_limit",
+      usage: {
+        prompt: prompt.tokens.length,
+        // Servers count the token that ends the turn.
+        output: tokens.length + Number(ended),
+        cached: Math.max(0, prompt.tokens.length - evaluated),
+      },
+    };
+  }
+
+  return {
+    contextSize,
+    async chat(request) {
+      const work = reply(request);
+      pending.add(work);
+      try {
+        return await work;
+      } catch (cause) {
+        request.signal?.throwIfAborted();
+        if (cause instanceof ModelError) throw cause;
+        throw new ModelError(`${name} failed: ${messageOf(cause)}${runtime.loggedErrors()}`, { cause });
+      } finally {
+        pending.delete(work);
+      }
+    },
+    async close() {
+      closing.abort(new ModelError(`${name} was closed.`, { fatal: true }));
+      await Promise.allSettled(pending);
+      await (await engine?.catch(() => undefined))?.close();
+      await runtime.llama.dispose();
+    },
+  };
+}

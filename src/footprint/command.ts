@@ -1,0 +1,98 @@
+import type { ChildProcess } from "node:child_process";
+import { once } from "node:events";
+import type { Duplex } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import spawn from "cross-spawn";
+import { ServerError } from "../mcp/types.js";
+import { diskSize, filesNamed, findProgram } from "./disk-size.js";
+import { type Figures, medianFigures, NO_PROC, roundFigure, UNMEASURED } from "./figures.js";
+import { startMeter } from "./meter.js";
+import { hasProc } from "./proc.js";
+
+const SAMPLE_INTERVAL_MS = 50;
+const GRACE_MS = 2000;
+
+// A process's totals vanish with it. This shell collects them, reports the exit code, and stays until they are read.
+// If we die first, it ends what the command left behind.
+const HOLDER = '"$@" 3>&-; echo $? >&3; read -r _ <&3; kill 0';
+
+export interface MeasureOptions {
+  runs: number;
+  /** Stops a command that does not end by itself, and holds its input open until then. */
+  durationMs?: number;
+  /** The files and folders whose size counts. */
+  size?: string[];
+  signal?: AbortSignal;
+}
+
+export interface Measurement {
+  figures: Figures;
+  /** What could not be measured, and why. */
+  notes: string[];
+}
+
+/** Runs a command several times, and gives the median of each figure. */
+export async function measureCommand([name = "", ...args]: string[], options: MeasureOptions): Promise<Measurement> {
+  const program = findProgram(name);
+  const namedSize = options.size && diskSize(options.size);
+  const since = Date.now();
+  const runs: Figures[] = [];
+  while (runs.length < options.runs) runs.push(await measureOnce(program, args, options));
+  const diskSizeBytes = namedSize ?? diskSize([program, ...filesNamed(args, process.cwd(), since)]);
+  const figures = { ...medianFigures(runs), diskSizeBytes };
+  return { figures, notes: notesOn(figures) };
+}
+
+function notesOn(figures: Figures): string[] {
+  if (!hasProc()) return [NO_PROC];
+  const notes: string[] = [];
+  if (figures.memoryMaxBytes === null) {
+    notes.push("Memory was not measured: the command ended before a sample, or /proc does not show its memory.");
+  }
+  if (figures.readBytes === null) notes.push("Bytes read and written were not measured: /proc does not show them.");
+  return notes;
+}
+
+async function measureOnce(program: string, args: string[], { durationMs, signal }: MeasureOptions): Promise<Figures> {
+  signal?.throwIfAborted();
+  const metered = hasProc();
+  const input = durationMs === undefined ? "ignore" : "pipe";
+  const startedAt = performance.now();
+  // The command's output goes to stderr, which keeps stdout for the figures.
+  const child = metered
+    ? spawn("/bin/sh", ["-c", HOLDER, "sh", program, ...args], { stdio: [input, 2, 2, "pipe"], detached: true })
+    : spawn(program, args, { stdio: [input, 2, 2], detached: process.platform !== "win32" });
+  const { pid } = child;
+  const meter = metered && pid ? startMeter(pid, { holder: true, intervalMs: SAMPLE_INTERVAL_MS }) : undefined;
+  const finished = new AbortController();
+  const waiting = { signal: AbortSignal.any(signal ? [signal, finished.signal] : [finished.signal]) };
+  try {
+    const endings = [once(child, "exit", waiting).then(([code, killedBy]) => String(code ?? killedBy))];
+    if (metered) endings.push(once(child.stdio[3] as Duplex, "data", waiting).then(([code]) => String(code).trim()));
+    if (durationMs !== undefined) endings.push(sleep(durationMs, "0", waiting));
+    const status = await Promise.race(endings);
+    if (status !== "0") throw new ServerError(`The command failed with status ${status}, so it was not measured.`);
+    return meter?.stop() ?? { ...UNMEASURED, wallSeconds: roundFigure((performance.now() - startedAt) / 1000) };
+  } finally {
+    finished.abort();
+    meter?.stop();
+    await endGroup(child, () => (meter ? meter.sample().length > 0 : child.exitCode === null && !child.signalCode));
+  }
+}
+
+/** Whatever one run leaves behind would weigh on the next. */
+async function endGroup(child: ChildProcess, isRunning: () => boolean): Promise<void> {
+  const send = (signal: NodeJS.Signals): void => {
+    try {
+      if (process.platform === "win32" || child.pid === undefined) child.kill(signal);
+      else process.kill(-child.pid, signal);
+    } catch {
+      // All of them have ended already.
+    }
+  };
+  send("SIGTERM");
+  const deadline = performance.now() + GRACE_MS;
+  while (isRunning() && performance.now() < deadline) await sleep(20);
+  if (isRunning()) send("SIGKILL");
+  for (const stream of child.stdio) stream?.destroy();
+}

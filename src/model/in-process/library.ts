@@ -25,6 +25,7 @@ export async function importLibrary(): Promise<Library> {
 
 /** Starts llama.cpp from a prebuilt binary, on the GPU where there is one. Nothing is compiled or downloaded. */
 export async function startRuntime(library: Library): Promise<Runtime> {
+  const threads = threadsAskedFor();
   const errors: string[] = [];
   try {
     const llama = await library.getLlama({
@@ -38,7 +39,7 @@ export async function startRuntime(library: Library): Promise<Runtime> {
       },
     });
     // The library counts the machine's cores, though this process may be confined to fewer.
-    llama.maxThreads = Math.max(1, Math.min(availableParallelism(), llama.cpuMathCores));
+    llama.maxThreads = threads ?? Math.max(1, Math.min(availableParallelism(), llama.cpuMathCores));
     return { library, llama, loggedErrors: () => (errors.length > 0 ? ` (${errors.splice(0).join("; ")})` : "") };
   } catch (error) {
     throw new ModelError(
@@ -46,4 +47,12 @@ export async function startRuntime(library: Library): Promise<Runtime> {
       { fatal: true, cause: error },
     );
   }
+}
+
+/** llama.cpp's threads spin while they wait for each other, so on a busy machine fewer are faster. */
+function threadsAskedFor(): number | undefined {
+  const text = process.env.TOOLTRIAL_THREADS;
+  if (!text) return undefined;
+  if (!/^[1-9]\d{0,2}$/.test(text)) throw new InputError(`TOOLTRIAL_THREADS must be from 1 to 999, not "${text}".`);
+  return Number(text);
 }

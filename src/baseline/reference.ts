@@ -1,0 +1,65 @@
+import { finishOf, promptedDefinitions, promptedMessages, promptedSection } from "../model/prompted.js";
+import type { Model, ModelIdentity, ModelRequest, Reply } from "../model/types.js";
+import type { Scenario } from "../scenario/load.js";
+import type { Toolset } from "../toolset/load.js";
+import type { World } from "../world/types.js";
+import { investigationScript, type Move } from "./investigation-script.js";
+import { taskScript } from "./task-script.js";
+
+export const REFERENCE_IDENTITY: ModelIdentity = { name: "reference", backend: "script", callMode: "prompted" };
+
+/** Prompts repeat their earlier turns at every step, and their definitions in every episode. */
+const counts = new Map<string, number>();
+const MAX_REMEMBERED = 500;
+const MAX_REMEMBERED_LENGTH = 100_000;
+
+/** A script that knows the answer, for one episode. Its token counts are those of a generic tokenizer. */
+export function referenceModel(
+  toolset: Toolset,
+  scenario: Scenario,
+  world: World | undefined,
+  settings: { contextSize: number },
+): Model {
+  const script = scriptFor(toolset, scenario, world);
+  return {
+    identity: REFERENCE_IDENTITY,
+    async complete(request): Promise<Reply> {
+      request.signal?.throwIfAborted();
+      const { messages, tools } = request;
+      let prompt = 0;
+      for (const { text } of promptedMessages(messages, promptedSection(tools, finishOf(tools, false)))) {
+        prompt += await countTokens(text);
+      }
+      const moves = script(request);
+      const text = moves.map((move) => (typeof move === "string" ? move : JSON.stringify(move))).join("\n");
+      const output = await countTokens(text);
+      if (prompt + output > settings.contextSize) return { text: "", calls: [], stop: "context_overflow", usage: {} };
+
+      const step = messages.filter(({ role }) => role === "assistant").length + 1;
+      const calls = moves.flatMap((move, index) =>
+        typeof move === "string" ? [] : [{ id: `call_${step}_${index + 1}`, ...move }],
+      );
+      return { text, calls, stop: "done", usage: { prompt, output } };
+    },
+    definitionsText: promptedDefinitions,
+    countTokens,
+    close: async () => {},
+  };
+}
+
+function scriptFor(toolset: Toolset, scenario: Scenario, world: World | undefined): (request: ModelRequest) => Move[] {
+  if (toolset.kind === "live" && scenario.kind === "task") return taskScript(toolset, scenario);
+  if (toolset.kind === "live" || world === undefined) return () => ["These tools are not meant for this scenario."];
+  const script = investigationScript(toolset.design, world);
+  return (request) => [script(request)];
+}
+
+let tokenizer: typeof import("../model/tokenizer.js") | undefined;
+
+async function countTokens(text: string): Promise<number> {
+  tokenizer ??= await import("../model/tokenizer.js");
+  const count = counts.get(text) ?? tokenizer.countGenericTokens(text);
+  if (counts.size >= MAX_REMEMBERED) counts.clear();
+  if (text.length <= MAX_REMEMBERED_LENGTH) counts.set(text, count);
+  return count;
+}

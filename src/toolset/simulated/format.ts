@@ -1,0 +1,90 @@
+import { z } from "zod";
+import type { Document } from "../../input/documents.js";
+import { InputError } from "../../input/errors.js";
+import { hashOf } from "../../input/hash.js";
+import { problemAt, validate } from "../../input/validate.js";
+import { compile } from "./compile.js";
+import { DEFAULT_CROWD, MAX_CROWD } from "./crowd.js";
+import { findFaults } from "./faults.js";
+
+const literal = z.union([z.string(), z.number(), z.boolean()]);
+const count = z.union([z.number().int().positive(), z.string()]);
+
+const argumentSchema = z.strictObject({
+  type: z.enum(["string", "integer", "number", "boolean", "time"]).default("string"),
+  description: z.string().optional(),
+  enum: z.array(literal).min(1).optional(),
+  optional: z.boolean().optional(),
+  default: literal.optional(),
+});
+
+const callOptions = {
+  op: z.string(),
+  when: z.record(z.string(), literal).optional(),
+  fields: z.array(z.string()).min(1).optional(),
+  limit: count.optional(),
+  page: count.optional(),
+  sample: count.optional(),
+  hidden: z.boolean().optional(),
+};
+
+const toolSchema = z.strictObject({
+  name: z.string().optional(),
+  description: z.string().optional(),
+  comment: z.string().optional(),
+  arguments: z.record(z.string(), argumentSchema).default({}),
+  calls: z.record(z.string(), z.object(callOptions).catchall(z.string())),
+});
+
+export const simulatedToolsetSchema = z.strictObject({
+  $schema: z.string().optional(),
+  format: z.literal(1).optional(),
+  name: z.string().min(1),
+  description: z.string().optional().describe("For people. The model never sees it."),
+  extends: z.string().optional().describe("A bundled tool set's name, or a path."),
+  instructions: z.string().optional(),
+  time: z.enum(["unix-seconds", "unix-milliseconds", "iso-timestamps", "iso-durations", "natural"]).default("natural"),
+  clock: z.enum(["told", "untold"]).default("told"),
+  errors: z.enum(["silent", "generic", "instructive"]).default("instructive"),
+  results: z.enum(["json", "table", "structured"]).default("json"),
+  loading: z.enum(["upfront", "on-demand"]).default("upfront"),
+  prefix: z.string().optional(),
+  crowd: z.union([z.boolean(), z.number().int().min(0).max(MAX_CROWD)]).optional(),
+  tools: z.record(z.string(), toolSchema),
+});
+
+type Written = z.infer<typeof simulatedToolsetSchema>;
+
+export type Design = Omit<Written, "$schema" | "format" | "name" | "description" | "extends" | "crowd"> & {
+  crowd: number;
+};
+export type ToolSpec = z.infer<typeof toolSchema>;
+export type ArgumentSpec = z.infer<typeof argumentSchema>;
+export type CallSpec = ToolSpec["calls"][string];
+export type TimeStyle = Design["time"];
+
+export interface SimulatedToolset {
+  kind: "simulated";
+  name: string;
+  hash: string;
+  description?: string;
+  extends?: string;
+  design: Design;
+}
+
+/** Takes a document whose `extends` has been resolved. `crowdSize` resizes a crowd, and never adds one. */
+export function parseSimulatedToolset(document: Document, crowdSize?: number): SimulatedToolset {
+  const parsed = validate(simulatedToolsetSchema, document);
+  const { $schema: _schema, format: _format, extends: _extends, name, description, crowd, ...rest } = parsed;
+  const written = crowd === true ? DEFAULT_CROWD : crowd || 0;
+  const design: Design = { ...rest, crowd: written === 0 ? 0 : (crowdSize ?? written) };
+  const faults = findFaults(design);
+  if (faults.length > 0) throw new InputError(faults.map(({ path, message }) => problemAt(document, path, message)));
+
+  // Canonical JSON sorts keys, but the order of tools, arguments and calls is part of what a model reads.
+  const { tools, instructions, catalogue } = compile(design);
+  const definitions = [...catalogue.values()].map((entry) => entry.definition);
+  const order = Object.values(design.tools).map((tool) => Object.keys(tool.calls));
+  const hash = hashOf([design, order, JSON.stringify([instructions, tools, definitions])]);
+  return { kind: "simulated", name, hash, description, design };
+}

@@ -22,6 +22,7 @@ function lowerLimit(wins: number, losses: number, pairs: number): number {
   const [a, b] = positive ? [differing, pairs - differing + 1] : [differing + 1, pairs - differing];
   if (wins === 0) return -betaQuantile(1 - ALPHA / 2, a, b);
   const shares = Array.from({ length: POINTS }, (_, index) => betaQuantile((index + 0.5) / POINTS, a, b));
-  const cdf = (limit: number): number => mean(shares.map((share) => betaCdf((1 + limit / share) / 2, wins, losses + 1)));
+  const cdf = (limit: number): number =>
+    mean(shares.map((share) => betaCdf((1 + limit / share) / 2, wins, losses + 1)));
   return bisect(positive ? 0 : -1, positive ? 1 : 0, (limit) => cdf(limit) >= ALPHA / 2);
 }

@@ -1,0 +1,19 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { type Choice, findEpisode } from "../report/find-episode.js";
+import { renderTranscript } from "../report/transcript.js";
+import { print } from "./output.js";
+
+export function define(command: Command): void {
+  command
+    .argument("<dir>", "a run's folder")
+    .option("--scenario <name>", "the episode's scenario")
+    .option("--seed <n>", "its seed", parseSeed)
+    .option("--toolset <name>", "its tool set")
+    .option("--model <name>", "its model")
+    .action(async (folder: string, choice: Choice) => print(renderTranscript(await findEpisode(folder, choice))));
+}
+
+function parseSeed(text: string): number {
+  if (!/^-?\d+$/.test(text)) throw new InvalidArgumentError("A seed is a whole number.");
+  return Number(text);
+}

@@ -1,0 +1,86 @@
+import { ALPHA, CLUSTERS_FOR_GENERAL_SCOPE, nearlyEqual } from "../stats/sample.js";
+import { percent, plural, pText } from "./figures.js";
+import { METRICS } from "./metrics.js";
+import { whatWouldTell } from "./sentences.js";
+import type { Comparison } from "./types.js";
+import type { ModelPart } from "./view.js";
+
+/** Each function notes its footnote, once, and returns the mark for the table. */
+export interface Footnotes {
+  list: { mark: string; text: string }[];
+  estimate(): string;
+  noDifference(): string;
+  marksFor(comparison: Comparison): string[];
+}
+
+export function footnotes(part: ModelPart): Footnotes {
+  const list: Footnotes["list"] = [];
+  let numbered = 0;
+  const note = (text: string, symbol?: string): string => {
+    const known = list.find((each) => each.text === text);
+    if (known) return known.mark;
+    const mark = symbol ?? superscript(++numbered);
+    // The symbols stand before the numbers.
+    list.splice(symbol ? list.length - numbered : list.length, 0, { mark, text });
+    return mark;
+  };
+  return {
+    list,
+    estimate: () => note("An estimate, not a count by the model's own tokenizer.", "≈"),
+    noDifference: () => note("No difference was shown, which does not mean that there is none.", "~"),
+    marksFor: (comparison) => caveats(comparison, part).map((text) => note(text)),
+  };
+}
+
+export function superscript(number: number): string {
+  return String(number).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹".charAt(Number(digit)));
+}
+
+function caveats(comparison: Comparison, part: ModelPart): string[] {
+  const { metric, scope, p, adjustedP, reason } = comparison;
+  const found = [unevenWeights(comparison, part)];
+  const family = part.comparisons.filter((each) => each.metric === "solved");
+  // The first row's scope goes for the rows below it, unless theirs is narrower.
+  const first = part.comparisons.find(
+    (each) => each.head === comparison.head && !(part.script && !METRICS[each.metric].estimatedIf),
+  );
+  if (scope === "suite" && (comparison === first || first?.scope === "general")) {
+    found.push(
+      `Holds on these scenarios only: to speak of others takes ${CLUSTERS_FOR_GENERAL_SCOPE} different ${clusterPlural(part)}.`,
+    );
+  }
+  if (metric === "solved") {
+    if (p < ALPHA && adjustedP >= ALPHA) {
+      found.push(
+        `Alone it has ${pText(p)}. The p shown allows for ${family.length} comparisons, and the interval does not.`,
+      );
+    }
+    // With one comparison the closing sentence says this.
+    if (reason && family.length > 1) found.push(`Unclear: ${whatWouldTell(comparison, part)}.`);
+    if (reason !== "errors" && comparison.errorPairs) {
+      found.push(`${plural(comparison.errorPairs, "pair")} lost to errors could not change this verdict.`);
+    }
+  }
+  return found.filter((text) => text !== undefined);
+}
+
+function clusterPlural({ model }: ModelPart): string {
+  return model.cluster.replace(/cause|scenario/g, "$&s");
+}
+
+/** Explains a difference that is not the gap between the two figures beside it. */
+function unevenWeights(comparison: Comparison, { arms, model, comparisons }: ModelPart): string | undefined {
+  const sides = (each: Comparison): boolean[] =>
+    [[each.base, each.baseValue] as const, [each.head, each.headValue] as const].map(([toolset, onPairs]) => {
+      const arm = arms.find((candidate) => candidate.toolset === toolset);
+      const shown = arm && METRICS[each.metric].ofArm(arm);
+      return nearlyEqual(onPairs, typeof shown === "number" ? shown : (shown?.value ?? onPairs));
+    });
+  if (sides(comparison).every(Boolean)) return undefined;
+  const solved = comparisons.find((each) => each.metric === "solved" && each.head === comparison.head);
+  const weights = (solved ?? comparison).scope === "general" ? `, with each ${model.cluster} weighing the same` : "";
+  const how = `The figures are plain means, and the difference is over the pairs that have both${weights}.`;
+  if (solved === undefined || arms[0]?.script || sides(solved).every(Boolean)) return how;
+  if (arms.length > 2 && comparison !== solved) return how;
+  return `${how} Counted so, ${solved.base} solves ${percent(solved.baseValue)} and ${solved.head} ${percent(solved.headValue)}.`;
+}

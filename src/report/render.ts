@@ -1,0 +1,32 @@
+import { renderCsv } from "./csv.js";
+import { renderMarkdown } from "./markdown.js";
+import { summarise } from "./summary.js";
+import { renderText } from "./text.js";
+
+export const REPORT_FORMATS = ["text", "markdown", "json", "csv"] as const;
+export type ReportFormat = (typeof REPORT_FORMATS)[number];
+
+export async function renderReport(
+  folders: string[],
+  format: ReportFormat,
+  options: { colour?: boolean; base?: string } = {},
+): Promise<string> {
+  const summary = await summarise(folders, options);
+  switch (format) {
+    case "text":
+      return renderText(summary, options.colour ?? false);
+    case "markdown":
+      return renderMarkdown(summary);
+    case "json":
+      return `${JSON.stringify(summary, null, 2).replace(OBEYED_BY_TERMINALS, unicodeEscape)}\n`;
+    case "csv":
+      return renderCsv(summary);
+  }
+}
+
+/** What `JSON.stringify` lets through. */
+const OBEYED_BY_TERMINALS = /[\u007f-\u009f\u202A-\u202E\u2066-\u2069]/g;
+
+function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}

@@ -1,0 +1,108 @@
+import type { Episode, Outcome, ScoredCall, Tokens } from "../score/episode.js";
+import { byText } from "./lists.js";
+import { type Mistake, mistakesOf } from "./mistakes.js";
+import { armKey, episodesOf, pairKey, type Runs } from "./runs.js";
+
+/** The few hundred bytes of an episode that a summary needs. Transcripts are dropped as they are read. */
+export interface Result
+  extends Pick<Episode, "scenario" | "seed" | "cluster" | "difficulty" | "ending" | "solved" | "lucky" | "steps"> {
+  incident: boolean;
+  error: string | undefined;
+  evidence: boolean | undefined;
+  outcomes: Outcome[];
+  notRun: NonNullable<ScoredCall["notRun"]>[];
+  recovered: number;
+  tokens: Tokens;
+  promptTokens: number;
+  cachedTokens: number;
+  mistakes: Mistake[];
+}
+
+export interface ArmResults {
+  model: string;
+  toolset: string;
+  /** By `pairKey`, in order of scenario and seed, so that no sum depends on the order of play. */
+  results: Map<string, Result>;
+  unplayed: number;
+}
+
+export interface Collected {
+  runs: Runs;
+  arms: ArmResults[];
+  duplicates: number;
+}
+
+export function isScored(result: Result | undefined): result is Result & { error: undefined } {
+  return result !== undefined && result.ending !== "error";
+}
+
+/** Reads every episode once. Of an episode's copies, the first that is no error counts. */
+export async function collect(runs: Runs): Promise<Collected> {
+  const planned = plannedPairs(runs);
+  const arms = new Map<string, ArmResults>();
+  for (const [key, { model, toolset }] of planned) arms.set(key, { model, toolset, results: new Map(), unplayed: 0 });
+  const known = new Map<string, Mistake>();
+  let duplicates = 0;
+  for await (const episode of episodesOf(runs)) {
+    const { model, toolset } = episode;
+    const arm = arms.get(armKey(episode)) ?? { model, toolset, results: new Map(), unplayed: 0 };
+    arms.set(armKey(episode), arm);
+    const key = pairKey(episode);
+    if (!isScored(arm.results.get(key))) arm.results.set(key, resultOf(episode, known));
+    else if (episode.ending !== "error") duplicates++;
+  }
+  for (const [key, arm] of arms) {
+    arm.results = new Map([...arm.results].sort(([, a], [, b]) => byText(a.scenario, b.scenario) || a.seed - b.seed));
+    arm.unplayed = [...(planned.get(key)?.pairs ?? [])].filter((pair) => !arm.results.has(pair)).length;
+  }
+  return { runs, arms: [...arms.values()], duplicates };
+}
+
+/** Folder by folder, since two folders need not have played each other's seeds or models. */
+function plannedPairs({ manifests }: Runs): Map<string, { model: string; toolset: string; pairs: Set<string> }> {
+  const planned: ReturnType<typeof plannedPairs> = new Map();
+  for (const { models, toolsets, scenarios, seeds, uncovered } of manifests) {
+    const keys = scenarios.map(({ name }) => ({ name, pairs: seeds.map((seed) => pairKey({ scenario: name, seed })) }));
+    for (const { name: model } of models) {
+      for (const { name: toolset } of toolsets) {
+        const arm = planned.get(armKey({ model, toolset })) ?? { model, toolset, pairs: new Set<string>() };
+        planned.set(armKey(arm), arm);
+        const skipped = new Set(uncovered.filter((item) => item.toolset === toolset).map((item) => item.scenario));
+        for (const pair of keys.flatMap(({ name, pairs }) => (skipped.has(name) ? [] : pairs))) arm.pairs.add(pair);
+      }
+    }
+  }
+  return planned;
+}
+
+function resultOf(episode: Episode, known: Map<string, Mistake>): Result {
+  const { scenario, seed, cluster, difficulty, ending, solved, lucky, steps, tokens, calls, timing } = episode;
+  return {
+    scenario,
+    seed,
+    cluster,
+    difficulty,
+    ending,
+    solved,
+    lucky,
+    steps,
+    tokens,
+    incident: episode.kind === "incident",
+    error: episode.error,
+    evidence: episode.evidenceStep === undefined ? undefined : episode.evidenceStep !== null,
+    outcomes: calls.map((call) => call.outcome),
+    notRun: calls.flatMap((call) => call.notRun ?? []),
+    recovered: calls.filter((call) => call.recovered).length,
+    promptTokens: timing.promptTokens,
+    cachedTokens: timing.cachedTokens,
+    mistakes: mistakesOf(episode).map((mistake) => shared(mistake, known)),
+  };
+}
+
+/** Equal mistakes share one object, which keeps a large run small. */
+function shared(mistake: Mistake, known: Map<string, Mistake>): Mistake {
+  const key = JSON.stringify(mistake);
+  const first = known.get(key) ?? mistake;
+  known.set(key, first);
+  return first;
+}

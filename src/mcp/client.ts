@@ -33,7 +33,7 @@ export async function connectClient(transport: Transport, options: ClientOptions
     options.negotiate ? { versionNegotiation: { mode: "auto" } } : undefined,
   );
   try {
-    await client.connect(transport, { timeout: options.startTimeoutMs });
+    await handshake(client, transport, options.startTimeoutMs);
     const modern = client.getProtocolEra() === "modern";
     if (modern) shieldResults(transport);
     const unwrap = (result: JsonObject): JsonObject => (modern ? (result.shielded as JsonObject) : result);
@@ -66,6 +66,17 @@ export async function connectClient(transport: Transport, options: ClientOptions
   }
 }
 
+/** The SDK times its requests, but not the wait for an event stream to open or for a notification to be taken. */
+function handshake(client: Client, transport: Transport, timeout: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new SdkError(SdkErrorCode.RequestTimeout, "timed out")), timeout);
+    client
+      .connect(transport, { timeout })
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}
+
 /** Under the 2026 protocol the SDK validates results whatever schema it is given, so each rides in an empty, valid one. */
 function shieldResults(transport: Transport): void {
   const deliver = transport.onmessage;
@@ -76,8 +87,4 @@ function shieldResults(transport: Transport): void {
     const empty = { resultType: "complete", ttlMs: 0, cacheScope: "private", tools: [], content: [] };
     deliver?.({ ...message, result: { ...empty, shielded: message.result } }, extra);
   };
-}
-
-export function isTimeout(error: unknown): boolean {
-  return error instanceof SdkError && error.code === SdkErrorCode.RequestTimeout;
 }

@@ -77,7 +77,7 @@ export function isLiveDocument({ value }: Document): boolean {
   return isJsonObject(value) && ("server" in value || "snapshot" in value || isSnapshot(value));
 }
 
-function isSnapshot(value: unknown): boolean {
+export function isSnapshot(value: unknown): boolean {
   if (!isJsonObject(value) || "name" in value || !Array.isArray(value.tools)) return false;
   return value.tools.every(isJsonObject);
 }
@@ -133,6 +133,16 @@ export function pinToSnapshot(base: LiveToolset, head: LiveToolset): LiveToolset
 export function serverHash({ command, args, cwd, env, url, headers }: ServerEntry): string {
   const names = (values: object = {}): string[] => Object.keys(values).sort();
   return hashOf({ command, args, cwd, url, env: names(env), headers: names(headers) });
+}
+
+/** A name may be any text; this is the part of it that is safe in a path, a shell and a workflow. */
+export function fileNameFor(name: string): string {
+  return (
+    name
+      .replace(/[^\w.-]+/g, "-")
+      .replace(/^[.-]+|[.-]+$/g, "")
+      .slice(0, 60) || "server"
+  );
 }
 
 function withHash(toolset: Omit<LiveToolset, "hash">): LiveToolset {

@@ -1,0 +1,67 @@
+import { type FetchLike, SSEClientTransport, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
+import { Agent, fetch, type RequestInit } from "undici";
+import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE, waitAtMost } from "./link.js";
+
+export interface HttpAddress {
+  url: string;
+  headers: Record<string, string>;
+}
+
+const GOODBYE_MS = 2000;
+const NEWLINE = 10;
+
+export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" | "sse"): Link {
+  // Node's own fetch gives up after five idle minutes, and a slow model can leave a stream idle for longer.
+  const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
+  let failure: string | undefined;
+  let closing: Promise<void> | undefined;
+
+  function lose(reason: string): void {
+    if (closing !== undefined) return;
+    failure ??= reason;
+    void transport.close();
+  }
+
+  const watchedFetch: FetchLike = async (target, init) => {
+    const response = await fetch(target, { ...(init as RequestInit), dispatcher });
+    if (response.body === null) return response as Response;
+    const isStream = response.headers.get("content-type")?.startsWith("text/event-stream") === true;
+    // In the old transport the GET stream is the session. Left alone, the SDK would reopen it with the state lost.
+    const isSession = kind === "sse" && isStream && init?.method !== "POST";
+    const reader = response.body.getReader();
+    let size = 0;
+    const body = new ReadableStream<Uint8Array>({
+      async pull(controller) {
+        const { done, value } = await reader.read().catch((error: unknown) => {
+          if (!init?.signal?.aborted && (isSession || init?.method === "POST")) lose("the connection broke");
+          throw error;
+        });
+        if (done) {
+          if (isSession) lose("it closed the event stream");
+          return controller.close();
+        }
+        size += value.length;
+        if (size > MAX_MESSAGE_BYTES) lose(TOO_LARGE);
+        if (isStream && value.includes(NEWLINE)) size = 0;
+        controller.enqueue(value);
+      },
+      cancel: (reason) => reader.cancel(reason),
+    });
+    return new Response(body, {
+      status: response.status,
+      statusText: response.statusText,
+      headers: [...response.headers],
+    });
+  };
+
+  const Transport = kind === "sse" ? SSEClientTransport : StreamableHTTPClientTransport;
+  const transport = new Transport(new URL(url), { requestInit: { headers }, fetch: watchedFetch });
+
+  async function close(): Promise<void> {
+    if (transport instanceof StreamableHTTPClientTransport) await waitAtMost(transport.terminateSession(), GOODBYE_MS);
+    await transport.close();
+    await dispatcher.destroy();
+  }
+
+  return { transport, failure: () => failure, clues: () => [], close: () => (closing ??= close()) };
+}

@@ -1,0 +1,59 @@
+/** A value that the user gave to a server, with the key or variable that names it. */
+export interface NamedValue {
+  name: string;
+  value: string;
+}
+
+const REDACTED = "[redacted]";
+
+export function looksSecret(name: string): boolean {
+  return /token|secret|passw|passphrase|pwd|credential|auth(?!or\b|or_)|cookie|key\b|key_|(^|[_-])(pat|pass|sig)$/i.test(
+    name,
+  );
+}
+
+/** Settings such as "1", "true" or "production" also occur in ordinary text, which replacing them would spoil. */
+function isTrivial({ name, value }: NamedValue): boolean {
+  if (/^(true|false|none|null)$/i.test(value)) return true;
+  if (looksSecret(name)) return value.length < 4;
+  return value.length < 6 || /^([a-z]{1,11}|(application|text)\/[a-z+-]+)$/i.test(value);
+}
+
+/** A server may repeat only the credential inside a value: after "Bearer", in a URL, or one line of a key file. */
+function partsOf({ name, value }: NamedValue): NamedValue[] {
+  const credential = /^(?:bearer|basic|token)\s+(\S+)$/i.exec(value)?.[1];
+  const password = /:\/\/[^\s/:@]*:([^\s/@]+)@/.exec(value)?.[1];
+  return [
+    { name, value: value.trim() },
+    ...[credential, password].flatMap((part) => (part === undefined ? [] : [{ name: "secret", value: part }])),
+    ...value.split(/\r?\n/).flatMap((line) => (line.trim().length < 16 ? [] : [{ name, value: line.trim() }])),
+  ];
+}
+
+/** Replaces each value wherever it appears: as it is, in a JSON string, in a URL, or as base64. */
+export function createRedactor(values: NamedValue[]): (text: string) => string {
+  const forms = values
+    .flatMap(partsOf)
+    .filter((part) => !isTrivial(part))
+    .flatMap(({ value }) => {
+      const bytes = Buffer.from(value);
+      const base64 = bytes.toString("base64").replace(/=+$/, "");
+      return [value, JSON.stringify(value).slice(1, -1), encodeURIComponent(bytes.toString()), base64];
+    });
+  if (forms.length === 0) return (text) => text;
+  const longestFirst = [...new Set([...forms, REDACTED])].sort((a, b) => b.length - a.length);
+  const pattern = new RegExp(longestFirst.map((form) => form.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|"), "g");
+  return (text) => text.replace(pattern, REDACTED);
+}
+
+/** Redacts every string inside a JSON value, but for keys and the strings that give a schema its structure. */
+export function redactJson<T>(value: T, redact: (text: string) => string): T {
+  const structural = new Set(["name", "type", "required", "$ref", "$schema"]);
+  const walk = (node: unknown, key: string): unknown => {
+    if (typeof node === "string") return structural.has(key) ? node : redact(node);
+    if (Array.isArray(node)) return node.map((item) => walk(item, key));
+    if (typeof node !== "object" || node === null) return node;
+    return Object.fromEntries(Object.entries(node).map(([name, item]) => [name, walk(item, name)]));
+  };
+  return walk(value, "") as T;
+}

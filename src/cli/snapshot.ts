@@ -1,0 +1,67 @@
+import type { Command } from "commander";
+import { InputError } from "../input/errors.js";
+import { forTerminal } from "../input/escape.js";
+import { loadSettings } from "../run/settings.js";
+import type { LiveToolset } from "../toolset/live/format.js";
+import { type Renewal, renewSnapshot } from "../toolset/live/renew.js";
+import { loadToolsets } from "../toolset/load.js";
+import { inform, print, warn } from "./output.js";
+
+interface Flags {
+  output?: string;
+  check?: boolean;
+  toolTimeout?: string;
+}
+
+export function define(command: Command): void {
+  command
+    .argument("[toolset...]", "tool sets that have a server (default: the toolsets setting)")
+    .option("--output <file>", 'the snapshot (default: the tool set\'s "snapshot", or NAME.snapshot.json beside it)')
+    .option("--check", "write nothing, and exit 1 if the snapshot does not match the server")
+    .option("--tool-timeout <time>", "the most that the server may take to start and list its tools (default: 60s)")
+    .action(async (references: string[], flags: Flags) => {
+      const given = { toolsets: references.length > 0 ? references : undefined, toolTimeout: flags.toolTimeout };
+      const { toolsets, toolTimeoutMs } = loadSettings(given, { toolsets: [] });
+      for (const toolset of withServers(toolsets, flags)) {
+        const renewal = await renewSnapshot(toolset, { ...flags, toolTimeoutMs, warn });
+        print(forTerminal([headline(renewal, flags), ...renewal.changes.map((change) => `  ${change}`)].join("\n")));
+        if (flags.check && renewal.state !== "current") {
+          const output = flags.output === undefined ? "" : ` --output ${flags.output}`;
+          inform(`Run "tooltrial snapshot ${toolset.document.file}${output}" and commit the file.`);
+          process.exitCode = 1;
+        } else if (toolset.snapshot === undefined && !flags.check) {
+          inform(`To use it as the base of a gate, name it under "snapshot" in ${toolset.document.file}.`);
+        }
+      }
+    });
+}
+
+/** One for each snapshot: the variants that extend a tool set share its file. */
+function withServers(references: string[], { output }: Flags): LiveToolset[] {
+  const found = new Map<unknown, LiveToolset>();
+  for (const toolset of loadToolsets(references)) {
+    if (toolset.kind !== "live" || toolset.server === undefined) continue;
+    const key = toolset.snapshot?.file ?? toolset.server;
+    const other = found.get(key) ?? toolset;
+    if (other.server !== toolset.server) {
+      throw new InputError(
+        `"${other.name}" and "${toolset.name}" have different servers but one snapshot. Name one of them.`,
+      );
+    }
+    found.set(key, other);
+  }
+  if (found.size === 0) {
+    const subject =
+      references.length === 0 ? "Name a tool set" : `${references.join(", ")} has no "server". Name a tool set`;
+    throw new InputError(`${subject} that has a server to ask. "tooltrial init" writes one.`);
+  }
+  if (found.size > 1 && output !== undefined)
+    throw new InputError("--output takes one server's snapshot. Name one tool set.");
+  return [...found.values()];
+}
+
+function headline({ file, tools, state }: Renewal, { check }: Flags): string {
+  const count = `${tools} tool${tools === 1 ? "" : "s"}`;
+  if (state === "current") return `${file} is current (${count}).`;
+  return check ? `${file} is ${state}.` : `Wrote ${file} (${count}).`;
+}

@@ -1,0 +1,27 @@
+# Queries wait for a remote shard, where an idle transaction holds a lock.
+name: shard-lock
+difficulty: hard
+servers:
+  app: { role: app, depends_on: [db] }
+  db: { role: postgres, depends_on: [shard] }
+  shard: { role: postgres }
+jobs:
+  backup: { on: db, every: 1d }
+  vacuum: { on: shard, every: 6h }
+incident:
+  on: db
+  title: Queries are slow on {{server}}
+  rule: { metric: db.query_ms, above: 50, changed: -9h..-2h }
+timeline:
+  - { at: -6m, on: shard, log: postgres, level: warn, every: 45s, evidence: true,
+      message: 'process {{pid}} still waiting for lock on "invoices", blocked by {{id}}' }
+  - { at: -6m, on: db, log: postgres, level: warn, every: 1m,
+      message: 'duration: {{900..4000}} ms  Foreign Scan on {{server.shard}}' }
+  - { at: -6m, on: shard, metric: db.query_ms, to: 2400 }
+  # Louder, but days older than the incident.
+  - { at: -4d..-2d, on: db, log: postgres, level: error, every: 20s,
+      message: 'index "old_reports_day_idx" does not exist' }
+  - { at: -6m, on: app, log: app, level: warn, every: 1m,
+      message: 'GET /orders waited {{200..900}}ms for {{server.db}}' }
+  - { at: -50m..-10m, on: db, log: deploy, message: 'settings {{version}} applied' }
+answer: { cause: lock_wait, on: shard }

@@ -1,0 +1,44 @@
+import { resolve } from "node:path";
+import { type Document, readDocuments } from "../input/documents.js";
+import { collectProblems, InputError } from "../input/errors.js";
+import { locateFiles } from "../input/locate.js";
+import { problemAt } from "../input/validate.js";
+import { parseIncident, parseQuestion } from "./parse.js";
+import { parseTask } from "./task.js";
+import type { Scenario } from "./types.js";
+
+export type { Incident, Question, Scenario } from "./types.js";
+
+/** Each reference is a file, a folder, or a bundled scenario or group. With none, the bundled incidents. */
+export function loadScenarios(references: string[]): Scenario[] {
+  const wanted = references.length === 0 ? ["incidents"] : references;
+  const located = collectProblems(wanted, (reference) => locateFiles(reference, "scenarios")).flat();
+  // `easy incidents` names some files twice, which is no clash of names.
+  const files = new Map(located.map((file) => [resolve(file), file])).values();
+  const seen = new Map<string, Document>();
+  const parseNew = (document: Document): Scenario => {
+    const scenario = parseScenario(document);
+    const other = seen.get(scenario.name);
+    if (other !== undefined) {
+      const place = `${other.file}:${other.lineOf(["name"]) ?? 1}`;
+      const message = `The name "${scenario.name}" is already used at ${place}. Rename one of the two.`;
+      throw new InputError([problemAt(document, ["name"], message)]);
+    }
+    seen.set(scenario.name, document);
+    return scenario;
+  };
+  return collectProblems(files, (file) => {
+    const documents = readDocuments(file);
+    if (documents.length === 0) throw new InputError([{ file, message: "The file holds no scenario." }]);
+    return collectProblems(documents, parseNew);
+  }).flat();
+}
+
+/** Keys tell the kind. A document with none of the telling ones is most likely a task that lacks its `expect`. */
+export function parseScenario(document: Document): Scenario {
+  const has = (key: string): boolean => Object.hasOwn(Object(document.value), key);
+  if (has("expect")) return parseTask(document);
+  if (has("incident")) return parseIncident(document);
+  if (has("options") || has("needs_evidence")) return parseQuestion(document);
+  return has("servers") || has("timeline") ? parseIncident(document) : parseTask(document);
+}

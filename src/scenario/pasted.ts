@@ -1,0 +1,90 @@
+import { SECOND } from "./times.js";
+import type { Level, PastedLine, PointsEvent } from "./types.js";
+
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const MONTH = `(?<month>${MONTHS.join("|")})`;
+const CLOCK = String.raw`(?<hour>\d\d):(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d{1,9}(?=[\sZ+\]-]))?)?`;
+const ZONE = String.raw`(?:Z| UTC| GMT| ?(?<sign>[+-])(?<zoneHour>\d\d):?(?<zoneMinute>\d\d)(?=[\s\],;"]))?`;
+
+/** ISO 8601 as Postgres and nginx's error log also write it, syslog, and an access log. */
+const STAMPS = [
+  new RegExp(String.raw`^["[]?(?<year>\d{4})[-/](?<month>\d\d)[-/](?<day>\d\d)[T ]${CLOCK}${ZONE}["\]]? ?`),
+  new RegExp(String.raw`^${MONTH} {1,2}(?<day>\d\d?) ${CLOCK} ?`),
+  new RegExp(String.raw`\[(?<day>\d\d)/${MONTH}/(?<year>\d{4}):${CLOCK}${ZONE}\] ?`),
+];
+
+/** Takes the timestamp out of a line, since it would contradict the world's clock. */
+function unstamp(line: string): { time?: number; rest: string } {
+  for (const stamp of STAMPS) {
+    const parts = stamp.exec(line)?.groups;
+    if (parts === undefined) continue;
+    const part = (name: string): number => Number(parts[name] ?? 0);
+    const named = MONTHS.indexOf(parts.month ?? "");
+    const zone = (parts.sign === "-" ? -1 : 1) * (part("zoneHour") * 60 + part("zoneMinute"));
+    const month = named < 0 ? part("month") - 1 : named;
+    const time = Date.UTC(
+      part("year") || 2001,
+      month,
+      part("day"),
+      part("hour"),
+      part("minute") - zone,
+      part("second"),
+    );
+    return { time, rest: line.replace(stamp, "") };
+  }
+  return { rest: line };
+}
+
+function levelOf(line: string): Level {
+  const word = /\b(FATAL|PANIC|CRITICAL|ERROR|WARN|WARNING|DEBUG|INFO)\b|(?:\[|level[=":\s]+)([a-z]+)/.exec(line);
+  const found = (word?.[1] ?? word?.[2] ?? "").toLowerCase();
+  if (/^(fatal|panic|crit|emerg)/.test(found)) return "fatal";
+  if (found.startsWith("warn")) return "warn";
+  return found === "error" || found === "debug" ? found : "info";
+}
+
+export function splitLines(text: string): string[] {
+  return text.split(/\r\n|\r|\n/).filter((line) => line.trim() !== "");
+}
+
+/** Moves the earliest to zero. */
+function fromZero<T extends { offset: number }>(items: T[]): T[] {
+  const sorted = items.toSorted((a, b) => a.offset - b.offset);
+  const first = sorted[0]?.offset ?? 0;
+  return sorted.map((item) => ({ ...item, offset: item.offset - first }));
+}
+
+/** Among stamped lines, one without a stamp continues the line before it. With no stamps, lines are `every` apart. */
+export function readLines(
+  lines: string[],
+  event: { level?: Level | undefined; every?: number | undefined; evidence?: boolean | string | undefined },
+): PastedLine[] {
+  const unstamped = lines.map(unstamp);
+  let latest = unstamped.find(({ time }) => time !== undefined)?.time;
+  return fromZero(
+    unstamped.map(({ time, rest }, index) => {
+      latest = time ?? latest;
+      return {
+        offset: latest ?? index * (event.every ?? SECOND),
+        level: event.level ?? levelOf(rest),
+        message: rest,
+        evidence: typeof event.evidence === "string" ? rest.includes(event.evidence) : event.evidence === true,
+      };
+    }),
+  );
+}
+
+/** Lines of a timestamp (as in a log, or Unix seconds or milliseconds) and a value; else the first that is not. */
+export function readPoints(lines: string[]): PointsEvent["points"] | string {
+  const points: PointsEvent["points"] = [];
+  for (const line of lines) {
+    const unix = /^(\d{10})(?:\.?\d{1,3})?(?=[\s,;])/.exec(line.trim());
+    const { time, rest } = unix
+      ? { time: Number(unix[1]) * SECOND, rest: line.trim().slice(unix[0].length) }
+      : unstamp(line.trim());
+    const written = rest.replace(/^[\s,;]+/, "");
+    if (time === undefined || written === "" || !Number.isFinite(Number(written))) return line;
+    points.push({ offset: time, value: Number(written) });
+  }
+  return fromZero(points);
+}

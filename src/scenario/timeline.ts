@@ -1,0 +1,158 @@
+import type { Checker, Path } from "./checker.js";
+import { findServers, knownMetric } from "./fleet.js";
+import { LIMITS, type WrittenEvent } from "./format.js";
+import { readLines, readPoints, splitLines } from "./pasted.js";
+import { formatSpan, HISTORY, METRIC_STEP, parseOffset, parseSpan } from "./times.js";
+import type { JobSpec, PointsEvent, Range, ServerSpec, TimelineEvent } from "./types.js";
+
+interface Context {
+  check: Checker;
+  servers: ServerSpec[];
+  jobs: JobSpec[];
+  placeholders: string[];
+  /** How long before now the timeline's zero lies. */
+  origin: Range;
+}
+
+type Key = keyof WrittenEvent;
+type Kind = TimelineEvent["kind"];
+
+/** The keys of each kind of event, beside `at` and `evidence`. The first key that an event has picks its kind. */
+const KINDS: { kind: Kind; needs: [Key, ...Key[]]; takes: Key[] }[] = [
+  { kind: "lines", needs: ["lines", "log", "on"], takes: ["level", "every"] },
+  { kind: "log", needs: ["log", "on", "message"], takes: ["level", "every", "for"] },
+  { kind: "points", needs: ["points", "metric", "on"], takes: ["every"] },
+  { kind: "shape", needs: ["metric", "on", "to"], takes: ["shape", "over", "for"] },
+  { kind: "job", needs: ["job"], takes: ["status", "takes", "output", "for"] },
+  { kind: "exception", needs: ["exception", "on", "message"], takes: ["stack", "endpoints", "every", "for"] },
+  { kind: "trace", needs: ["trace", "on", "spans"], takes: ["every", "for"] },
+];
+
+/** The fields that `evidence` may name. `true` means the first. */
+const EVIDENCE_FIELDS: Partial<Record<Kind, string[]>> = {
+  exception: ["type", "message", "stack", "endpoints"],
+  trace: ["endpoint", "slowest_span", "spans"],
+};
+
+export function readTimeline(written: WrittenEvent[], context: Context): TimelineEvent[] {
+  const { check, origin } = context;
+  const events = written.flatMap((event, index) => readEvent(event, ["timeline", index], context));
+  const sizes = {
+    events: events.length,
+    records: events.reduce((sum, event) => sum + Math.ceil(recordsOf(event, origin)), 0),
+  };
+  for (const what of ["events", "records"] as const) {
+    if (sizes[what] <= LIMITS[what]) continue;
+    const advice = what === "records" ? ' Raise "every" or shorten "for".' : "";
+    check.report(["timeline"], `A timeline makes at most ${LIMITS[what]} ${what}, not ${sizes[what]}.${advice}`);
+  }
+  return events;
+}
+
+function recordsOf(event: TimelineEvent, origin: Range): number {
+  if (event.kind === "lines") return event.lines.length;
+  if (event.kind === "points") return event.points.length;
+  if (!("every" in event) || event.every === undefined) return 1;
+  return Math.min(event.lasts ?? HISTORY, origin.max - event.at.min) / event.every;
+}
+
+/** Reports a time that some seed would put outside the world's data. */
+export function checkTime(at: Range, length: number, origin: Range, path: Path, check: Checker): void {
+  const late = at.max + length - origin.min;
+  if (late > 0) check.report(path, `This can reach ${formatSpan(late)} into the future. Start it that much earlier.`);
+  if (origin.max - at.min > HISTORY) {
+    check.report(path, `This can lie before the world's data, which go back ${formatSpan(HISTORY)}. Start it later.`);
+  }
+}
+
+function kindOf(event: WrittenEvent, path: Path, check: Checker): Kind | undefined {
+  const form = KINDS.find(({ needs }) => event[needs[0]] !== undefined);
+  if (form === undefined) {
+    check.report(path, "An event needs one of log, metric, job, exception or trace.");
+    return undefined;
+  }
+  const allowed: string[] = ["at", "evidence", ...form.needs, ...form.takes];
+  for (const key of Object.keys(event).filter((key) => !allowed.includes(key))) {
+    check.report([...path, key], `"${key}" does not go with "${form.needs[0]}", which takes ${allowed.join(", ")}.`);
+  }
+  const missing = form.needs.filter((key) => event[key] === undefined);
+  if (missing.length > 0) check.report(path, `An event with "${form.needs[0]}" also needs ${missing.join(" and ")}.`);
+  return missing.length > 0 ? undefined : form.kind;
+}
+
+function readEvent(event: WrittenEvent, path: Path, context: Context): TimelineEvent[] {
+  const { check, servers, jobs, origin, placeholders } = context;
+  const kind = kindOf(event, path, check);
+  if (kind === undefined) return [];
+
+  for (const key of ["message", "output", "exception", "trace", "stack", "endpoints", "spans"] as const) {
+    for (const item of [event[key] ?? []].flat()) {
+      check.template([...path, key], typeof item === "string" ? item : item.name, placeholders);
+    }
+  }
+  const fields = EVIDENCE_FIELDS[kind];
+  if (typeof event.evidence === "string" && kind !== "lines") {
+    if (fields) check.known([...path, "evidence"], "field", event.evidence, fields);
+    else check.report([...path, "evidence"], 'Here "evidence" is true or false.');
+  }
+  if (fields !== undefined || kind === "log") {
+    if (event.for !== undefined && event.every === undefined) check.report([...path, "for"], '"for" needs "every".');
+  }
+
+  const [every, lasts, over, takes] = [event.every, event.for, event.over, event.takes].map((t) => parseSpan(t ?? ""));
+  const timed = { at: parseOffset(event.at) ?? { min: 0, max: 0 }, lasts };
+  const evidence = event.evidence === true;
+  const field = evidence ? (fields?.[0] ?? false) : typeof event.evidence === "string" && event.evidence;
+  const { log: source = "", metric = "", message = "", job = "", level } = event;
+  const lines = kind === "lines" ? readLines(pasted(event.lines, path, check), { ...event, every }) : [];
+  const points = kind === "points" ? pointsOf(event, every, path, check) : [];
+  checkTime(timed.at, (lines.at(-1) ?? points.at(-1))?.offset ?? 0, origin, [...path, "at"], check);
+
+  if (kind === "job") {
+    const names = jobs.map(({ name }) => name);
+    check.known([...path, "job"], "job", job, names, names.length === 0 ? " Add it under jobs." : "");
+    return [{ kind, ...timed, job, status: event.status ?? "ok", takes, output: event.output, evidence }];
+  }
+  const marked = lines.some((line) => line.evidence);
+  if (kind === "lines" && event.evidence && !marked) {
+    check.report([...path, "evidence"], `None of the lines holds "${event.evidence}".`);
+  }
+  if (kind === "shape" && lasts !== undefined && lasts < METRIC_STEP) {
+    check.report(
+      [...path, "for"],
+      `A metric has a point every ${formatSpan(METRIC_STEP)}, so a change needs that long.`,
+    );
+  }
+  return findServers(servers, event.on ?? "", [...path, "on"], check).map((server): TimelineEvent => {
+    const placed = { ...timed, on: server.key };
+    if (metric !== "") knownMetric(server, metric, [...path, "metric"], check);
+    if (kind === "log") return { kind, ...placed, source, level: level ?? "info", message, every, evidence };
+    if (kind === "lines") return { kind, ...placed, source, lines, evidence: marked };
+    if (kind === "points") return { kind, ...placed, metric, points, evidence };
+    if (kind === "shape") {
+      return { kind, ...placed, metric, shape: event.shape ?? "step", to: event.to ?? 0, over, evidence };
+    }
+    const { exception: type = "", stack = [], endpoints = [], trace: endpoint = "", spans = [] } = event;
+    if (kind === "trace") return { kind, ...placed, endpoint, spans, every, evidence: field };
+    return { kind, ...placed, type, message, stack, endpoints, every, evidence: field };
+  });
+}
+
+function pasted(text: string | undefined, path: Path, check: Checker): string[] {
+  const lines = splitLines(text ?? "");
+  if (lines.length === 0) check.report(path, "The pasted text is blank.");
+  if (lines.length <= LIMITS.pasted) return lines;
+  check.report(path, `An event holds at most ${LIMITS.pasted} pasted lines, not ${lines.length}.`);
+  return [];
+}
+
+function pointsOf(event: WrittenEvent, every: number | undefined, path: Path, check: Checker): PointsEvent["points"] {
+  if (Array.isArray(event.points)) {
+    return event.points.map((value, index) => ({ offset: index * (every ?? METRIC_STEP), value }));
+  }
+  const points = readPoints(pasted(event.points, path, check));
+  if (typeof points !== "string") return points;
+  const example = "2026-01-31T09:05:00Z 61.5";
+  check.report([...path, "points"], `"${points.slice(0, 80)}" is not a timestamp and a value, such as "${example}".`);
+  return [];
+}

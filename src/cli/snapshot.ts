@@ -5,7 +5,7 @@ import { loadSettings } from "../run/settings.js";
 import type { LiveToolset } from "../toolset/live/format.js";
 import { type Renewal, renewSnapshot } from "../toolset/live/renew.js";
 import { loadToolsets } from "../toolset/load.js";
-import { inform, print, warn } from "./output.js";
+import { inform, interruptSignal, print, warn } from "./output.js";
 
 interface Flags {
   output?: string;
@@ -23,7 +23,7 @@ export function define(command: Command): void {
       const given = { toolsets: references.length > 0 ? references : undefined, toolTimeout: flags.toolTimeout };
       const { toolsets, toolTimeoutMs } = loadSettings(given, { toolsets: [] });
       for (const toolset of withServers(toolsets, flags)) {
-        const renewal = await renewSnapshot(toolset, { ...flags, toolTimeoutMs, warn });
+        const renewal = await renewSnapshot(toolset, { ...flags, toolTimeoutMs, warn, signal: interruptSignal() });
         print(forTerminal([headline(renewal, flags), ...renewal.changes.map((change) => `  ${change}`)].join("\n")));
         if (flags.check && renewal.state !== "current") {
           const output = flags.output === undefined ? "" : ` --output ${flags.output}`;

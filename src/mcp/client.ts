@@ -12,6 +12,8 @@ export interface ClientOptions {
   callTimeoutMs: number;
   /** Ask for the 2026 protocol first, instead of opening with the 2025 handshake. */
   negotiate?: boolean;
+  /** Ends the handshake or the listing. */
+  signal?: AbortSignal;
   warn(text: string): void;
 }
 
@@ -33,14 +35,16 @@ export async function connectClient(transport: Transport, options: ClientOptions
     options.negotiate ? { versionNegotiation: { mode: "auto" } } : undefined,
   );
   try {
-    await handshake(client, transport, options.startTimeoutMs);
+    await handshake(client, transport, options);
     const modern = client.getProtocolEra() === "modern";
     if (modern) shieldResults(transport);
     const unwrap = (result: JsonObject): JsonObject => (modern ? (result.shielded as JsonObject) : result);
 
     const tools = await listAllTools(async (cursor) => {
       const request = { method: "tools/list", params: cursor === undefined ? {} : { cursor } };
-      return unwrap(await client.request(request, anyResult, { timeout: options.startTimeoutMs }));
+      return unwrap(
+        await client.request(request, anyResult, { timeout: options.startTimeoutMs, signal: options.signal }),
+      );
     }, options.warn);
 
     return {
@@ -67,14 +71,21 @@ export async function connectClient(transport: Transport, options: ClientOptions
 }
 
 /** The SDK times its requests, but not the wait for an event stream to open or for a notification to be taken. */
-function handshake(client: Client, transport: Transport, timeout: number): Promise<void> {
-  return new Promise((resolve, reject) => {
+function handshake(
+  client: Client,
+  transport: Transport,
+  { startTimeoutMs: timeout, signal }: ClientOptions,
+): Promise<void> {
+  let release = (): void => {};
+  return new Promise<void>((resolve, reject) => {
     const timer = setTimeout(() => reject(new SdkError(SdkErrorCode.RequestTimeout, "timed out")), timeout);
-    client
-      .connect(transport, { timeout })
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer));
-  });
+    signal?.addEventListener("abort", reject);
+    release = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", reject);
+    };
+    client.connect(transport, { timeout }).then(resolve, reject);
+  }).finally(release);
 }
 
 /** Under the 2026 protocol the SDK validates results whatever schema it is given, so each rides in an empty, valid one. */

@@ -19,11 +19,15 @@ export type ProcessWatcher = (pid: number) => {
 export interface ConnectOptions {
   /** Names the server in messages. */
   label: string;
+  /** Its command or URL, shown only if it never starts: later failures are stored in a run, which holds no path. */
+  written: string;
   timeoutMs: number;
   /** Applied to every message. */
   redact(text: string): string;
   warn(text: string): void;
   watch?: ProcessWatcher;
+  /** Ends a start that is under way. */
+  signal?: AbortSignal;
 }
 
 /** Fails only with `ServerError`, or a signal's reason. */
@@ -53,12 +57,17 @@ export function createConnector(address: Address, options: ConnectOptions): () =
       let link: Link | undefined;
       try {
         link = await openLink(address, route, options);
+        options.signal?.throwIfAborted();
         const connection = await connectOver(link, route, startMs, options);
         known = route;
         return connection;
       } catch (error) {
-        reported ??= serverError(options, "could not be reached", error, link, startMs);
+        const what = `${known === undefined ? `(${options.written}) ` : ""}could not be reached`;
+        // That a server wants the 2026 protocol is no news once the attempt in that protocol has failed too.
+        if (reported === undefined || route === "negotiate")
+          reported = serverError(options, what, error, link, startMs);
         await link?.close();
+        options.signal?.throwIfAborted();
         route = known === undefined ? fallback(address, error) : undefined;
       }
     }
@@ -83,6 +92,7 @@ async function connectOver(link: Link, route: Route, startMs: number, options: C
     startTimeoutMs: startMs,
     callTimeoutMs: options.timeoutMs,
     negotiate: route === "negotiate",
+    signal: options.signal,
     warn: options.warn,
   });
   const client = await connecting.catch(async (error: unknown) => {
@@ -131,7 +141,7 @@ function serverError(
   limitMs: number,
 ): ServerError {
   const reason = redact(link?.failure() ?? reasonFor(error, limitMs)).slice(0, 500);
-  const lines = [`${redact(label)} ${what}: ${reason.replace(/[.\s]+$/, "")}.`, ...(link?.clues() ?? [])];
+  const lines = [`${label} ${redact(what)}: ${reason.replace(/[.\s]+$/, "")}.`, ...(link?.clues() ?? [])];
   // No `cause`: the SDK's errors carry response bodies, which may repeat a secret.
   return new ServerError(lines.join("\n").split("\n").map(forTerminal).join("\n"));
 }

@@ -58,6 +58,9 @@ export function readTools(items: unknown[], warn: (text: string) => void): ToolD
           warn(`The ${key} of tool "${name}" has the wrong type and is ignored. ${strict}`);
         }
       }
+      if (isJsonObject(item.execution) && item.execution.taskSupport === "required") {
+        warn(`Tool "${name}" runs only as an MCP task, which tooltrial does not start, so a call to it gets an error.`);
+      }
       tools.set(name, tool);
     }
   }

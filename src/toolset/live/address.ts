@@ -1,14 +1,16 @@
+import { homedir } from "node:os";
 import { resolve, sep } from "node:path";
 import { InputError, type Problem } from "../../input/errors.js";
 import { problemAt } from "../../input/validate.js";
 import type { Address } from "../../mcp/connect.js";
 import type { ServerEntry } from "./format.js";
-import { createRedactor, looksSecret, type NamedValue } from "./secrets.js";
+import { createRedactor, looksSecret, type NamedValue, secretIn, secretsInUrl } from "./secrets.js";
 
 export interface ResolvedServer {
   address: Address;
-  /** The command or URL as it was written, so with no variable filled in. */
   label: string;
+  /** The command or URL with no variable filled in. */
+  written: string;
   /** For what the model reads. */
   redactContent(text: string): string;
   /** For errors and warnings, which lose nothing if every variable's value and the folder are hidden too. */
@@ -58,14 +60,23 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
   if ("url" in address && problems.length === 0) checkHttp(address, complain);
   if (problems.length > 0) throw new InputError(problems);
 
+  if ("args" in address)
+    secrets.push(...address.args.flatMap((arg, index) => secretIn(arg, address.args[index - 1]) ?? []));
+  else secrets.push(...secretsInUrl(address.url));
   const hideValues = createRedactor([...secrets, ...variables]);
+  const folder = "cwd" in address ? address.cwd : server.folder;
   const written = server.url?.replace(/\?.*/, "") ?? [server.command, ...(server.args ?? [])].join(" ");
   return {
     address,
-    label: `The server of "${server.owner}" (${written.length > 200 ? `${hideValues(written).slice(0, 200)}…` : written})`,
+    label: `The server of "${server.owner}"`,
+    written: hideValues(written).replace(/^(.{200}).+/s, "$1…"),
     redactContent: createRedactor(secrets),
-    redactMessage: (text) => hideValues(text).replaceAll(server.folder + sep, `.${sep}`),
+    redactMessage: (text) => shorten(shorten(hideValues(text), folder, "."), homedir(), "~"),
   };
+}
+
+function shorten(text: string, folder: string, short: string): string {
+  return folder.length > 1 ? text.replaceAll(folder + sep, short + sep) : text;
 }
 
 function checkHttp(

@@ -47,7 +47,9 @@ export const liveToolsetSchema = z.strictObject({
 export type Override = z.infer<typeof overrideSchema>;
 
 /** As written: `${VAR}` is filled in only when the server starts. */
-export interface ServerEntry extends z.infer<typeof serverSchema> {
+export type ServerFields = z.infer<typeof serverSchema>;
+
+export interface ServerEntry extends ServerFields {
   /** The tool set that declares it, which names it in a recording. */
   owner: string;
   folder: string;

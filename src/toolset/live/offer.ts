@@ -8,28 +8,38 @@ import type { LiveToolset, Override } from "./format.js";
 
 /**
  * The tools as the model is offered them. `shown` gives their wording. `running` is what answers calls, if anything
- * does, and so decides what is safe to run.
+ * does, and so decides what is safe to run. `runsAs` gives the name that it has there.
  */
 export function offerTools(
   toolset: LiveToolset,
   shown: ToolDefinition[],
   running: ToolDefinition[] | undefined,
+  runsAs: (name: string) => string,
 ): OfferedTool[] {
   const { include, allow, override } = toolset;
   const behind = new Map(running?.map((tool) => [tool.name, tool]));
   const tools = shown
     .filter(({ name }) => include?.includes(name) ?? true)
     .map((tool): OfferedTool => {
-      const real = behind.get(tool.name);
+      const real = behind.get(runsAs(tool.name));
       const readOnly = isReadOnly(real ?? tool);
-      const allowed = readOnly || allow === "all" || allow.includes(tool.name);
+      const allowed = readOnly || allow === "all" || allow.includes(tool.name) || allow.includes(runsAs(tool.name));
       const blocked = real === undefined ? "no_server" : allowed ? undefined : "not_allowed";
       const reworded = Object.hasOwn(override, tool.name) ? reword(tool, override[tool.name] as Override) : tool;
       return { ...reworded, ownName: tool.name, readOnly, ...(blocked && { blocked }) };
     });
-  const problems = [...wrongNames(toolset, shown, running ?? shown), ...clashes(toolset, tools)];
+  const problems = [...wrongNames(toolset, shown, running ?? shown, runsAs), ...clashes(toolset, tools)];
   if (problems.length > 0) throw new InputError(problems);
   return tools;
+}
+
+/** A snapshot or recording may be older than a rename. Each of `renames` lists the names that one tool has had. */
+export function runningNames(running: ToolDefinition[], renames: string[][]): (name: string) => string {
+  const exists = new Set(running.map((tool) => tool.name));
+  return (name) => {
+    if (exists.has(name)) return name;
+    return renames.flatMap((names) => (names.includes(name) ? names : [])).find((other) => exists.has(other)) ?? name;
+  };
 }
 
 function reword(tool: ToolDefinition, override: Override): ToolDefinition {
@@ -47,7 +57,12 @@ function propertiesOf({ inputSchema }: ToolDefinition): JsonObject {
   return isJsonObject(inputSchema.properties) ? inputSchema.properties : {};
 }
 
-function wrongNames(toolset: LiveToolset, shown: ToolDefinition[], running: ToolDefinition[]): Problem[] {
+function wrongNames(
+  toolset: LiveToolset,
+  shown: ToolDefinition[],
+  running: ToolDefinition[],
+  runsAs: (name: string) => string,
+): Problem[] {
   const { include = [], allow, override, document } = toolset;
   const problems: Problem[] = [];
   const find = (name: string, among: ToolDefinition[], path: PropertyKey[]): ToolDefinition | undefined => {
@@ -61,7 +76,7 @@ function wrongNames(toolset: LiveToolset, shown: ToolDefinition[], running: Tool
     return found;
   };
   for (const [index, name] of include.entries()) find(name, shown, ["include", index]);
-  if (allow !== "all") for (const [index, name] of allow.entries()) find(name, running, ["allow", index]);
+  if (allow !== "all") for (const [index, name] of allow.entries()) find(runsAs(name), running, ["allow", index]);
   for (const [name, change] of Object.entries(override)) {
     const tool = find(name, shown, ["override", name]);
     if (tool === undefined) continue;

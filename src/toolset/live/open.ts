@@ -5,7 +5,7 @@ import type { OfferedTool, ToolResult, ToolSession } from "../../mcp/types.js";
 import type { ToolProvider } from "../provider.js";
 import { resolveServer } from "./address.js";
 import type { LiveToolset } from "./format.js";
-import { offerTools, offerWarnings } from "./offer.js";
+import { offerTools, offerWarnings, runningNames } from "./offer.js";
 import { recordSource, replaySource } from "./recording.js";
 import { type Definitions, definitionChanges } from "./snapshot.js";
 import type { Source, SourceSession } from "./source.js";
@@ -17,6 +17,10 @@ export interface LiveOptions {
   /** Gets the warnings that arise after opening. They are added to the provider's `warnings` too. */
   warn?(text: string): void;
   watch?: ProcessWatcher;
+  /** Each lists the names that one tool has had, so that a call to an old name runs on today's server. */
+  renames?: string[][];
+  /** Ends the start of a server. */
+  signal?: AbortSignal;
 }
 
 /** The same whatever the reason, so that it favours no arm. It claims no success and invites no retry. */
@@ -36,7 +40,8 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
   const source = await openSource(toolset, options, warn);
   try {
     const shown = shownDefinitions(toolset, source, options, warn);
-    const tools = offerTools(toolset, shown.tools, source?.definitions.tools);
+    const runsAs = runningNames(source?.definitions.tools ?? [], options.renames ?? []);
+    const tools = offerTools(toolset, shown.tools, source?.definitions.tools, runsAs);
     const instructions = (toolset.instructions ?? shown.instructions) || undefined;
     const fresh = tools.some((tool) => !tool.readOnly && tool.blocked === undefined);
     for (const warning of offerWarnings(toolset, tools, source !== undefined)) warn(warning);
@@ -49,7 +54,7 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
       tools,
       instructions,
       warnings,
-      session: async () => ({ instructions, ...sessionOver(tools, await source?.begin(fresh), warn) }),
+      session: async () => ({ instructions, ...sessionOver(tools, await source?.begin(fresh), runsAs, warn) }),
       close: async () => source?.close(),
     };
   } catch (error) {
@@ -61,10 +66,9 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
 /** What the server says today, before any `include` or `override`. */
 export async function fetchDefinitions(
   toolset: LiveToolset,
-  toolTimeoutMs: number,
-  warn: (text: string) => void,
+  { toolTimeoutMs, signal, warn }: LiveOptions & { warn(text: string): void },
 ): Promise<Definitions> {
-  const source = await openSource(toolset, { toolTimeoutMs }, warn);
+  const source = await openSource(toolset, { toolTimeoutMs, signal }, warn);
   if (source === undefined) {
     throw new InputError([
       problemAt(toolset.document, [], 'There is no "server" to ask. Name a tool set that has one.'),
@@ -76,7 +80,7 @@ export async function fetchDefinitions(
 
 async function openSource(
   toolset: LiveToolset,
-  { record, replay, toolTimeoutMs, watch }: LiveOptions,
+  { record, replay, toolTimeoutMs, watch, signal }: LiveOptions,
   warn: (text: string) => void,
 ): Promise<Source | undefined> {
   if (record !== undefined && replay !== undefined) throw new InputError("Give --record or --replay, not both.");
@@ -85,7 +89,7 @@ async function openSource(
   if (server === undefined) return undefined;
   const resolved = resolveServer(server);
   const { openServerSource } = await import("./server-source.js");
-  const source = await openServerSource(resolved, { toolTimeoutMs, warn, watch });
+  const source = await openServerSource(resolved, { toolTimeoutMs, warn, watch, signal });
   if (record === undefined) return source;
   try {
     const target = { file: record, server, address: resolved.address };
@@ -119,6 +123,7 @@ function shownDefinitions(
 function sessionOver(
   tools: OfferedTool[],
   source: SourceSession | undefined,
+  runsAs: (name: string) => string,
   warn: (text: string) => void,
 ): ToolSession {
   const notRun = (reason: ToolResult["notRun"]): ToolResult => ({
@@ -134,7 +139,7 @@ function sessionOver(
       const tool = tools.find((candidate) => candidate.name === name);
       if (tool === undefined) return { text: `Unknown tool: ${name}`, isError: true };
       if (tool.blocked !== undefined) return notRun(tool.blocked);
-      const result = await source?.call(tool.ownName, args, signal);
+      const result = await source?.call(runsAs(tool.ownName), args, signal);
       if (result === undefined) warn("Some calls are not in the recording, so they are scored but not run.");
       return result ?? notRun("not_recorded");
     },

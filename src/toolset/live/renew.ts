@@ -12,6 +12,7 @@ export interface RenewOptions {
   /** Compares, and writes nothing. */
   check?: boolean;
   toolTimeoutMs: number;
+  signal?: AbortSignal;
   warn(text: string): void;
 }
 
@@ -28,7 +29,7 @@ export async function renewSnapshot(toolset: LiveToolset, options: RenewOptions)
   const beside = join(dirname(toolset.document.file), `${fileNameFor(toolset.name)}.snapshot.json`);
   const file = options.output ?? toolset.snapshot?.file ?? beside;
   const before = readOld(file);
-  const now = await fetchDefinitions(toolset, options.toolTimeoutMs, options.warn);
+  const now = await fetchDefinitions(toolset, options);
   const changes = typeof before === "string" ? [] : definitionChanges(before, now);
   const state = typeof before === "string" ? before : changes.length > 0 ? "stale" : "current";
   // A current file keeps whatever layout the user's formatter gave it.

@@ -5,6 +5,7 @@ export interface NamedValue {
 }
 
 const REDACTED = "[redacted]";
+const URL_PASSWORD = /:\/\/[^\s/:@]*:([^\s/@]+)@/;
 
 export function looksSecret(name: string): boolean {
   return /token|secret|passw|passphrase|pwd|credential|auth(?!or\b|or_)|cookie|key\b|key_|(^|[_-])(pat|pass|sig)$/i.test(
@@ -12,8 +13,31 @@ export function looksSecret(name: string): boolean {
   );
 }
 
+/** The credential in one of a command's arguments: `--token X`, `--token=X`, `TOKEN=X`, `Authorization: X` or a URL. */
+export function secretIn(argument: string, previous = ""): NamedValue | undefined {
+  const [, flag] = /^--?([\w-]+)$/.exec(previous) ?? [];
+  const [, name, value] = /^-{0,2}([\w-]+)(?:=|: *(?!\/))(.+)$/s.exec(argument) ?? [];
+  const candidates = [
+    ...(flag === undefined || argument.startsWith("-") ? [] : [{ name: flag, value: argument }]),
+    ...(name === undefined || value === undefined ? [] : [{ name, value }]),
+  ];
+  // `--key-file` and `--no-auth server.js` are followed by a path, not by the secret.
+  const holdsSecret = (one: NamedValue): boolean =>
+    looksSecret(one.name) && !/^no-|(file|path|dir|url|mode|type|tokens)$/i.test(one.name) && !isTrivial(one);
+  return candidates.find(holdsSecret) ?? secretsInUrl(argument)[0];
+}
+
+export function secretsInUrl(url: string): NamedValue[] {
+  const password = URL_PASSWORD.exec(url)?.[1];
+  const query = [...url.matchAll(/[?&]([\w-]+)=([^&#\s]+)/g)].map(([, name = "", value = ""]) => ({ name, value }));
+  return [
+    ...(password ? [{ name: "password", value: password }] : []),
+    ...query.filter(({ name }) => looksSecret(name)),
+  ];
+}
+
 /** Settings such as "1", "true" or "production" also occur in ordinary text, which replacing them would spoil. */
-function isTrivial({ name, value }: NamedValue): boolean {
+export function isTrivial({ name, value }: NamedValue): boolean {
   if (/^(true|false|none|null)$/i.test(value)) return true;
   if (looksSecret(name)) return value.length < 4;
   return value.length < 6 || /^([a-z]{1,11}|(application|text)\/[a-z+-]+)$/i.test(value);
@@ -22,7 +46,7 @@ function isTrivial({ name, value }: NamedValue): boolean {
 /** A server may repeat only the credential inside a value: after "Bearer", in a URL, or one line of a key file. */
 function partsOf({ name, value }: NamedValue): NamedValue[] {
   const credential = /^(?:bearer|basic|token)\s+(\S+)$/i.exec(value)?.[1];
-  const password = /:\/\/[^\s/:@]*:([^\s/@]+)@/.exec(value)?.[1];
+  const password = URL_PASSWORD.exec(value)?.[1];
   return [
     { name, value: value.trim() },
     ...[credential, password].flatMap((part) => (part === undefined ? [] : [{ name: "secret", value: part }])),

@@ -17,13 +17,15 @@ interface Shared {
 /** Starts the server at once, so that a broken one stops a run before any model is asked. */
 export async function openServerSource(
   server: ResolvedServer,
-  options: { toolTimeoutMs: number; warn(text: string): void; watch?: ProcessWatcher },
+  options: { toolTimeoutMs: number; warn(text: string): void; watch?: ProcessWatcher; signal?: AbortSignal },
 ): Promise<Source> {
-  const { label, redactContent, redactMessage } = server;
+  const { label, written, redactContent, redactMessage } = server;
   const warn = (text: string): void => options.warn(redactMessage(text));
   const defects: string[] = [];
   const connect = createConnector(server.address, {
     label,
+    written,
+    signal: options.signal,
     timeoutMs: options.toolTimeoutMs,
     redact: redactMessage,
     watch: options.watch,
@@ -52,7 +54,7 @@ export async function openServerSource(
   const definitions = definitionsOf(first);
   if (definitions.tools.length === 0) {
     await first.close();
-    throw new ServerError(redactMessage([`${label} offers no tools.`, ...defects].join("\n")));
+    throw new ServerError(redactMessage([`${label} (${written}) offers no tools.`, ...defects].join("\n")));
   }
   let unused: Connection | undefined = first;
 

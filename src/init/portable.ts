@@ -1,0 +1,91 @@
+import { isAbsolute, relative, sep } from "node:path";
+import { VARIABLE } from "../toolset/live/address.js";
+import type { ServerFields } from "../toolset/live/format.js";
+import { isTrivial, type NamedValue, secretIn, secretsInUrl } from "../toolset/live/secrets.js";
+import { type GivenServer, variableName } from "./client-config.js";
+
+/** A server entry that is safe to commit, and that works in another checkout. */
+export interface PortableServer {
+  fields: ServerFields;
+  /** The values that were taken out, by the variable that stands for each. */
+  withheld: Record<string, string>;
+  /** Every variable that it needs and has no default for. */
+  variables: string[];
+  /** Paths that another machine may lack. */
+  outsidePaths: string[];
+}
+
+/** `folder` is where the tool set will be, and `root` is the top of the repository. */
+export function makePortable(given: GivenServer, folder: string, root: string): PortableServer {
+  const withheld: Record<string, string> = {};
+  const withhold = (wanted: string, value: string): string => {
+    if (variablesIn(value).length > 0) return value;
+    let name = variableName(wanted);
+    while ((withheld[name] ?? value) !== value) name += "_2";
+    withheld[name] = value;
+    return `\${${name}}`;
+  };
+  const cutOut = (text: string, { name, value }: NamedValue): string => {
+    const [, scheme = "", credential = value] = /^((?:bearer|basic|token) +)(\S+)$/i.exec(value) ?? [];
+    const at =
+      name === "password" && text.includes(`:${value}@`) ? text.indexOf(`:${value}@`) + 1 : text.lastIndexOf(value);
+    const variable = /^[A-Z][A-Z\d]*_[A-Z\d_]+$/.test(name) ? name : `${given.name}_${scheme ? "token" : name}`;
+    return text.slice(0, at) + scheme + withhold(variable, credential) + text.slice(at + value.length);
+  };
+  const mapValues = (
+    values: Record<string, string>,
+    hide: (one: NamedValue) => string,
+  ): Record<string, string> | undefined => {
+    const entries = Object.entries(values).map(([name, value]) => [
+      name,
+      isTrivial({ name, value }) ? value : hide({ name, value }),
+    ]);
+    return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  };
+
+  const outsidePaths: string[] = [];
+  const fromCwd = (text: string): string => {
+    const [, flag = "", path = text] = /^(--?[\w-]+=)(.*)$/s.exec(text) ?? [];
+    if (!isAbsolute(path)) return text;
+    if (isInside(root, path) && isAbsolute(given.cwd))
+      return flag + pathFrom(given.cwd, path).replace(/^(?!\.\.?(\/|$))/, "./");
+    outsidePaths.push(path);
+    return text;
+  };
+  const args = given.args.map((arg, index) => {
+    const secret = secretIn(arg, given.args[index - 1]);
+    return secret ? cutOut(arg, secret) : fromCwd(arg);
+  });
+  const cwd = isAbsolute(given.cwd) && isInside(root, given.cwd) ? pathFrom(folder, given.cwd) : fromCwd(given.cwd);
+
+  const fields: ServerFields =
+    given.url === undefined
+      ? {
+          command: fromCwd(given.command ?? ""),
+          args: args.length > 0 ? args : undefined,
+          cwd: cwd === "." ? undefined : cwd,
+          env: mapValues(given.env, ({ name, value }) => withhold(name, value)),
+        }
+      : {
+          url: secretsInUrl(given.url).reduce(cutOut, given.url),
+          headers: mapValues(given.headers, (one) => cutOut(one.value, one)),
+        };
+  const needed = variablesIn(JSON.stringify(fields)).flatMap(({ name, hasDefault }) => (hasDefault ? [] : [name]));
+  return { fields, withheld, variables: [...new Set(needed)], outsidePaths };
+}
+
+function variablesIn(text: string): { name: string; hasDefault: boolean }[] {
+  return [...text.matchAll(VARIABLE)].flatMap(([, name, fallback]) =>
+    name ? [{ name, hasDefault: fallback !== undefined }] : [],
+  );
+}
+
+function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== ".." && !isAbsolute(way);
+}
+
+/** With forward slashes, which every system reads. */
+export function pathFrom(folder: string, path: string): string {
+  return relative(folder, path).split(sep).join("/") || ".";
+}

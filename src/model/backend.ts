@@ -21,6 +21,8 @@ export interface ChatRequest {
    * Ours use only type, properties, required, additionalProperties, items, enum, const and oneOf.
    */
   schema?: JsonObject;
+  /** The prompt asks for the shape too, so a back end that cannot constrain may go without. */
+  schemaOptional?: boolean;
   seed: number;
   signal?: AbortSignal;
 }
@@ -44,6 +46,8 @@ export interface Backend {
   identity: Omit<ModelIdentity, "callMode">;
   /** Why `tools` would not reach the model, as a clause: "its template has no tool support". Absent if they do. */
   noNativeTools?: string;
+  /** The server does not say whether it passes `tools` on, so that has to be tried. */
+  toolsUnproven?: boolean;
   /** The window in use, where it is known. */
   contextSize?: number;
   /** Whatever shapes replies besides the identity and the settings. Only its hash is stored, in the cache. */

@@ -74,10 +74,14 @@ export interface ModelSettings {
   cacheDir: string;
   cache: boolean;
   cacheSizeMb: number;
+  /** Opening the model sends it no request and downloads nothing. */
+  dryRun?: boolean;
 }
 
 export interface Model {
   identity: ModelIdentity;
+  /** The longest prompt that it takes: the setting, or less where its server holds less. */
+  contextSize?: number;
   /** A model's mistake is a `Reply`. Throws only `ModelError`, or the signal's reason. */
   complete(request: ModelRequest): Promise<Reply>;
   /** The text that these tools add to the prompt, as nearly as we know it. Equal text means equal to the model. */

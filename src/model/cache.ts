@@ -1,0 +1,119 @@
+import { createHash, randomUUID } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { readdir, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { messageOf } from "../input/errors.js";
+import type { Backend, ChatReply, ChatRequest } from "./backend.js";
+import { parseJson } from "./json.js";
+import type { ModelSettings } from "./types.js";
+
+export interface ResponseCache {
+  keyOf(request: ChatRequest): string;
+  read(key: string): ChatReply | undefined;
+  write(key: string, reply: ChatReply): void;
+  close(): Promise<void>;
+}
+
+/** What a small file takes on most disks. */
+const BLOCK = 4096;
+const ENTRY_NAME = /^[\da-f]{64}\.json/;
+
+const count = z.number().nonnegative().optional();
+const entrySchema = z.object({ format: z.literal(1), check: z.string(), reply: z.string() });
+const replySchema = z.object({
+  text: z.string(),
+  calls: z.array(z.object({ name: z.string(), arguments: z.unknown().optional() })).optional(),
+  reasoning: z.string().optional(),
+  stop: z.enum(["done", "output_limit", "context_overflow"]),
+  usage: z.object({ prompt: count, output: count, cached: count }),
+  mistake: z.object({ kind: z.enum(["malformed_call", "degenerate"]), reason: z.string() }).optional(),
+  replay: z.record(z.string(), z.unknown()).optional(),
+});
+
+function sha256(text: string): string {
+  return createHash("sha256").update(text).digest("hex");
+}
+
+/**
+ * One file for each reply, renamed into place, so that processes can share the folder without a lock.
+ * It holds the back end's raw reply: a change to the parser applies to cached replies too.
+ */
+export function openCache(backend: Backend, settings: ModelSettings, warn: (text: string) => void): ResponseCache {
+  const folder = join(settings.cacheDir, "responses");
+  const limit = settings.cacheSizeMb * 1024 * 1024;
+  const { temperature, contextSize, maxOutputTokens } = settings;
+  const scope = JSON.stringify([backend.identity, backend.cacheScope, temperature, contextSize, maxOutputTokens]);
+  const fileOf = (key: string): string => join(folder, `${key}.json`);
+  const writer = randomUUID();
+  let writable: boolean | undefined;
+  let unswept = 0;
+  let sweeping = Promise.resolve();
+
+  const sweep = (): void => {
+    unswept = 0;
+    sweeping = sweeping.then(() => evict(folder, limit)).catch(() => {});
+  };
+
+  return {
+    // Not canonical JSON: the order of a schema's keys is part of the prompt.
+    keyOf: ({ messages, tools, schema, seed }) => sha256(scope + JSON.stringify([seed, schema, tools, messages])),
+
+    // Files this small take less time to handle in place than to hand to the thread pool.
+    read(key) {
+      const file = fileOf(key);
+      if (!existsSync(file)) return undefined;
+      let text = "";
+      try {
+        text = readFileSync(file, "utf8");
+        utimesSync(file, new Date(), new Date());
+      } catch {
+        // Another process has evicted it, or the folder is read-only.
+      }
+      const entry = entrySchema.safeParse(parseJson(text)).data;
+      if (entry === undefined || entry.check !== sha256(key + entry.reply)) return undefined;
+      return replySchema.safeParse(parseJson(entry.reply)).data;
+    },
+
+    write(key, chatReply) {
+      if (writable === false) return;
+      const draft = `${fileOf(key)}.${writer}`;
+      const reply = JSON.stringify(chatReply);
+      const text = JSON.stringify({ format: 1, check: sha256(key + reply), reply });
+      try {
+        if (!existsSync(folder)) mkdirSync(folder, { recursive: true, mode: 0o700 });
+        writeFileSync(draft, text);
+        renameSync(draft, fileOf(key));
+        writable = true;
+      } catch (error) {
+        writable = false;
+        if (existsSync(draft)) rmSync(draft, { force: true });
+        warn(`Replies are not being cached: ${messageOf(error)}. Set TOOLTRIAL_CACHE_DIR, or pass --no-cache.`);
+      }
+      unswept += Math.ceil(text.length / BLOCK) * BLOCK;
+      if (unswept > limit / 10) sweep();
+    },
+
+    async close() {
+      // A sweep looks at every file, so a short run makes one by chance: once for each tenth of the limit written.
+      if (Math.random() < unswept / (limit / 10)) sweep();
+      await sweeping;
+    },
+  };
+}
+
+/** Past the limit, removes the entries that were used longest ago, until a tenth of it is free. */
+async function evict(folder: string, limit: number): Promise<void> {
+  const entries: { name: string; size: number; used: number }[] = [];
+  for (const name of await readdir(folder)) {
+    const found = ENTRY_NAME.test(name) ? await stat(join(folder, name)).catch(() => undefined) : undefined;
+    if (found) entries.push({ name, size: Math.ceil(found.size / BLOCK) * BLOCK, used: found.mtimeMs });
+  }
+  let total = entries.reduce((sum, entry) => sum + entry.size, 0);
+  if (total <= limit) return;
+  for (const { name, size } of entries.sort((a, b) => a.used - b.used)) {
+    if (total <= limit * 0.9) return;
+    await rm(join(folder, name), { force: true });
+    total -= size;
+  }
+}

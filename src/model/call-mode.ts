@@ -1,0 +1,73 @@
+import { InputError } from "../input/errors.js";
+import type { Backend, ChatReply, ChatRequest } from "./backend.js";
+import type { ResponseCache } from "./cache.js";
+import { ToolsRefused } from "./http/server.js";
+import { type CallMode, ModelError, type ModelSettings } from "./types.js";
+
+const WITHOUT_TOOL: ChatRequest = {
+  messages: [{ role: "user", text: "Call the tool named ping. If you cannot, reply with only the word no." }],
+  seed: 0,
+};
+const WITH_TOOL: ChatRequest = {
+  ...WITHOUT_TOOL,
+  tools: [{ name: "ping", description: "Check the connection.", inputSchema: { type: "object", properties: {} } }],
+};
+const UNCOUNTED = "its server counts no tokens, so nothing shows that tools reach it";
+
+/** Why native tools do not reach the model. They do if it calls one, or if one makes the prompt longer. */
+async function tryTools(chat: (request: ChatRequest) => Promise<ChatReply>): Promise<string | undefined> {
+  try {
+    const offered = await chat(WITH_TOOL);
+    if (offered.calls?.length || offered.mistake?.kind === "malformed_call") return undefined;
+    const plain = await chat(WITHOUT_TOOL);
+    if (offered.usage.prompt === undefined || plain.usage.prompt === undefined) return UNCOUNTED;
+    return offered.usage.prompt > plain.usage.prompt ? undefined : "its server drops the tools without saying so";
+  } catch (error) {
+    if (error instanceof ToolsRefused) return "its server refuses them";
+    throw error instanceof ModelError ? new ModelError(error.message, { fatal: true }) : error;
+  }
+}
+
+/** Settles the call mode before any episode. The back end that it returns is the one to use. */
+export async function chooseCallMode(
+  backend: Backend,
+  calls: ModelSettings["calls"],
+  cache: ResponseCache | undefined,
+  warn: (text: string) => void,
+): Promise<{ mode: CallMode; backend: Backend }> {
+  if (calls === "prompted" || calls === "constrained") return { mode: calls, backend };
+  const { name } = backend.identity;
+  let obstacle = backend.noNativeTools;
+  let remembered = false;
+
+  if (obstacle === undefined && backend.toolsUnproven) {
+    // Only a success is remembered, so that a run which is wholly cached makes no model call at all.
+    const key = cache?.keyOf(WITH_TOOL) ?? "";
+    remembered = cache?.read(key) !== undefined;
+    if (!remembered) obstacle = await tryTools(backend.chat);
+    if (obstacle === undefined) cache?.write(key, { text: "", stop: "done", usage: {} });
+  }
+
+  if (obstacle === undefined) return { mode: "native", backend: remembered ? triedAgain(backend) : backend };
+  if (calls === "auto") return { mode: "prompted", backend };
+  if (obstacle !== UNCOUNTED) {
+    throw new InputError(`${name} cannot make native calls: ${obstacle}. Use --calls prompted, or leave it to auto.`);
+  }
+  warn(`${name} may not see its tools: ${obstacle}.`);
+  return { mode: "native", backend };
+}
+
+/** The server may have been restarted with another template, so it is tried before its first real request. */
+function triedAgain(backend: Backend): Backend {
+  let trial: Promise<string | undefined> | undefined;
+  return {
+    ...backend,
+    async chat(request) {
+      trial ??= tryTools((probe) => backend.chat({ ...probe, signal: request.signal }));
+      const obstacle = await trial;
+      if (obstacle === undefined || obstacle === UNCOUNTED) return backend.chat(request);
+      const message = `${backend.identity.name} can no longer make native calls: ${obstacle}. Use --calls prompted.`;
+      throw new ModelError(message, { fatal: true });
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import type { ToolDefinition } from "../mcp/types.js";
+import type { Backend } from "./backend.js";
+import type { ResponseCache } from "./cache.js";
+import { memoise } from "./json.js";
+import { nativeDefinitions, nativeWarnings } from "./native.js";
+import { offerOf } from "./offer.js";
+import { promptedDefinitions } from "./prompted.js";
+import { readReply } from "./reply.js";
+import type { CallMode, Model, ModelSettings } from "./types.js";
+
+/** Puts a call mode and the response cache on top of a back end. */
+export function modelOver(backend: Backend, mode: CallMode, settings: ModelSettings, cache?: ResponseCache): Model {
+  const offerFor = memoise((tools: ToolDefinition[]) => offerOf(tools, mode));
+  const native = mode === "native";
+  return {
+    identity: { ...backend.identity, callMode: mode },
+
+    async complete(request) {
+      request.signal?.throwIfAborted();
+      const offer = offerFor(request.tools);
+      const sent = offer.chatRequest(request);
+      const key = cache?.keyOf(sent) ?? "";
+      const stored = cache?.read(key);
+      const chat = stored ?? (await backend.chat(sent));
+      const reply = readReply(chat, { request, sent, offer, settings });
+      if (stored !== undefined) return { ...reply, fromCache: true };
+      // An overflow may be gone once the server has a larger window.
+      if (reply.stop !== "context_overflow") cache?.write(key, chat);
+      return reply;
+    },
+
+    definitionsText: (tools) => (native ? nativeDefinitions(tools, backend) : promptedDefinitions(tools)),
+    toolWarnings: (tools) => (native ? nativeWarnings(tools, backend) : []),
+    countTokens: backend.countTokens?.bind(backend),
+    isCached: async (request) => cache?.read(cache.keyOf(offerFor(request.tools).chatRequest(request))) !== undefined,
+
+    async close() {
+      await Promise.all([backend.close(), cache?.close()]);
+    },
+  };
+}

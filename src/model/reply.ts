@@ -1,0 +1,89 @@
+import type { ChatReply, ChatRequest } from "./backend.js";
+import { type Attempt, malformed, withArguments } from "./calls/attempt.js";
+import { parseCalls } from "./calls/parse.js";
+import { splitReasoning } from "./calls/reasoning.js";
+import { isObject, parseJson } from "./json.js";
+import type { Carried } from "./native.js";
+import type { Offer } from "./offer.js";
+import type { Call, ModelRequest, ModelSettings, Reply } from "./types.js";
+
+/** No tokenizer packs this many letters and digits into each token of a long prompt. */
+const MAX_LETTERS_PER_TOKEN = 8;
+/** Servers cut a prompt to no less than half of a 2,048-token window. */
+const SHORTEST_CUT_PROMPT = 1000;
+
+/** Reads what a back end returned: finds its calls, and keeps every kind of failure apart from a plain answer. */
+export function readReply(
+  chat: ChatReply,
+  exchange: { request: ModelRequest; sent: ChatRequest; offer: Offer; settings: ModelSettings },
+): Reply {
+  const { request, sent, offer, settings } = exchange;
+  const { usage } = chat;
+  if (chat.stop === "context_overflow" || (usage.prompt ?? 0) > settings.contextSize || wasCut(chat, request, sent)) {
+    return { text: "", calls: [], stop: "context_overflow", usage: {} };
+  }
+
+  const split = splitReasoning(chat.text);
+  const reasoning = [chat.reasoning, split.reasoning].filter(Boolean).join("\n");
+  // Some servers call a reply complete although it stopped at the cap.
+  const stop = (usage.output ?? 0) >= settings.maxOutputTokens ? "output_limit" : chat.stop;
+  const carried: Carried = { fields: chat.replay, promptTokens: usage.prompt, reasoned: reasoning !== "" };
+  const reply: Reply = { text: split.text, calls: [], stop, usage, replay: carried };
+  if (reasoning !== "") reply.reasoning = reasoning;
+
+  if (chat.mistake?.kind === "degenerate") return { ...reply, fault: "degenerate" };
+  if (request.answerSchema === undefined) {
+    const answer = offer.wrapsAnswer ? parseJson(reply.text) : undefined;
+    if (isObject(answer) && typeof answer.answer === "string" && !("name" in answer)) reply.text = answer.answer;
+    else addCalls(reply, chat, offer, request.messages.filter((message) => message.role === "assistant").length + 1);
+  }
+  if (reply.calls.length === 0 && reply.text.trim() === "") {
+    reply.fault = parseCalls(reasoning, offer.tools).attempts.length > 0 ? "call_in_reasoning" : "empty";
+  }
+  return reply;
+}
+
+function addCalls(reply: Reply, chat: ChatReply, offer: Offer, turn: number): void {
+  const native = offer.mode === "native";
+  let attempts: Attempt[] = (chat.calls ?? []).map((call) => withArguments(call.name, call.arguments));
+  let recovered = !native;
+  if (chat.mistake !== undefined) attempts = [malformed("", chat.mistake.reason, "the server could not parse it")];
+  else if (attempts.length === 0) {
+    const parsed = parseCalls(reply.text, offer.tools);
+    attempts = parsed.attempts;
+    recovered = native || !parsed.bare;
+    if (native && attempts.length > 0) (reply.replay as Carried).prose = parsed.prose;
+  } else if (!native) {
+    // The server took these calls out of the text, and text is all that a prompted history holds.
+    const lines = attempts.map((attempt) => attempt.malformed?.raw ?? JSON.stringify(attempt));
+    reply.text = [reply.text, ...lines].filter(Boolean).join("\n");
+  }
+  reply.calls = attempts.map((attempt, index) => {
+    const name = offer.ownNames.get(attempt.name) ?? attempt.name;
+    const call: Call = { id: callId(turn, index + 1), ...attempt, name };
+    if (recovered && call.malformed === undefined) call.recovered = true;
+    return call;
+  });
+}
+
+/** Nine letters and digits, which Mistral's templates demand. */
+function callId(turn: number, position: number): string {
+  return `t${String(turn).padStart(4, "0")}c${String(position).padStart(3, "0")}`;
+}
+
+/** Whether the server seems to have dropped part of the prompt without saying so. */
+function wasCut({ usage: { prompt } }: ChatReply, request: ModelRequest, sent: ChatRequest): boolean {
+  if (prompt === undefined) return false;
+  const carried = request.messages.flatMap((message) =>
+    message.role === "assistant" ? [(message.replay ?? {}) as Carried] : [],
+  );
+  // A prompt may rightly shrink: templates leave out old reasoning, and some drop tools that cannot be called.
+  const mayShrink = sent.tools !== undefined && (sent.schema !== undefined || carried.some(({ reasoned }) => reasoned));
+  if (!mayShrink && carried.some(({ promptTokens = 0 }) => prompt < promptTokens)) return true;
+
+  const most = prompt * MAX_LETTERS_PER_TOKEN;
+  const total = (size: (text: string) => number): number =>
+    sent.messages.reduce((sum, { text }) => sum + size(text), 0);
+  if (prompt < SHORTEST_CUT_PROMPT || total((text) => text.length) <= most) return false;
+  return total((text) => text.replace(/[^A-Za-z0-9]+/g, "").length) > most;
+}

@@ -11,16 +11,19 @@ export interface Checker {
   /** Reports `name` unless it is among the `valid` ones. */
   known(path: Path, what: string, name: string, valid: string[], advice?: string): boolean;
   template(path: Path, text: string, placeholders: string[]): void;
+  /** Reports a problem that leaves no sense in reading on, and throws. */
+  refuse(path: Path, message: string): never;
   /** Throws if anything was reported. */
   finish(): void;
 }
 
 export function checker(document: Document): Checker {
-  const problems: Problem[] = [];
+  const problems = new Map<string, Problem>();
+  const failure = (): InputError =>
+    new InputError([...problems.values()].sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
   const report: Checker["report"] = (path, message) => {
     const problem = problemAt(document, path, message);
-    if (!problems.some((seen) => seen.line === problem.line && seen.message === problem.message))
-      problems.push(problem);
+    problems.set(`${problem.line} ${message}`, problem);
   };
   const known: Checker["known"] = (path, what, name, valid, advice = "") => {
     if (valid.includes(name)) return true;
@@ -35,8 +38,12 @@ export function checker(document: Document): Checker {
         if (index % 2 === 1 && !numberRange(part)) known(path, "placeholder", part, placeholders);
       });
     },
+    refuse(path, message) {
+      report(path, message);
+      throw failure();
+    },
     finish() {
-      if (problems.length > 0) throw new InputError(problems);
+      if (problems.size > 0) throw failure();
     },
   };
 }

@@ -1,5 +1,6 @@
 import type { Checker, Path } from "./checker.js";
-import { LIMITS, type WrittenQuestion } from "./format.js";
+import type { WrittenQuestion } from "./format.js";
+import { LIMITS, pastLimit } from "./limits.js";
 import { ROLES } from "./roles.js";
 import { MINUTE, parseSpan, SECOND } from "./times.js";
 import type { JobSpec, ServerSpec } from "./types.js";
@@ -12,10 +13,7 @@ function entries<T>(map: Record<string, T> | undefined): [string, T][] {
 export function readServers(written: WrittenQuestion["servers"], check: Checker): ServerSpec[] {
   const groups = entries(written);
   const total = groups.reduce((sum, [, group]) => sum + (group.count ?? 1), 0);
-  if (total > LIMITS.servers) {
-    check.report(["servers"], `A world holds at most ${LIMITS.servers} servers, and this one has ${total}.`);
-    check.finish();
-  }
+  if (total > LIMITS.servers) check.refuse(["servers"], pastLimit(LIMITS.servers, "servers"));
   const servers = groups.flatMap(([key, group]) =>
     Array.from(
       { length: group.count ?? 1 },
@@ -67,10 +65,7 @@ export function findServers(servers: ServerSpec[], key: string, path: Path, chec
 
 export function readJobs(written: WrittenQuestion["jobs"], servers: ServerSpec[], check: Checker): JobSpec[] {
   const jobs = entries(written);
-  if (jobs.length > LIMITS.jobs) {
-    check.report(["jobs"], `A world holds at most ${LIMITS.jobs} jobs, and this one has ${jobs.length}.`);
-    check.finish();
-  }
+  if (jobs.length > LIMITS.jobs) check.refuse(["jobs"], pastLimit(LIMITS.jobs, "jobs"));
   return jobs.map(([name, job]) => {
     findServer(servers, job.on, ["jobs", name, "on"], check);
     const every = parseSpan(job.every) ?? SECOND;

@@ -1,22 +1,20 @@
 import { z } from "zod";
+import { LIMITS } from "./limits.js";
 import { ROLE_NAMES } from "./roles.js";
 import { parseAgo, parseOffset, parseSpan } from "./times.js";
 import { DIFFICULTIES, LEVELS, RUN_STATUSES, SHAPES } from "./types.js";
-
-/** On the size of one world, so that no query of it can exhaust time or memory. */
-export const LIMITS = { servers: 50, jobs: 200, events: 1000, records: 500_000, pasted: 20_000, text: 10_000 };
 
 const text = z.string().min(1).max(LIMITS.text);
 const name = z.string().min(1).max(200);
 const span = z
   .string()
-  .refine((value) => parseSpan(value) !== undefined, "Write a duration of whole seconds, such as 20s, 5m or 1h30m.");
+  .refine((value) => parseSpan(value) !== undefined, "must be a duration of whole seconds, such as 20s, 5m or 1h30m");
 const offset = z
   .string()
-  .refine((value) => parseOffset(value) !== undefined, "Write a time such as -40m, 0m, +5m or -3h..-2h.");
+  .refine((value) => parseOffset(value) !== undefined, "must be a time such as -40m, 0m, +5m or -3h..-2h");
 const ago = z
   .string()
-  .refine((value) => parseAgo(value) !== undefined, 'Write a time such as "20m ago" or "10m..3h ago".');
+  .refine((value) => parseAgo(value) !== undefined, 'must be a time such as "20m ago" or "10m..3h ago"');
 
 const server = z.strictObject({
   role: z.enum(ROLE_NAMES).describe("Brings ordinary logs and metrics."),
@@ -39,7 +37,8 @@ const event = z.strictObject({
   every: span.optional().describe("Repeats the event; for `points` or `lines` without timestamps, their spacing."),
   for: span.optional().describe("How long it goes on. Default: until now."),
   evidence: z
-    .union([z.boolean(), text])
+    // A plain union would take `yes` and `no` for text.
+    .union([z.boolean(), text.refine((value) => !/^(true|false|yes|no|on|off)$/i.test(value.trim()))])
     .optional()
     .describe("Marks the proof. Text picks among `lines`, or names the field of an exception or trace."),
   log: name.optional().describe("A log source, with `message` or `lines`."),
@@ -51,7 +50,7 @@ const event = z.strictObject({
   to: z.number().optional(),
   over: span.optional().describe("How long a ramp or one tooth takes."),
   points: z
-    .union([z.array(z.number()).min(1), z.string().min(1)])
+    .union([z.array(z.number()).min(1).max(LIMITS.pasted), z.string().min(1)])
     .optional()
     .describe("Values, or pasted lines of a timestamp and a value."),
   job: name.optional().describe("A job, whose runs change from here on."),
@@ -78,6 +77,7 @@ const usage = z.strictObject({
 });
 
 const common = {
+  $schema: z.string().optional(),
   format: z.literal(1).optional(),
   name,
   jobs: z.record(name, job).optional(),

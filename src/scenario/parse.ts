@@ -5,6 +5,7 @@ import { CAUSES, lookAlikes, toOptions } from "./causes.js";
 import { type Checker, checker } from "./checker.js";
 import { findServer, knownMetric, readJobs, readServers } from "./fleet.js";
 import { incidentSchema, questionSchema, type WrittenIncident, type WrittenQuestion } from "./format.js";
+import { refuseTooMuchText } from "./limits.js";
 import { OPTION_SLOTS, splitTemplate, VARYING } from "./template.js";
 import { checkTime, readTimeline } from "./timeline.js";
 import { HOUR, MINUTE, parseAgo, parseOffset } from "./times.js";
@@ -17,16 +18,16 @@ const NO_EVIDENCE = 'Nothing is marked "evidence: true", so no episode could be 
 type Content = Pick<Incident, "name" | "prompt" | "servers" | "jobs" | "timeline" | "usages">;
 
 export function parseIncident(document: Document): Incident {
+  refuseTooMuchText(document);
   const written = validate(incidentSchema, document);
   const check = checker(document);
   const opened = parseAgo(written.incident.opened ?? "") ?? DEFAULT_OPENED;
   const content = readContent(written, opened, [], check);
   const alert = readAlert(written.incident, opened, content, check);
-  const options = readCauses(written, check);
+  const { options, cause } = readCauses(written, check);
   findServer(content.servers, written.answer.on, ["answer", "on"], check);
   if (!marksEvidence(written)) check.report(["timeline"], `${NO_EVIDENCE}.`);
   check.finish();
-  const { cause, on: culprit } = written.answer;
   return hashed({
     kind: "incident",
     ...content,
@@ -34,11 +35,12 @@ export function parseIncident(document: Document): Incident {
     alert,
     options,
     cause,
-    culprit,
+    culprit: written.answer.on,
   });
 }
 
 export function parseQuestion(document: Document): Question {
+  refuseTooMuchText(document);
   const written = validate(questionSchema, document);
   const check = checker(document);
   const content = readContent(written, { min: 0, max: 0 }, OPTION_SLOTS, check);
@@ -115,16 +117,14 @@ function readAlert(written: WrittenIncident["incident"], opened: Range, content:
   return { on, title, job, opened, rule: { metric, condition, threshold: above ?? below ?? 0, changed } };
 }
 
-function readCauses({ causes, answer }: WrittenIncident, check: Checker): Option[] {
-  const path = ["answer", "cause"];
-  if (causes === undefined) {
-    check.known(path, "cause", answer.cause, CAUSES, ' To bring your own, list five under "causes".');
-    return lookAlikes(answer.cause) ?? [];
-  }
+function readCauses({ causes, answer }: WrittenIncident, check: Checker): Pick<Incident, "options" | "cause"> {
+  const ids = causes ? Object.keys(causes) : CAUSES;
+  const cause = ids.find((id) => id.toLowerCase() === answer.cause.toLowerCase()) ?? answer.cause;
+  check.known(["answer", "cause"], "cause", cause, ids, causes ? "" : ' To bring your own, list five under "causes".');
+  if (causes === undefined) return { options: lookAlikes(cause) ?? [], cause };
   const options = toOptions(causes);
   checkOptions(options, "causes", check);
-  check.known(path, "cause", answer.cause, Object.keys(causes));
-  return options;
+  return { options, cause };
 }
 
 function checkOptions(options: Option[], key: string, check: Checker): void {

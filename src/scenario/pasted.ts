@@ -1,42 +1,47 @@
-import { SECOND } from "./times.js";
+import { HOUR, MINUTE, SECOND } from "./times.js";
 import type { Level, PastedLine, PointsEvent } from "./types.js";
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const MONTH = `(?<month>${MONTHS.join("|")})`;
-const CLOCK = String.raw`(?<hour>\d\d):(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d{1,9}(?=[\sZ+\]-]))?)?`;
+// A comma starts a fraction in Python's logs, and the value in a line of CSV.
+const FRACTION = String.raw`(?:\.\d{1,9}|,\d{1,9}(?=[\sZ+\]-]))?`;
+const CLOCK = String.raw`(?<hour>\d\d):(?<minute>\d\d)(?::(?<second>\d\d)${FRACTION})?`;
 const ZONE = String.raw`(?:Z| UTC| GMT| ?(?<sign>[+-])(?<zoneHour>\d\d):?(?<zoneMinute>\d\d)(?=[\s\],;"]))?`;
+const ISO = String.raw`(?<year>\d{4})[-/](?<month>\d\d)[-/](?<day>\d\d)[T ]${CLOCK}${ZONE}`;
 
-/** ISO 8601 as Postgres and nginx's error log also write it, syslog, and an access log. */
+/** ISO 8601 as Postgres and nginx's error log also write it, syslog, an access log, Redis, and JSON or logfmt. */
 const STAMPS = [
-  new RegExp(String.raw`^["[]?(?<year>\d{4})[-/](?<month>\d\d)[-/](?<day>\d\d)[T ]${CLOCK}${ZONE}["\]]? ?`),
-  new RegExp(String.raw`^${MONTH} {1,2}(?<day>\d\d?) ${CLOCK} ?`),
-  new RegExp(String.raw`\[(?<day>\d\d)/${MONTH}/(?<year>\d{4}):${CLOCK}${ZONE}\] ?`),
-];
+  String.raw`^["[]?${ISO}["\]]? ?`,
+  String.raw`^${MONTH} {1,2}(?<day>\d\d?) ${CLOCK} ?`,
+  String.raw`\[(?<day>\d\d)/${MONTH}/(?<year>\d{4}):${CLOCK}${ZONE}\] ?`,
+  String.raw`(?<=^\d{1,7}:[A-Z] )(?<day>\d\d) ${MONTH} (?<year>\d{4}) ${CLOCK} ?`,
+  `(?<=^|[{, ])"?@?(?:timestamp|time|ts)"?[=:] ?"?${ISO}"?,? ?`,
+].map((source) => new RegExp(source));
+
+/** Syslog writes no year. A leap year has every date. */
+const ANY_YEAR = 2000;
+
+const LEVEL_WORD = "fatal|panic|critical|crit|emerg|error|warning|warn|debug|info";
+/** In capitals anywhere, or in lower case after a bracket or the word `level`. */
+const LEVEL = new RegExp(String.raw`\b(${LEVEL_WORD.toUpperCase()})\b|(?:\[|level[=":\s]{1,4})(${LEVEL_WORD})\b`);
 
 /** Takes the timestamp out of a line, since it would contradict the world's clock. */
-function unstamp(line: string): { time?: number; rest: string } {
+function unstamp(line: string, year = ANY_YEAR): { time?: number; rest: string } {
   for (const stamp of STAMPS) {
     const parts = stamp.exec(line)?.groups;
     if (parts === undefined) continue;
     const part = (name: string): number => Number(parts[name] ?? 0);
     const named = MONTHS.indexOf(parts.month ?? "");
     const zone = (parts.sign === "-" ? -1 : 1) * (part("zoneHour") * 60 + part("zoneMinute"));
-    const month = named < 0 ? part("month") - 1 : named;
-    const time = Date.UTC(
-      part("year") || 2001,
-      month,
-      part("day"),
-      part("hour"),
-      part("minute") - zone,
-      part("second"),
-    );
+    const day = Date.UTC(part("year") || year, named < 0 ? part("month") - 1 : named, part("day"));
+    const time = day + part("hour") * HOUR + (part("minute") - zone) * MINUTE + part("second") * SECOND;
     return { time, rest: line.replace(stamp, "") };
   }
   return { rest: line };
 }
 
 function levelOf(line: string): Level {
-  const word = /\b(FATAL|PANIC|CRITICAL|ERROR|WARN|WARNING|DEBUG|INFO)\b|(?:\[|level[=":\s]+)([a-z]+)/.exec(line);
+  const word = LEVEL.exec(line);
   const found = (word?.[1] ?? word?.[2] ?? "").toLowerCase();
   if (/^(fatal|panic|crit|emerg)/.test(found)) return "fatal";
   if (found.startsWith("warn")) return "warn";
@@ -59,7 +64,8 @@ export function readLines(
   lines: string[],
   event: { level?: Level | undefined; every?: number | undefined; evidence?: boolean | string | undefined },
 ): PastedLine[] {
-  const unstamped = lines.map(unstamp);
+  const overNewYear = lines.some((line) => line.startsWith("Dec "));
+  const unstamped = lines.map((line) => unstamp(line, ANY_YEAR + Number(overNewYear && line.startsWith("Jan "))));
   let latest = unstamped.find(({ time }) => time !== undefined)?.time;
   return fromZero(
     unstamped.map(({ time, rest }, index) => {
@@ -77,12 +83,13 @@ export function readLines(
 /** Lines of a timestamp (as in a log, or Unix seconds or milliseconds) and a value; else the first that is not. */
 export function readPoints(lines: string[]): PointsEvent["points"] | string {
   const points: PointsEvent["points"] = [];
-  for (const line of lines) {
+  const hasHeader = lines.length > 1 && /^["\s]*(time|date)/i.test(lines[0] ?? "");
+  for (const line of lines.slice(hasHeader ? 1 : 0)) {
     const unix = /^(\d{10})(?:\.?\d{1,3})?(?=[\s,;])/.exec(line.trim());
     const { time, rest } = unix
       ? { time: Number(unix[1]) * SECOND, rest: line.trim().slice(unix[0].length) }
       : unstamp(line.trim());
-    const written = rest.replace(/^[\s,;]+/, "");
+    const written = rest.replace(/^[\s,;"]+|"$/g, "");
     if (time === undefined || written === "" || !Number.isFinite(Number(written))) return line;
     points.push({ offset: time, value: Number(written) });
   }

@@ -1,9 +1,10 @@
 import type { Checker, Path } from "./checker.js";
 import { findServers, knownMetric } from "./fleet.js";
-import { LIMITS, type WrittenEvent } from "./format.js";
+import type { WrittenEvent } from "./format.js";
+import { LIMITS, pastLimit, RUNS_KEPT } from "./limits.js";
 import { readLines, readPoints, splitLines } from "./pasted.js";
 import { formatSpan, HISTORY, METRIC_STEP, parseOffset, parseSpan } from "./times.js";
-import type { JobSpec, PointsEvent, Range, ServerSpec, TimelineEvent } from "./types.js";
+import type { JobEvent, JobSpec, PastedLine, PointsEvent, Range, ServerSpec, TimelineEvent } from "./types.js";
 
 interface Context {
   check: Checker;
@@ -34,26 +35,33 @@ const EVIDENCE_FIELDS: Partial<Record<Kind, string[]>> = {
   trace: ["endpoint", "slowest_span", "spans"],
 };
 
+const TOO_MUCH_PASTED = `${pastLimit(LIMITS.pasted, "pasted lines and points")} Paste less.`;
+
 export function readTimeline(written: WrittenEvent[], context: Context): TimelineEvent[] {
   const { check, origin } = context;
-  const events = written.flatMap((event, index) => readEvent(event, ["timeline", index], context));
-  const sizes = {
-    events: events.length,
-    records: events.reduce((sum, event) => sum + Math.ceil(recordsOf(event, origin)), 0),
-  };
-  for (const what of ["events", "records"] as const) {
-    if (sizes[what] <= LIMITS[what]) continue;
-    const advice = what === "records" ? ' Raise "every" or shorten "for".' : "";
-    check.report(["timeline"], `A timeline makes at most ${LIMITS[what]} ${what}, not ${sizes[what]}.${advice}`);
+  const events: TimelineEvent[] = [];
+  const size = { records: 0, pasted: 0 };
+  // Counted on the way, so that a world far past a limit is refused as soon as one just past it.
+  for (const [index, each] of written.entries()) {
+    const path = ["timeline", index];
+    for (const event of readEvent(each, path, context)) {
+      events.push(event);
+      if (event.kind === "lines") size.pasted += event.lines.length;
+      else if (event.kind === "points") size.pasted += event.points.length;
+      else size.records += recordsOf(event, origin);
+    }
+    if (events.length > LIMITS.events) check.refuse(path, pastLimit(LIMITS.events, "events"));
+    if (size.pasted > LIMITS.pasted) check.refuse(path, TOO_MUCH_PASTED);
+    if (size.records > LIMITS.records) {
+      check.refuse(path, `${pastLimit(LIMITS.records, "records")} Raise "every" or shorten "for".`);
+    }
   }
   return events;
 }
 
 function recordsOf(event: TimelineEvent, origin: Range): number {
-  if (event.kind === "lines") return event.lines.length;
-  if (event.kind === "points") return event.points.length;
   if (!("every" in event) || event.every === undefined) return 1;
-  return Math.min(event.lasts ?? HISTORY, origin.max - event.at.min) / event.every;
+  return Math.max(0, Math.min(event.lasts ?? HISTORY, origin.max - event.at.min)) / event.every;
 }
 
 /** Reports a time that some seed would put outside the world's data. */
@@ -81,53 +89,39 @@ function kindOf(event: WrittenEvent, path: Path, check: Checker): Kind | undefin
 }
 
 function readEvent(event: WrittenEvent, path: Path, context: Context): TimelineEvent[] {
-  const { check, servers, jobs, origin, placeholders } = context;
+  const { check, servers, origin, placeholders } = context;
   const kind = kindOf(event, path, check);
   if (kind === undefined) return [];
-
-  for (const key of ["message", "output", "exception", "trace", "stack", "endpoints", "spans"] as const) {
-    for (const item of [event[key] ?? []].flat()) {
-      check.template([...path, key], typeof item === "string" ? item : item.name, placeholders);
-    }
-  }
-  const fields = EVIDENCE_FIELDS[kind];
-  if (typeof event.evidence === "string" && kind !== "lines") {
-    if (fields) check.known([...path, "evidence"], "field", event.evidence, fields);
-    else check.report([...path, "evidence"], 'Here "evidence" is true or false.');
-  }
-  if (fields !== undefined || kind === "log") {
-    if (event.for !== undefined && event.every === undefined) check.report([...path, "for"], '"for" needs "every".');
-  }
+  checkWording(event, path, placeholders, check);
+  const field = evidenceField(event, kind, path, check);
 
   const [every, lasts, over, takes] = [event.every, event.for, event.over, event.takes].map((t) => parseSpan(t ?? ""));
-  const timed = { at: parseOffset(event.at) ?? { min: 0, max: 0 }, lasts };
-  const evidence = event.evidence === true;
-  const field = evidence ? (fields?.[0] ?? false) : typeof event.evidence === "string" && event.evidence;
-  const { log: source = "", metric = "", message = "", job = "", level } = event;
-  const lines = kind === "lines" ? readLines(pasted(event.lines, path, check), { ...event, every }) : [];
-  const points = kind === "points" ? pointsOf(event, every, path, check) : [];
-  checkTime(timed.at, (lines.at(-1) ?? points.at(-1))?.offset ?? 0, origin, [...path, "at"], check);
-
-  if (kind === "job") {
-    const names = jobs.map(({ name }) => name);
-    check.known([...path, "job"], "job", job, names, names.length === 0 ? " Add it under jobs." : "");
-    return [{ kind, ...timed, job, status: event.status ?? "ok", takes, output: event.output, evidence }];
+  if (lasts !== undefined && every === undefined && kind !== "shape" && kind !== "job") {
+    check.report([...path, "for"], '"for" needs "every".');
   }
-  const marked = lines.some((line) => line.evidence);
-  if (kind === "lines" && event.evidence && !marked) {
-    check.report([...path, "evidence"], `None of the lines holds "${event.evidence}".`);
-  }
-  if (kind === "shape" && lasts !== undefined && lasts < METRIC_STEP) {
+  if (lasts !== undefined && lasts < METRIC_STEP && kind === "shape") {
     check.report(
       [...path, "for"],
       `A metric has a point every ${formatSpan(METRIC_STEP)}, so a change needs that long.`,
     );
   }
+  const timed = { at: parseOffset(event.at) ?? { min: 0, max: 0 }, lasts };
+  const evidence = event.evidence === true;
+  const { log: source = "", metric = "", message = "", job = "", level } = event;
+  const lines = kind === "lines" ? linesOf(event, every, path, check) : [];
+  const points = kind === "points" ? pointsOf(event, every, path, check) : [];
+  checkTime(timed.at, (lines.at(-1) ?? points.at(-1))?.offset ?? 0, origin, [...path, "at"], check);
+
+  if (kind === "job") {
+    const runs: JobEvent = { kind, ...timed, job, status: event.status ?? "ok", takes, output: event.output, evidence };
+    checkRuns(runs, path, context);
+    return [runs];
+  }
   return findServers(servers, event.on ?? "", [...path, "on"], check).map((server): TimelineEvent => {
     const placed = { ...timed, on: server.key };
     if (metric !== "") knownMetric(server, metric, [...path, "metric"], check);
     if (kind === "log") return { kind, ...placed, source, level: level ?? "info", message, every, evidence };
-    if (kind === "lines") return { kind, ...placed, source, lines, evidence: marked };
+    if (kind === "lines") return { kind, ...placed, source, lines, evidence: Boolean(event.evidence) };
     if (kind === "points") return { kind, ...placed, metric, points, evidence };
     if (kind === "shape") {
       return { kind, ...placed, metric, shape: event.shape ?? "step", to: event.to ?? 0, over, evidence };
@@ -138,12 +132,47 @@ function readEvent(event: WrittenEvent, path: Path, context: Context): TimelineE
   });
 }
 
+function checkWording(event: WrittenEvent, path: Path, placeholders: string[], check: Checker): void {
+  for (const key of ["message", "output", "exception", "trace", "stack", "endpoints", "spans"] as const) {
+    for (const item of [event[key] ?? []].flat()) {
+      check.template([...path, key], typeof item === "string" ? item : item.name, placeholders);
+    }
+  }
+}
+
+/** The field of an exception or trace that holds the evidence. */
+function evidenceField({ evidence }: WrittenEvent, kind: Kind, path: Path, check: Checker): string | false {
+  const fields = EVIDENCE_FIELDS[kind];
+  if (typeof evidence !== "string") return evidence ? (fields?.[0] ?? false) : false;
+  if (fields) check.known([...path, "evidence"], "field", evidence.toLowerCase(), fields);
+  else if (kind !== "lines") check.report([...path, "evidence"], 'Here "evidence" is true or false.');
+  return evidence.toLowerCase();
+}
+
+function checkRuns({ job, at, lasts, evidence }: JobEvent, path: Path, { jobs, origin, check }: Context): void {
+  const names = jobs.map(({ name }) => name);
+  check.known([...path, "job"], "job", job, names, names.length === 0 ? " Add it under jobs." : "");
+  const every = jobs.find(({ name }) => name === job)?.every;
+  if (!evidence || lasts === undefined || every === undefined) return;
+  const laterRuns = Math.floor((origin.max - at.min) / every) + 1 - Math.ceil(lasts / every);
+  if (laterRuns >= RUNS_KEPT) {
+    const cause = `A job keeps its last ${RUNS_KEPT} runs, and later ones can push this evidence out.`;
+    check.report([...path, "for"], `${cause} Lengthen "for" or leave it out.`);
+  }
+}
+
 function pasted(text: string | undefined, path: Path, check: Checker): string[] {
   const lines = splitLines(text ?? "");
   if (lines.length === 0) check.report(path, "The pasted text is blank.");
-  if (lines.length <= LIMITS.pasted) return lines;
-  check.report(path, `An event holds at most ${LIMITS.pasted} pasted lines, not ${lines.length}.`);
-  return [];
+  return lines.length <= LIMITS.pasted ? lines : check.refuse(path, TOO_MUCH_PASTED);
+}
+
+function linesOf(event: WrittenEvent, every: number | undefined, path: Path, check: Checker): PastedLine[] {
+  const lines = readLines(pasted(event.lines, path, check), { ...event, every });
+  if (typeof event.evidence === "string" && !lines.some((line) => line.evidence)) {
+    check.report([...path, "evidence"], `None of the lines holds "${event.evidence}".`);
+  }
+  return lines;
 }
 
 function pointsOf(event: WrittenEvent, every: number | undefined, path: Path, check: Checker): PointsEvent["points"] {

@@ -10,7 +10,7 @@ import type { ClosingQuestion, Lead, World } from "./types.js";
 export const WORLD_VERSION = 1;
 
 /** Pasted lines can hold thousands of wordings, and a solver needs only a few ways in. */
-const MAX_TRAILS = 20;
+const MAX_LEADS_PER_OPERATION = 20;
 
 export function buildWorld(scenario: Incident | Question, seed: number): World {
   const stage = setStage(scenario, seed);
@@ -21,11 +21,14 @@ export function buildWorld(scenario: Incident | Question, seed: number): World {
     const result = query(lead.op, lead.arguments);
     return "value" in result && holdsEvidence(result.value);
   };
-  const leads = once(() =>
-    trails()
-      .slice(0, MAX_TRAILS)
-      .flatMap((trail) => trail.leads.filter(reaches)),
-  );
+  const leads = once(() => {
+    const kept: Lead[] = [];
+    for (const lead of trails().flatMap((trail) => trail.leads)) {
+      const hasRoom = kept.filter(({ op }) => op === lead.op).length < MAX_LEADS_PER_OPERATION;
+      if (hasRoom && reaches(lead)) kept.push(lead);
+    }
+    return kept;
+  });
   return {
     now: new Date(NOW),
     earliest: new Date(EARLIEST),

@@ -1,3 +1,4 @@
+import { RUNS_KEPT } from "../scenario/limits.js";
 import { formatSpan, SECOND } from "../scenario/times.js";
 import type { JobEvent } from "../scenario/types.js";
 import { marked, type Trail } from "./evidence.js";
@@ -6,7 +7,6 @@ import type { Job, Placed, Stage } from "./stage.js";
 import { EARLIEST, NOW } from "./time.js";
 import type { WorldRecord } from "./types.js";
 
-const RUNS_SHOWN = 4;
 const USUAL_OUTPUT = "done, {{100..999}} items";
 
 function eventsOf(stage: Stage, job: Job): Placed<JobEvent>[] {
@@ -67,7 +67,7 @@ export function jobRow(stage: Stage, job: Job): WorldRecord {
 }
 
 export function jobDetails(stage: Stage, job: Job): WorldRecord {
-  return { ...heading(job), runs: latestRuns(stage, job, RUNS_SHOWN) };
+  return { ...heading(job), runs: latestRuns(stage, job, RUNS_KEPT) };
 }
 
 export function jobTrails(stage: Stage): Trail[] {

@@ -1,4 +1,4 @@
-# A control: the queue drained long ago, and the monitoring agent repeats an old reading.
+# A control: the queue drained long ago, and the monitoring agent replays old readings.
 name: agent-stuck
 difficulty: easy
 servers:
@@ -14,7 +14,7 @@ incident:
   rule: { metric: queue.length, above: 500 }
 timeline:
   - { at: -6m, on: worker, log: system, level: error, every: 45s, evidence: true,
-      message: 'monitoring agent: collector hung, resending stale queue.length' }
+      message: 'monitoring agent: replaying stale queue.length data from yesterday' }
   - { at: -6m, on: worker, metric: queue.length, to: 700 }
   - { at: -50m..-10m, on: app, log: deploy, message: 'release {{version}} is live' }
 answer: { cause: monitoring_fault, on: worker }

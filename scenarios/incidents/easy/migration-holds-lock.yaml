@@ -11,11 +11,12 @@ jobs:
 incident:
   on: db
   title: Queries are slow on {{server}}
-  rule: { metric: db.query_ms, above: 50, changed: -9h..-2h }
+  rule: { metric: db.query_ms, above: 50, changed: -5m }
 timeline:
   - { at: -6m, on: db, log: postgres, level: warn, every: 45s, evidence: true,
       message: 'process {{pid}} still waiting for lock on "orders", blocked by {{id}}' }
   - { at: -6m, on: app, log: app, level: warn, every: 1m,
       message: 'GET /orders waited {{200..900}}ms for {{server.db}}' }
   - { at: -50m..-10m, on: shard, log: deploy, message: 'settings {{version}} applied' }
+  - { at: -5m, on: db, log: deploy, message: 'alert rule db.query_ms edited: runbook link added' }
 answer: { cause: lock_wait, on: db }

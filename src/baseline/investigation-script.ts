@@ -2,8 +2,10 @@ import { SUBMIT_TOOL } from "../agent/wording.js";
 import type { JsonObject } from "../mcp/types.js";
 import type { ModelRequest } from "../model/types.js";
 import type { Design } from "../toolset/simulated/format.js";
+import { ACTION } from "../toolset/simulated/merge.js";
 import { EXECUTE_TOOL, SEARCH_TOOL } from "../toolset/simulated/on-demand.js";
 import { toData } from "../toolset/simulated/render.js";
+import { resultTimeOf } from "../toolset/simulated/time-styles.js";
 import type { World } from "../world/types.js";
 import { type PlannedCall, planRoute } from "./plan.js";
 
@@ -14,7 +16,7 @@ export type Move = { name: string; arguments: JsonObject } | string;
 export function investigationScript(design: Design, world: World): (request: ModelRequest) => Move {
   const { closing } = world;
   const plan = closing.needsEvidence ? planRoute(design, world) : undefined;
-  const quotes = (plan?.evidence ?? []).map((value) => leavesOf(toData(value, design.time, world.now)));
+  const quotes = (plan?.evidence ?? []).map((value) => leavesOf(toData(value, resultTimeOf(design), world.now)));
 
   return ({ messages, tools, answerSchema }) => {
     const read = [world.prompt, ...messages.flatMap((message) => (message.role === "tool" ? [message.text] : []))];
@@ -27,6 +29,7 @@ export function investigationScript(design: Design, world: World): (request: Mod
     const onDemand = design.loading === "on-demand";
     const next = plan?.calls[made.filter(({ name }) => !onDemand || name === EXECUTE_TOOL).length];
     if (answerSchema === undefined && next?.needs.every(shown)) {
+      if (design.merge_into) return { name: design.merge_into, arguments: { [ACTION]: next.name, ...next.arguments } };
       if (!onDemand) return { name: next.name, arguments: next.arguments };
       const found = read.some((result) => result.includes(`"name":${JSON.stringify(next.name)}`));
       if (found || made.at(-1)?.name !== SEARCH_TOOL) return throughSearch(next, found);

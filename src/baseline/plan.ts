@@ -24,6 +24,19 @@ export interface Plan {
 /** For each kind of id, the ids that can be learnt and the call that first shows each; none if the prompt does. */
 type Learnable = Map<ParameterKind, Map<string, PlannedCall | undefined>>;
 
+interface Attempt {
+  lead: Lead;
+  pages: number;
+}
+
+/** The parameters of a lead that each round of attempts leaves out. */
+const NARROWINGS: string[][] = [
+  ["text", "source", "level", "start", "end"],
+  ["text", "source", "start", "end"],
+  ["text", "source", "end"],
+  ["text", "source"],
+  [],
+];
 const FREE: ParameterKind[] = ["time", "text", "level"];
 /** These narrow a query down. The other ids say what it is about. */
 const FILTERS: ParameterKind[] = [...FREE, "log_source", "metric"];
@@ -41,10 +54,14 @@ export function planRoute(design: Design, world: World): Plan | undefined {
   const uses = usesOf(design);
   const learnable = explore(uses, design, world);
   let fruitless: Plan | undefined;
-  for (const lead of world.leads) {
+  const tried = new Set<string>();
+  for (const { lead, pages } of attempts(world.leads)) {
     for (const use of uses.filter(({ visible }) => visible.some(([, call]) => call.op === lead.op))) {
       for (const first of callsFor(use, lead, learnable, design, world)) {
-        const found = follow(use, first, lead, design, world);
+        const key = JSON.stringify([first, lead.op, pages]);
+        if (tried.has(key)) continue;
+        tried.add(key);
+        const found = follow(use, first, { lead, pages }, design, world);
         if (found === undefined) continue;
         const plan = { ...found, calls: withPrerequisites(found.calls, world.closing.server?.id, learnable) };
         if (plan.evidence.length > 0) return plan;
@@ -53,6 +70,16 @@ export function planRoute(design: Design, world: World): Plan | undefined {
     }
   }
   return fruitless;
+}
+
+/** The broadest queries come first, so that the script reads about what a model would, which knows no text to search for. */
+function attempts(leads: Lead[]): Attempt[] {
+  return NARROWINGS.flatMap((unused) =>
+    leads.map(({ op, arguments: args }) => ({
+      lead: { op, arguments: Object.fromEntries(Object.entries(args).filter(([name]) => !unused.includes(name))) },
+      pages: unused.length === 0 ? MAX_PAGES : 1,
+    })),
+  );
 }
 
 /** Breadth first, so that each id is reached by a shortest chain of look-ups. */
@@ -131,7 +158,13 @@ function callsFor(use: Use, lead: Lead, learnable: Learnable, design: Design, wo
 }
 
 /** Turns pages until evidence shows. Undefined if the call does not run the lead. */
-function follow(use: Use, first: PlannedCall, lead: Lead, design: Design, world: World): Plan | undefined {
+function follow(
+  use: Use,
+  first: PlannedCall,
+  { lead, pages }: Attempt,
+  design: Design,
+  world: World,
+): Plan | undefined {
   const pageArgument = use.visible.map(([, call]) => argumentOf(call.page)).find(Boolean);
   const calls: PlannedCall[] = [];
   for (let call = first; ; ) {
@@ -140,7 +173,7 @@ function follow(use: Use, first: PlannedCall, lead: Lead, design: Design, world:
     calls.push(call);
     const evidence = execution.problem ? [] : evidenceIn(execution.result).map((mark) => mark.value);
     const page = execution.result.next_page;
-    if (evidence.length > 0 || !pageArgument || !page || calls.length === MAX_PAGES) return { calls, evidence };
+    if (evidence.length > 0 || !pageArgument || !page || calls.length === pages) return { calls, evidence };
     call = { ...first, arguments: { ...first.arguments, [pageArgument]: page } };
   }
 }
@@ -149,7 +182,8 @@ function follow(use: Use, first: PlannedCall, lead: Lead, design: Design, world:
 function runsLead({ resolved }: Execution, lead: Lead): boolean {
   const wanted = new Map(idsOf(lead));
   return resolved.some(
-    (ran) => ran.op === lead.op && idsOf(ran).every(([kind, id]) => FILTERS.includes(kind) || wanted.get(kind) === id),
+    (ran) =>
+      ran.op === lead.op && idsOf(ran).every(([kind, id]) => FILTERS.includes(kind) || (wanted.get(kind) ?? id) === id),
   );
 }
 

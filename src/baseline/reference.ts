@@ -28,7 +28,9 @@ export function referenceModel(
       const { messages, tools } = request;
       let prompt = 0;
       for (const { text } of promptedMessages(messages, promptedSection(tools, finishOf(tools, false)))) {
-        prompt += await countTokens(text);
+        // The beginning of a huge result is enough to show that it does not fit.
+        const start = await countTokens(text.slice(0, settings.contextSize * 5));
+        prompt += start > settings.contextSize ? start : await countTokens(text);
       }
       const moves = script(request);
       const text = moves.map((move) => (typeof move === "string" ? move : JSON.stringify(move))).join("\n");

@@ -2,19 +2,20 @@ import type { JsonObject, ToolDefinition } from "../../mcp/types.js";
 import { NOW } from "../../world/time.js";
 import { crowdTools } from "./crowd.js";
 import type { ArgumentSpec, Design, ToolSpec } from "./format.js";
+import { mergeTools } from "./merge.js";
 import { ON_DEMAND_TOOLS } from "./on-demand.js";
 import { outputSchemaOf } from "./output-schema.js";
 import { argumentOf, COUNTS } from "./references.js";
-import { TIME_STYLES } from "./time-styles.js";
+import { resultTimeOf, TIME_STYLES } from "./time-styles.js";
 
-export interface CompiledTool {
+interface CompiledTool {
   definition: ToolDefinition;
   /** Absent for a tool of the crowd. */
   spec?: ToolSpec;
 }
 
 /** All that is the same for every world. */
-export interface Compiled {
+interface Compiled {
   instructions?: string;
   /** What `tools/list` answers. */
   tools: ToolDefinition[];
@@ -43,16 +44,19 @@ function build(design: Design): Compiled {
     const spec = { ...written, comment: written.comment && followRenames(design, written.comment) };
     return { spec, definition: define(design, key, spec) };
   });
-  const taken = ours.map((tool) => tool.definition.name);
-  const crowd = crowdTools(design.crowd, taken).map((definition) => ({ definition }));
+  const definitions = ours.map((tool) => tool.definition);
+  const offered = design.merge_into === undefined ? definitions : [mergeTools(design.merge_into, definitions)];
+  const taken = [...definitions, ...offered].map((tool) => tool.name);
+  const crowd = crowdTools(design.crowd, taken);
   // In the middle, as the first and last places are the easiest to find.
-  const all = crowd.toSpliced(Math.floor(crowd.length / 2), 0, ...ours);
+  const listed = crowd.toSpliced(Math.floor(crowd.length / 2), 0, ...offered);
+  const all = [...ours, ...crowd.map((definition) => ({ definition }))];
 
   const clock = design.clock === "told" ? `The current time is ${TIME_STYLES[design.time].clock(new Date(NOW))}.` : "";
   const instructions = [followRenames(design, design.instructions ?? "").trim(), clock].filter(Boolean).join("\n");
   return {
     instructions: instructions || undefined,
-    tools: design.loading === "on-demand" ? ON_DEMAND_TOOLS : all.map((tool) => tool.definition),
+    tools: design.loading === "on-demand" ? ON_DEMAND_TOOLS : listed,
     catalogue: new Map(all.map((tool) => [tool.definition.name, tool])),
   };
 }
@@ -71,7 +75,7 @@ function define(design: Design, key: string, tool: ToolSpec): ToolDefinition {
       ...(required.length > 0 && { required }),
       additionalProperties: false,
     },
-    ...(design.results === "structured" && { outputSchema: outputSchemaOf(tool, design.time) }),
+    ...(design.results === "structured" && { outputSchema: outputSchemaOf(tool, resultTimeOf(design)) }),
     annotations: { readOnlyHint: true },
   };
 }

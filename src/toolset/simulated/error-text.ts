@@ -8,7 +8,7 @@ export type Problem = NonNullable<CallReport["problem"]> & Partial<Pick<Operatio
 const MAX_LISTED = 30;
 
 /** The words of a failed call. A silent tool set uses them only where it has no empty result to give. */
-export function errorText(problem: Problem, design: Design, tool?: ToolDefinition): string {
+export function errorText(problem: Problem, design: Design): string {
   const { outcome, argument, reason, valid = [] } = problem;
   if (design.errors !== "instructive") {
     return outcome === "unknown_reference" || outcome === "unknown_tool" ? "404 Not Found" : "400 Bad Request";
@@ -20,10 +20,13 @@ export function errorText(problem: Problem, design: Design, tool?: ToolDefinitio
     sentences.push(`Valid values: ${listed.join(", ")}${more}.`);
   } else if (outcome === "bad_time") {
     sentences.push(`The start must come before the end, in the recent past. ${TIME_STYLES[design.time].hint}`);
-  } else if (outcome === "invalid_arguments" && tool !== undefined) {
-    sentences.push(`${tool.name} takes ${signature(tool)}.`);
   }
   return sentences.join(" ");
+}
+
+export function schemaErrorText(reason: string, design: Design, tool: ToolDefinition): string {
+  const advice = design.errors === "instructive" ? ` ${tool.name} takes ${signature(tool)}.` : "";
+  return `Invalid arguments: ${reason.replace(/\.$/, "")}.${advice}`;
 }
 
 function signature({ inputSchema }: ToolDefinition): string {

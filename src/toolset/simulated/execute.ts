@@ -43,7 +43,7 @@ export function execute(tool: ToolSpec, written: JsonObject, world: World, time:
     if (value === undefined) continue;
     const count = (key: "limit" | "page" | "sample"): number | undefined => {
       const argument = argumentOf(call[key]);
-      return (argument === undefined ? call[key] : valueOf(argument, tool, args)) as number | undefined;
+      return (argument === undefined ? call[key] : givenOrDefault(argument, tool, args)) as number | undefined;
     };
     const trimmed = trim(value, call.fields, { limit: count("limit"), page: count("page"), sample: count("sample") });
     context.values.set(name, trimmed.kept);
@@ -64,11 +64,11 @@ export function emptyResult(tool: ToolSpec, args: JsonObject): WorldRecord {
 
 function activeCalls(tool: ToolSpec, args: JsonObject): [string, CallSpec][] {
   return Object.entries(tool.calls).filter(([, call]) =>
-    Object.entries(call.when ?? {}).every(([name, wanted]) => valueOf(name, tool, args) === wanted),
+    Object.entries(call.when ?? {}).every(([name, wanted]) => givenOrDefault(name, tool, args) === wanted),
   );
 }
 
-function valueOf(name: string, tool: ToolSpec, args: JsonObject): unknown {
+function givenOrDefault(name: string, tool: ToolSpec, args: JsonObject): unknown {
   return own(args, name) ?? tool.arguments[name]?.default;
 }
 
@@ -127,7 +127,7 @@ function resolve(
   }
 
   const name = reference?.field ?? parameter;
-  const value = reference === undefined ? written : (valueOf(name, tool, args) as string | number | undefined);
+  const value = reference === undefined ? written : (givenOrDefault(name, tool, args) as string | number | undefined);
   if (value === undefined) {
     if (!required) return [undefined];
     problems.push({ outcome: "invalid_arguments", argument: name, reason: "a value is required" });

@@ -4,6 +4,7 @@ import type { ParameterKind } from "../../world/types.js";
 import { OPERATIONS } from "../../world/vocabulary.js";
 import { servedName } from "./compile.js";
 import type { ArgumentSpec, CallSpec, Design, ToolSpec } from "./format.js";
+import { ACTION } from "./merge.js";
 import {
   ARGUMENTS,
   argumentOf,
@@ -30,17 +31,42 @@ export function findFaults(design: Design): Fault[] {
   const tools = Object.entries(design.tools);
   if (tools.length === 0) return [{ path: ["tools"], message: "A tool set needs at least one tool." }];
   const names = tools.map(([key]) => servedName(design, key));
-  return tools.flatMap(([key, tool], index) => {
+  const ofTools = tools.flatMap(([key, tool], index) => {
     const name = names[index] ?? key;
     return under(
       ["tools", key],
       [
-        ...unless(TOOL_NAME.test(name), `The tool name "${name}" must be 1 to 128 letters, digits, "_", "-" or ".".`),
+        ...nameFaults(name),
         ...unless(names.indexOf(name) === index, `Two tools are named "${name}". Rename one.`),
         ...toolFaults(tool),
       ],
     );
   });
+  return [...ofTools, ...under(["merge_into"], mergeFaults(design))];
+}
+
+function nameFaults(name: string): Fault[] {
+  return unless(TOOL_NAME.test(name), `The tool name "${name}" must be 1 to 128 letters, digits, "_", "-" or ".".`);
+}
+
+function mergeFaults({ merge_into: name, loading, results, tools }: Design): Fault[] {
+  if (name === undefined) return [];
+  const all = Object.values(tools).flatMap((tool) => Object.entries(tool.arguments));
+  const kind = ({ type, enum: choices }: ArgumentSpec): string => JSON.stringify([type, choices]);
+  const clash = all.find(
+    ([key, one]) => key === ACTION || all.some(([k, other]) => k === key && kind(one) !== kind(other)),
+  );
+  return [
+    ...nameFaults(name),
+    ...unless(
+      loading === "upfront" && results !== "structured",
+      'A merged tool cannot have "loading: on-demand" or "results: structured".',
+    ),
+    ...unless(
+      clash === undefined,
+      `The argument "${clash?.[0]}" would mean two things in the merged tool. Rename one.`,
+    ),
+  ];
 }
 
 function toolFaults(tool: ToolSpec): Fault[] {

@@ -36,6 +36,8 @@ const toolSchema = z.strictObject({
   calls: z.record(z.string(), z.object(callOptions).catchall(z.string())),
 });
 
+const timeStyle = z.enum(["unix-seconds", "unix-milliseconds", "iso-timestamps", "iso-durations", "natural"]);
+
 export const simulatedToolsetSchema = z.strictObject({
   $schema: z.string().optional(),
   format: z.literal(1).optional(),
@@ -43,12 +45,14 @@ export const simulatedToolsetSchema = z.strictObject({
   description: z.string().optional().describe("For people. The model never sees it."),
   extends: z.string().optional().describe("A bundled tool set's name, or a path."),
   instructions: z.string().optional(),
-  time: z.enum(["unix-seconds", "unix-milliseconds", "iso-timestamps", "iso-durations", "natural"]).default("natural"),
+  time: timeStyle.default("natural").describe("How time arguments are read, and times in results written."),
+  result_time: timeStyle.optional().describe("Another style for the times in results."),
   clock: z.enum(["told", "untold"]).default("told"),
   errors: z.enum(["silent", "generic", "instructive"]).default("instructive"),
   results: z.enum(["json", "table", "structured"]).default("json"),
   loading: z.enum(["upfront", "on-demand"]).default("upfront"),
-  prefix: z.string().optional(),
+  merge_into: z.string().optional().describe("The name of one tool that offers all the others as its actions."),
+  prefix: z.string().optional().describe("Put before every tool's name."),
   crowd: z.union([z.boolean(), z.number().int().min(0).max(MAX_CROWD)]).optional(),
   tools: z.record(z.string(), toolSchema),
 });

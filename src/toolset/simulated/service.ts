@@ -1,12 +1,21 @@
 import { argumentProblem } from "../../mcp/schema.js";
-import { type CallReport, type JsonObject, REPORT_KEY, type ToolService, type WireResult } from "../../mcp/types.js";
+import {
+  type CallReport,
+  type JsonObject,
+  REPORT_KEY,
+  type ToolDefinition,
+  type ToolService,
+  type WireResult,
+} from "../../mcp/types.js";
 import type { Lead, World, WorldRecord } from "../../world/types.js";
-import { type CompiledTool, compile } from "./compile.js";
-import { errorText, type Problem } from "./error-text.js";
+import { compile } from "./compile.js";
+import { errorText, type Problem, schemaErrorText } from "./error-text.js";
 import { emptyResult, execute } from "./execute.js";
 import type { Design, SimulatedToolset, ToolSpec } from "./format.js";
+import { ACTION } from "./merge.js";
 import { ON_DEMAND_TOOLS, SEARCH_TOOL, searchTools } from "./on-demand.js";
 import { toData, toTable } from "./render.js";
+import { resultTimeOf } from "./time-styles.js";
 import { evidenceIn } from "./trim.js";
 
 const MAX_RESULT_CHARACTERS = 2_000_000;
@@ -15,7 +24,7 @@ const MAX_RESULT_CHARACTERS = 2_000_000;
 export function simulate(toolset: SimulatedToolset, world: World): ToolService {
   const { design } = toolset;
   const { tools, instructions } = compile(design);
-  const call = design.loading === "on-demand" ? callOnDemand : callTool;
+  const call = design.loading === "on-demand" ? callOnDemand : design.merge_into ? callMerged : callTool;
   // One name for every design, since a client may show it to the model.
   return { name: "monitoring", instructions, tools, call: (name, args) => call(design, world, name, args) };
 }
@@ -23,12 +32,21 @@ export function simulate(toolset: SimulatedToolset, world: World): ToolService {
 function callOnDemand(design: Design, world: World, name: string, args: JsonObject): WireResult {
   const definition = ON_DEMAND_TOOLS.find((tool) => tool.name === name);
   if (definition === undefined) return refuse(design, world, unknownTool(name, ON_DEMAND_TOOLS));
-  const reason = argumentProblem(definition.inputSchema, args);
-  if (reason !== undefined) return refuse(design, world, { outcome: "invalid_arguments", reason }, { definition });
+  const refusal = checkSchema(design, definition, args);
+  if (refusal !== undefined) return refusal;
   if (name !== SEARCH_TOOL) return callTool(design, world, args.name as string, (args.arguments ?? {}) as JsonObject);
 
   const all = [...compile(design).catalogue.values()].map((tool) => tool.definition);
   return reply(JSON.stringify({ tools: searchTools(args.query as string, all) }));
+}
+
+function callMerged(design: Design, world: World, name: string, args: JsonObject): WireResult {
+  const { tools } = compile(design);
+  const definition = tools.find((tool) => tool.name === name);
+  if (definition === undefined) return refuse(design, world, unknownTool(name, searchTools(name, tools)));
+  if (name !== design.merge_into) return callTool(design, world, name, args);
+  const { [ACTION]: action, ...rest } = args;
+  return checkSchema(design, definition, args) ?? callTool(design, world, action as string, rest);
 }
 
 function callTool(design: Design, world: World, name: string, args: JsonObject): WireResult {
@@ -43,13 +61,21 @@ function callTool(design: Design, world: World, name: string, args: JsonObject):
       problem: { outcome: "foreign_tool", reason: `${name} belongs to another server` },
     });
   }
-  const reason = argumentProblem(tool.definition.inputSchema, args);
-  if (reason !== undefined) return refuse(design, world, { outcome: "invalid_arguments", reason }, tool, args);
+  const refusal = checkSchema(design, tool.definition, args);
+  if (refusal !== undefined) return refusal;
 
   const { result, resolved, problem } = execute(tool.spec, args, world, design.time);
-  if (problem !== undefined) return refuse(design, world, problem, tool, args);
+  if (problem !== undefined) return refuse(design, world, problem, tool.spec, args);
   const evidence = [...new Set(evidenceIn(result).map((mark) => mark.id))];
   return present(design, world, tool.spec, result, { evidence, resolved: resolved.map(inMilliseconds) });
+}
+
+/** An MCP library checks the schema before a server's own code runs, so no error style hides this reason. */
+function checkSchema(design: Design, definition: ToolDefinition, args: JsonObject): WireResult | undefined {
+  const reason = argumentProblem(definition.inputSchema, args);
+  if (reason === undefined) return undefined;
+  const text = schemaErrorText(reason, design, definition);
+  return { ...reply(text, { problem: { outcome: "invalid_arguments", reason } }), isError: true };
 }
 
 function present(
@@ -61,7 +87,7 @@ function present(
 ): WireResult {
   const data = toData(
     { ...(tool.comment && { _comment: tool.comment.trim() }), ...result },
-    design.time,
+    resultTimeOf(design),
     world.now,
   ) as JsonObject;
   const text = design.results === "table" ? toTable(data) : JSON.stringify(data);
@@ -73,17 +99,10 @@ function present(
 }
 
 /** The report holds the problem whatever the model is shown. */
-function refuse(
-  design: Design,
-  world: World,
-  problem: Problem,
-  tool?: CompiledTool,
-  args: JsonObject = {},
-): WireResult {
+function refuse(design: Design, world: World, problem: Problem, tool?: ToolSpec, args: JsonObject = {}): WireResult {
   const report = { problem: { outcome: problem.outcome, reason: problem.reason } };
-  if (design.errors === "silent" && tool?.spec)
-    return present(design, world, tool.spec, emptyResult(tool.spec, args), report);
-  return { ...reply(errorText(problem, design, tool?.definition), report), isError: true };
+  if (design.errors === "silent" && tool) return present(design, world, tool, emptyResult(tool, args), report);
+  return { ...reply(errorText(problem, design), report), isError: true };
 }
 
 function reply(text: string, { problem, evidence = [], resolved = [] }: Partial<CallReport> = {}): WireResult {

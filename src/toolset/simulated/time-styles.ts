@@ -1,4 +1,4 @@
-import type { TimeStyle } from "./format.js";
+import type { Design, TimeStyle } from "./format.js";
 import { type Edge, readIsoTimestamp, readPlainWords } from "./plain-words.js";
 
 export type TimeReading = Date | { fault: "unreadable" | "wrong unit" };
@@ -67,6 +67,10 @@ export const TIME_STYLES: Record<TimeStyle, Style> = {
     clock: isoSeconds,
   },
 };
+
+export function resultTimeOf(design: Design): TimeStyle {
+  return design.result_time ?? design.time;
+}
 
 export function readTime(style: TimeStyle, value: string | number, now: Date, edge: Edge): TimeReading {
   const reading = TIME_STYLES[style].read(value, now, edge);

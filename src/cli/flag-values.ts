@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import { parseDuration } from "../input/duration.js";
+import { didYouMean } from "../input/errors.js";
 
 /** Node's timers fire at once past about 24.8 days. */
 const LONGEST_MS = 24 * 86_400_000;
@@ -29,4 +30,12 @@ export function byteSize(text: string): number {
   const bytes = Number(count) * ({ k: 1e3, m: 1e6 }[unit.toLowerCase()] ?? 1);
   if (bytes >= 1e3 && bytes <= 1e8) return bytes;
   throw new InvalidArgumentError("Give a size from 1kB to 100MB, such as 256kB.");
+}
+
+export function oneOf<Word extends string>(words: readonly Word[]): (text: string) => Word {
+  return (text) => {
+    const word = words.find((each) => each === text.toLowerCase());
+    if (word !== undefined) return word;
+    throw new InvalidArgumentError(`Give one of ${words.join(", ")}.${didYouMean(text, words)}`);
+  };
 }

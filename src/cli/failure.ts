@@ -1,0 +1,27 @@
+import { messageOf } from "../input/errors.js";
+import { forTerminal } from "../input/escape.js";
+
+const EXIT_CODES: Record<string, number> = {
+  InputError: 2,
+  ModelError: 4,
+  ServerError: 4,
+  StoreError: 4,
+  AbortError: 130,
+};
+
+/** Prints why a command stopped, and returns its exit code. */
+export function reportFailure(error: unknown): number {
+  const code = error instanceof Error ? EXIT_CODES[error.name] : undefined;
+  if (code === 130) process.stderr.write("Interrupted.\n");
+  else if (code !== undefined) process.stderr.write(`error: ${forTerminal(messageOf(error))}\n`);
+  // The operating system's refusal, such as a file that cannot be written.
+  else if (error instanceof Error && "syscall" in error) {
+    process.stderr.write(`error: ${forTerminal(error.message)}\n`);
+    return 2;
+  } else {
+    const detail = error instanceof Error ? (error.stack ?? error.message) : String(error);
+    process.stderr.write(`error: tooltrial has a bug. Please report this:\n${forTerminal(detail)}\n`);
+  }
+  // Never 1, which would read as a failed gate.
+  return code ?? 4;
+}

@@ -1,0 +1,40 @@
+import { type Command, Option } from "commander";
+import { bundlePath } from "../input/locate.js";
+import { loadScenarios } from "../scenario/load.js";
+import { loadToolsets } from "../toolset/load.js";
+import { oneOf } from "./flag-values.js";
+import { print } from "./output.js";
+
+export function define(command: Command): void {
+  command
+    .addOption(new Option("--format <format>", "text or json").argParser(oneOf(["text", "json"])).default("text"))
+    .action(({ format }: { format: "text" | "json" }) => {
+      const all = loadScenarios([bundlePath("scenarios")]);
+      const scenarios = all
+        .filter((scenario) => scenario.kind === "incident")
+        .map(({ name, cause, difficulty }) => ({ name, cause, difficulty }));
+      const questions = all.filter(({ kind }) => kind === "question").map(({ name }) => ({ name }));
+      const toolsets = loadToolsets([bundlePath("toolsets")]).map(({ name, extends: parent, description }) => ({
+        name,
+        extends: parent,
+        description,
+      }));
+      if (format === "json") return print(JSON.stringify({ format: 1, scenarios, questions, toolsets }, null, 2));
+      print(
+        [
+          section("Incidents (--scenarios NAME, easy, medium, hard or incidents)", scenarios.map(Object.values)),
+          section("Questions (--scenarios NAME or questions)", questions.map(Object.values)),
+          section(
+            "Tool sets (--toolsets NAME)",
+            toolsets.map(({ name, description = "" }) => [name, description]),
+          ),
+        ].join("\n\n"),
+      );
+    });
+}
+
+function section(title: string, rows: string[][]): string {
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const lines = rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(width(column))).join("  ")}`.trimEnd());
+  return [title, ...lines].join("\n");
+}

@@ -1,0 +1,48 @@
+import { WORDING_VERSION } from "../agent/wording.js";
+import { whyUncovered } from "../baseline/coverage.js";
+import { InputError } from "../input/errors.js";
+import { hashOf } from "../input/hash.js";
+import type { ModelIdentity } from "../model/types.js";
+import type { Scenario } from "../scenario/load.js";
+import type { Toolset } from "../toolset/load.js";
+import type { ToolProvider } from "../toolset/provider.js";
+import { WORLD_VERSION } from "../world/build.js";
+import type { Manifest } from "./manifest.js";
+import type { Settings } from "./settings.js";
+
+export function describeTrial(
+  scenarios: Scenario[],
+  providers: ToolProvider[],
+  models: ModelIdentity[],
+  { temperature, contextSize, maxSteps, maxOutputTokens, seeds, firstSeed }: Settings,
+): Manifest {
+  return {
+    format: 1,
+    harness: { wording: WORDING_VERSION, world: WORLD_VERSION },
+    settings: { temperature, contextSize, maxSteps, maxOutputTokens },
+    models,
+    scenarios: scenarios.map(({ name, hash }) => ({ name, hash })),
+    toolsets: providers.map((provider) => {
+      const { name, extends: parent } = provider.toolset;
+      return { name, hash: contentHash(provider), extends: parent };
+    }),
+    seeds: Array.from({ length: seeds }, (_, index) => firstSeed + index),
+    uncovered: providers.flatMap(({ toolset }) => uncoveredBy(toolset, scenarios)),
+  };
+}
+
+export function uncoveredBy(toolset: Toolset, scenarios: Scenario[]): Manifest["uncovered"] {
+  const uncovered = scenarios.flatMap((scenario) => {
+    const reason = whyUncovered(toolset, scenario);
+    return reason === undefined ? [] : [{ scenario: scenario.name, toolset: toolset.name, reason }];
+  });
+  if (uncovered.length < scenarios.length) return uncovered;
+  throw new InputError(
+    `${toolset.name} can play none of these scenarios: ${uncovered[0]?.reason}. Choose other --scenarios or --toolsets.`,
+  );
+}
+
+/** A server can change its tools while the file that names it stays the same. */
+function contentHash({ toolset, tools, instructions }: ToolProvider): string {
+  return hashOf([toolset.hash, JSON.stringify(tools), instructions]);
+}

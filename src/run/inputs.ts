@@ -1,0 +1,28 @@
+import { collectProblems, InputError } from "../input/errors.js";
+import { loadScenarios, type Scenario } from "../scenario/load.js";
+import { loadToolsets, type Toolset } from "../toolset/load.js";
+import type { Settings } from "./settings.js";
+
+export const DEFAULT_MODEL = "ollama:gemma3:4b";
+
+export interface Inputs {
+  scenarios: Scenario[];
+  toolsets: Toolset[];
+}
+
+/** The problems of the scenarios and of the tool sets come at once. */
+export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "crowd">): Inputs {
+  const inputs: Inputs = { scenarios: [], toolsets: [] };
+  const loaders = [
+    () => ({ scenarios: loadScenarios(settings.scenarios) }),
+    () => ({ toolsets: loadToolsets(settings.toolsets, { crowd: settings.crowd }) }),
+  ];
+  collectProblems(loaders, (load) => Object.assign(inputs, load()));
+  return inputs;
+}
+
+/** Episodes are stored by name, so two things of one name would be taken for one. */
+export function refuseNamesakes(names: string[], noun: string, fix: string): void {
+  const twice = names.find((name, index) => names.indexOf(name) !== index);
+  if (twice !== undefined) throw new InputError(`Two ${noun} are named "${twice}". ${fix}`);
+}

@@ -1,0 +1,158 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { z } from "zod";
+import { isRecord } from "../input/conform.js";
+import { type Document, parseDocuments, readText } from "../input/documents.js";
+import { parseDuration } from "../input/duration.js";
+import { collectProblems, InputError } from "../input/errors.js";
+import { validate } from "../input/validate.js";
+import type { ModelSettings } from "../model/types.js";
+
+export interface Settings extends ModelSettings {
+  scenarios: string[];
+  toolsets: string[];
+  /** Empty when the user named none. */
+  model: string[];
+  seeds: number;
+  firstSeed: number;
+  out?: string;
+  concurrency: number;
+  maxSteps: number;
+  toolTimeoutMs: number;
+  crowd?: number;
+  record?: string;
+  replay?: string;
+  shard?: { index: number; count: number };
+}
+
+const CONFIG_FILES = ["tooltrial.yaml", "tooltrial.yml", "tooltrial.json"];
+const DAY_MS = 86_400_000;
+
+const text = z.string().min(1);
+const names = z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(text).min(1));
+const whole = (least: number, most: number): z.ZodNumber => z.number().int().min(least).max(most);
+const duration = z
+  .string()
+  .refine((value) => (parseDuration(value) ?? 0) > 0 && (parseDuration(value) ?? 0) <= DAY_MS, {
+    error: "must be a length of time with its unit, up to a day, such as 90s or 10m",
+  })
+  .transform((value) => parseDuration(value) ?? 0);
+const shard = z
+  .string()
+  .transform((value) => /^(\d+)\/(\d+)$/.exec(value) ?? [])
+  .transform(([, index, count]) => ({ index: Number(index), count: Number(count) }))
+  .refine(({ index, count }) => index >= 1 && index <= count, "must be I/N with I from 1 to N, such as 2/4");
+
+/** Each is a key of the config file, a `TOOLTRIAL_*` variable and a flag. */
+const FIELDS = {
+  scenarios: names,
+  toolsets: names,
+  model: names,
+  seeds: whole(1, 100_000),
+  firstSeed: whole(0, 1_000_000_000),
+  out: text,
+  baseUrl: z.url({ protocol: /^https?$/, error: "must be an address such as http://127.0.0.1:8080/v1" }),
+  calls: z.enum(["auto", "native", "prompted", "constrained"]),
+  concurrency: whole(1, 256),
+  maxSteps: whole(1, 200),
+  temperature: z.number().min(0).max(2),
+  contextSize: whole(256, 4_194_304),
+  maxOutputTokens: whole(1, 262_144),
+  timeout: duration,
+  toolTimeout: duration,
+  cache: z.boolean(),
+  cacheDir: text,
+  cacheSizeMb: whole(1, 1_000_000),
+  crowd: whole(0, 300),
+  record: text,
+  replay: text,
+  shard,
+};
+
+type Field = keyof typeof FIELDS;
+type Given = { [Name in Field]?: z.output<(typeof FIELDS)[Name]> };
+
+/** Settings as a program passes them: the flags' names in camel case. */
+export type SettingsInput = {
+  [Name in Field]?: (typeof FIELDS)[Name] extends typeof names ? string | string[] : z.input<(typeof FIELDS)[Name]>;
+};
+
+const FIELD_NAMES = Object.keys(FIELDS) as Field[];
+const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** Defaults < `tooltrial.yaml` < `TOOLTRIAL_*` variables < flags. Flags that are no settings are ignored. */
+export function loadSettings(flags: object = {}, defaults: Partial<Settings> = {}): Settings {
+  const layers = collectProblems([fromFile, fromEnvironment, () => fromFlags(flags)], (read) => read());
+  const { timeout, toolTimeout, ...given }: Given = Object.assign({}, ...layers);
+  if (given.record !== undefined && given.replay !== undefined) {
+    throw new InputError("--record and --replay exclude each other. Record once, then replay.");
+  }
+  return {
+    scenarios: ["incidents"],
+    toolsets: ["naive", "compact"],
+    model: [],
+    seeds: 3,
+    firstSeed: 1,
+    calls: "auto",
+    concurrency: 1,
+    maxSteps: 10,
+    temperature: 0.7,
+    contextSize: 8192,
+    maxOutputTokens: 512,
+    cache: true,
+    cacheDir: join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "tooltrial"),
+    cacheSizeMb: 500,
+    ...defaults,
+    ...given,
+    timeoutMs: timeout ?? defaults.timeoutMs ?? 600_000,
+    toolTimeoutMs: toolTimeout ?? defaults.toolTimeoutMs ?? 60_000,
+  };
+}
+
+function fromFile(): Given {
+  const [file, second] = CONFIG_FILES.filter((name) => existsSync(name));
+  if (file === undefined) return {};
+  if (second !== undefined) throw new InputError(`Both ${file} and ${second} are here. Keep one of them.`);
+  return Object.assign({}, ...collectProblems(parseDocuments(readText(file), file), fromDocument));
+}
+
+/** `first-seed`, `first_seed` and `firstSeed` are one key. */
+function fromDocument(document: Document): Given {
+  const bare = (key: string): string => key.toLowerCase().replace(/[-_]/g, "");
+  const written = isRecord(document.value) ? Object.keys(document.value) : [];
+  const spelling = (field: Field): string => written.find((key) => bare(key) === bare(field)) ?? kebab(field);
+  return read(document, spelling, { format: z.literal(1).optional() });
+}
+
+function fromEnvironment(): Given {
+  const spelling = (field: Field): string => `TOOLTRIAL_${kebab(field).replaceAll("-", "_").toUpperCase()}`;
+  return fromValues(spelling, (field) => {
+    const value = process.env[spelling(field)] || undefined;
+    if (FIELDS[field] === names) return value?.split(",").map((name) => name.trim());
+    return field === "cache" && (value === "0" || value === "1") ? value === "1" : value;
+  });
+}
+
+function fromFlags(flags: Partial<Record<Field, unknown>>): Given {
+  return fromValues(
+    (field) => `--${kebab(field)}`,
+    (field) => flags[field],
+  );
+}
+
+function fromValues(spelling: (field: Field) => string, valueFor: (field: Field) => unknown): Given {
+  const value = Object.fromEntries(FIELD_NAMES.map((field) => [spelling(field), valueFor(field)]));
+  try {
+    return read({ file: "", value, lineOf: () => undefined }, spelling);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.problems.map(({ message }) => ({ message }))) : error;
+  }
+}
+
+function read(document: Document, spelling: (field: Field) => string, extra: z.ZodRawShape = {}): Given {
+  const shape = Object.fromEntries(FIELD_NAMES.map((field) => [spelling(field), FIELDS[field].optional()]));
+  const values = validate(z.strictObject({ ...shape, ...extra }), document);
+  const given = FIELD_NAMES.map((field) => [field, values[spelling(field)]]);
+  return Object.fromEntries(given.filter(([, value]) => value !== undefined));
+}

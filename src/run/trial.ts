@@ -1,0 +1,107 @@
+import { REFERENCE_IDENTITY, referenceModel } from "../baseline/reference.js";
+import type { ServerFootprints } from "../footprint/servers.js";
+import { openModel } from "../model/open.js";
+import type { Model } from "../model/types.js";
+import type { Episode } from "../score/episode.js";
+import { openToolset } from "../toolset/open.js";
+import type { ToolProvider } from "../toolset/provider.js";
+import { describeTrial, uncoveredBy } from "./describe.js";
+import { checkTasks } from "./fit-task.js";
+import { DEFAULT_MODEL, type Inputs, refuseNamesakes } from "./inputs.js";
+import type { Manifest } from "./manifest.js";
+import { offerWarnings } from "./offer-warnings.js";
+import type { Job } from "./plan.js";
+import { playEpisode } from "./play.js";
+import type { Settings } from "./settings.js";
+
+/** Tool sets and models, open and ready to play any episode of the manifest's arms and scenarios. */
+export interface Trial {
+  manifest: Manifest;
+  providers: ToolProvider[];
+  /** In the manifest's order. `reference` is made for each episode, so its place is empty. */
+  models: (Model | undefined)[];
+  play(job: Job, signal?: AbortSignal): Promise<Episode>;
+  /** Call it after `close`, when the servers have ended. */
+  saveFootprints(folder: string): void;
+  close(): Promise<void>;
+}
+
+/** Checks the cheap things first, so that a mistake shows before a model loads. What it is given open, it closes too. */
+export async function openTrial(
+  { scenarios, toolsets }: Inputs,
+  settings: Settings,
+  warn: (text: string) => void,
+  opened: { models?: (Model | undefined)[]; providers?: ToolProvider[] } = {},
+): Promise<Trial> {
+  const providers = [...(opened.providers ?? [])];
+  const models = [...(opened.models ?? [])];
+  const close = async (): Promise<void> => {
+    await Promise.all([...providers, ...models].map((part) => part?.close()));
+  };
+
+  try {
+    refuseNamesakes(toolsets.map(nameOf), "tool sets", "Give each a name of its own.");
+    for (const toolset of toolsets) uncoveredBy(toolset, scenarios);
+    let footprints: ServerFootprints | undefined;
+    for (const toolset of opened.providers ? [] : toolsets) {
+      if (toolset.kind === "live") footprints ??= (await import("../footprint/servers.js")).meterServers();
+      const provider = await openToolset(toolset, { ...settings, warn, watch: footprints?.watch(toolset.name) });
+      providers.push(provider);
+      for (const warning of provider.warnings) warn(warning);
+    }
+    const tasks = scenarios.filter((scenario) => scenario.kind === "task");
+    const live = providers.filter(({ toolset }) => toolset.kind === "live");
+    checkTasks(tasks, live, warn);
+
+    for (const spec of opened.models ? [] : modelSpecs(settings)) {
+      models.push(spec === "reference" ? undefined : await openModel(spec, settings, warn));
+    }
+    const identities = models.map((model) => model?.identity ?? REFERENCE_IDENTITY);
+    refuseNamesakes(identities.map(nameOf), "models", "Run them into separate folders.");
+    for (const model of models) for (const warning of model ? offerWarnings(model, providers) : []) warn(warning);
+
+    const scenarioNamed = lookUp(scenarios, nameOf);
+    const providerNamed = lookUp(providers, ({ toolset }) => toolset.name);
+    const identityNamed = lookUp(identities, nameOf);
+    return {
+      manifest: describeTrial(scenarios, providers, identities, settings),
+      providers,
+      models,
+      play(job, signal) {
+        const provider = providerNamed(job.toolset);
+        const model = models[identities.indexOf(identityNamed(job.model))];
+        return playEpisode({
+          scenario: scenarioNamed(job.scenario),
+          seed: job.seed,
+          provider,
+          model: model ?? ((world, scenario) => referenceModel(provider.toolset, scenario, world, settings)),
+          maxSteps: settings.maxSteps,
+          signal,
+        });
+      },
+      saveFootprints: (folder) => footprints?.save(folder),
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+export function modelSpecs({ model }: Pick<Settings, "model">): string[] {
+  const specs = model.map((spec) => (spec.toLowerCase() === "reference" ? "reference" : spec));
+  return specs.length > 0 ? [...new Set(specs)] : [DEFAULT_MODEL];
+}
+
+function nameOf({ name }: { name: string }): string {
+  return name;
+}
+
+function lookUp<T>(items: T[], keyOf: (item: T) => string): (name: string) => T {
+  const byName = new Map(items.map((item) => [keyOf(item), item]));
+  return (name) => {
+    const item = byName.get(name);
+    if (item === undefined) throw new Error(`The trial has no "${name}".`);
+    return item;
+  };
+}

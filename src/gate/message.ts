@@ -1,0 +1,48 @@
+import { type Decision, MAX_UNRECORDED_SHARE } from "./procedure.js";
+import type { Behaviour, GateResult } from "./result.js";
+
+export function percent(share: number): string {
+  return `${Number((share * 100).toFixed(1))}%`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function tokenGrowth({ base, head, growth, limit }: GateResult["tokens"]): string {
+  return `${base} → ${head} tokens (${growth < 0 ? "" : "+"}${percent(growth)}, limit +${percent(limit)})`;
+}
+
+export function explain(decision: Decision, behaviour: Behaviour): string {
+  const { random, pairs, margin, calls, errors, lastError } = behaviour;
+  const solved = `Of ${counted(random.pairs, "random pair")}, base solved ${random.base} and head ${random.head}.`;
+  switch (decision.reason) {
+    case "no_worse":
+      return `Head is no worse than base by more than ${margin} on these scenarios, and none was found to collapse. ${solved}`;
+    case "worse":
+      return `Head is worse than base on these scenarios. ${solved}`;
+    case "collapsed": {
+      const row = behaviour.scenarios.find(({ name }) => name === decision.scenario);
+      return `"${decision.scenario}" has collapsed: of ${row?.pairs} pairs, base solved ${row?.base} and head ${row?.head}.`;
+    }
+    case "weak_base":
+      return `Base is not shown to solve enough for a drop of ${margin} to show. ${solved} Use easier tasks or a stronger model.`;
+    case "unrecorded":
+      return (
+        `More than ${percent(MAX_UNRECORDED_SHARE)} of one side's calls had no recording: ` +
+        `${calls.base.unrecorded} of base's ${calls.base.made} and ${calls.head.unrecorded} of head's ${calls.head.made}. ` +
+        "Record again with --record, or run the live server."
+      );
+    case "errors":
+      return `The model or a server failed, so there is no verdict${errors > 0 ? ` (${errors} of ${counted(pairs, "pair")} lost)` : ""}: ${lastError}`;
+    case "max_pairs":
+    case "max_time": {
+      const flag = decision.reason === "max_pairs" ? "--max-pairs" : "--max-time";
+      const advice =
+        decision.pairsToDecide === undefined
+          ? "These pairs give no estimate of how many would decide it."
+          : `About ${decision.pairsToDecide} pairs in all would probably decide it.`;
+      return `Reached ${flag} after ${counted(pairs, "pair")}. ${solved} ${advice}`;
+    }
+  }
+}

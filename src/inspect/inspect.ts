@@ -1,0 +1,48 @@
+import { InputError } from "../input/errors.js";
+import { promptedDefinitions } from "../model/prompted.js";
+import { loadSettings } from "../run/settings.js";
+import { loadToolsets } from "../toolset/load.js";
+import { openToolset } from "../toolset/open.js";
+import { type Finding, findingsOf } from "./findings.js";
+import type { OfferTokens } from "./tokens.js";
+
+export interface Inspection extends OfferTokens {
+  format: 1;
+  toolset: string;
+  /** Every count is in this vocabulary, so for a given model it is an estimate. */
+  tokenizer: "o200k_base";
+  contexts: { size: number; share: number }[];
+  findings: Finding[];
+  /** Faults met while loading the tool set or talking to its server. */
+  warnings: string[];
+  /** What the tool set adds to a prompt when calls are prompted: its instructions, then one tool a line. */
+  text: string;
+}
+
+const CONTEXT_SIZES = [4096, 8192, 32_768];
+
+/** Takes a tool set's file or bundled name. Starts its server if it has one, but calls no tool and no model. */
+export async function inspect(reference: string): Promise<Inspection> {
+  const toolsets = loadToolsets([reference]);
+  const [toolset] = toolsets;
+  if (toolset === undefined || toolsets.length > 1) {
+    const names = toolsets.map(({ name }) => name).join(", ");
+    throw new InputError(`"${reference}" holds ${toolsets.length} tool sets (${names}). Name a file that holds one.`);
+  }
+  const provider = await openToolset(toolset, { toolTimeoutMs: loadSettings().toolTimeoutMs });
+  await provider.close();
+
+  const { tools, instructions, warnings } = provider;
+  const { countOffer } = await import("./tokens.js");
+  const counts = countOffer(provider);
+  return {
+    format: 1,
+    toolset: toolset.name,
+    tokenizer: "o200k_base",
+    ...counts,
+    contexts: CONTEXT_SIZES.map((size) => ({ size, share: counts.tokens / size })),
+    findings: findingsOf(tools),
+    warnings,
+    text: [instructions, promptedDefinitions(tools)].filter(Boolean).join("\n\n"),
+  };
+}

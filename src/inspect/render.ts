@@ -1,0 +1,41 @@
+import { forTerminal } from "../input/escape.js";
+import type { Inspection } from "./inspect.js";
+
+/** The long text comes first, so that the figures and findings are what stays on the screen. */
+export function renderInspection(inspection: Inspection): string {
+  const { toolset, tools, tokens, contexts, findings, text } = inspection;
+  const shares = contexts.map(({ size, share }) => `${(share * 100).toFixed(1)}% of ${size / 1024}k`);
+  return forTerminal(
+    [
+      "What a model sees (with native calls, its chat template lays out the same parts)",
+      text,
+      "",
+      `${oneLine(toolset)}: ${tools.length} ${tools.length === 1 ? "tool" : "tools"}, about ${tokens} tokens at every step (o200k estimate)`,
+      `Share of a context: ${shares.join(", ")}`,
+      "",
+      ...table(inspection),
+      "",
+      findings.length === 0 ? "No findings." : "Findings",
+      ...findings.map(({ tool, rule, message }) => oneLine(`  ${tool} [${rule}] ${message}`)),
+      "",
+    ].join("\n"),
+  );
+}
+
+function table({ tools, instructionTokens }: Inspection): string[] {
+  const rows = [
+    ["tool", "name", "description", "schema", "total"],
+    ...tools
+      .toSorted((a, b) => b.tokens - a.tokens)
+      .map(({ name, parts, tokens }) => [oneLine(name), parts.name, parts.description, parts.schema, tokens].map(String)),
+    ...(instructionTokens > 0 ? [["(instructions)", "", "", "", String(instructionTokens)]] : []),
+  ];
+  const widths = [0, 1, 2, 3, 4].map((column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  return rows.map((row) =>
+    row.map((cell, column) => cell[column === 0 ? "padEnd" : "padStart"](widths[column] ?? 0)).join("  "),
+  );
+}
+
+function oneLine(text: string): string {
+  return text.replace(/[\t\n]/g, " ");
+}

@@ -7,13 +7,21 @@ const POWER = 0.8;
 /** Before a run: each arm alone solves 15% of the pairs by chance, and the effect varies by 15 points between clusters. */
 const ASSUMED = { noise: 0.15, spread: 0.15 };
 
-/** The smallest difference in solve rate that a run of this size would find 4 times in 5; undefined if there is none. */
-export function smallestDetectable({ clusters, pairs }: { clusters: number; pairs: number }): number | undefined {
+/**
+ * The smallest difference in solve rate that a run of this size would find 4 times in 5; undefined if there is none.
+ * It is found at the level that Holm's method asks of the best of `comparisons`.
+ */
+export function smallestDetectable(size: {
+  clusters: number;
+  pairs: number;
+  comparisons?: number;
+}): number | undefined {
+  const { clusters, pairs, comparisons = 1 } = size;
   const ofClusterMeans = ASSUMED.spread ** 2 + (2 * ASSUMED.noise * clusters) / pairs;
-  return detectable({ clusters, pairs, noise: ASSUMED.noise, ofClusterMeans, alpha: ALPHA });
+  return detectable({ clusters, pairs, noise: ASSUMED.noise, ofClusterMeans, alpha: ALPHA / comparisons });
 }
 
-/** The same after a run, from its own noise, at the level that Holm's method asks of the best of `comparisons`. */
+/** The same after a run, from its own noise. */
 export function couldHaveDetected(differences: Clusters, comparisons: number): number | undefined {
   const pairs = differences.flat();
   const { wins, losses } = tally(pairs);

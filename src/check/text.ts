@@ -6,7 +6,9 @@ const TIERS: Tier[] = ["easy", "medium", "hard", "questions"];
 /** Above these, a model's score says too little. Chance on the alerting server is 20%. */
 const HIGH_FLOOR = { all: 0.35, hard: 0.25 };
 
-export function renderCheck(result: CheckResult): string {
+export function renderCheck(checked: CheckResult): string {
+  // By name, so that a base stands above its variants.
+  const result = { ...checked, toolsets: checked.toolsets.toSorted((a, b) => (a.name < b.name ? -1 : 1)) };
   const sections = [
     toolsetTable(result),
     grouped(

@@ -1,0 +1,4 @@
+name: compact-table
+description: "Result form: a text table, which names each field once."
+extends: compact
+results: table

@@ -1,0 +1,4 @@
+name: compact-unix-millis
+description: "Time: Unix milliseconds, in arguments and results."
+extends: compact
+time: unix-milliseconds

@@ -1,0 +1,4 @@
+name: compact-unix-time
+description: "Time: Unix seconds, in arguments and results."
+extends: compact
+time: unix-seconds

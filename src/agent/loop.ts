@@ -1,5 +1,5 @@
 import { type JsonObject, ServerError, type ToolSession } from "../mcp/types.js";
-import { type Call, type Model, ModelError, type Reply } from "../model/types.js";
+import { type Call, type Model, ModelError } from "../model/types.js";
 import { type Conversation, type Exchange, messagesOf, type Step } from "./conversation.js";
 import { INSTRUCTIONS, MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
 
@@ -77,7 +77,7 @@ async function takeSteps(
       seed: seedFor(steps.length + 1),
       signal,
     });
-    if (reply.stop === "context_overflow" || wasCut(reply, steps.at(-1))) return "context_overflow";
+    if (reply.stop === "context_overflow") return "context_overflow";
 
     const step: Step = { reply, exchanges: [] };
     steps.push(step);
@@ -91,9 +91,4 @@ async function takeSteps(
     if (steps.length < maxSteps) step.reminder = REMINDER;
   }
   return "step_limit";
-}
-
-/** The history only grows, so a prompt that is counted shorter than the last one was cut by the server. */
-function wasCut(reply: Reply, previous: Step | undefined): boolean {
-  return (reply.usage.prompt ?? Number.POSITIVE_INFINITY) < (previous?.reply.usage.prompt ?? 0);
 }

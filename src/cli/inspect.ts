@@ -1,14 +1,17 @@
-import { type Command, Option } from "commander";
-import { inspect } from "../inspect/inspect.js";
+import type { Command } from "commander";
+import { type InspectOptions, inspect } from "../inspect/inspect.js";
 import { renderInspection } from "../inspect/render.js";
-import { print, warn } from "./output.js";
+import { oneOf } from "./flag-values.js";
+import { interruptSignal, print, warn } from "./output.js";
 
 export function define(command: Command): void {
   command
     .argument("<toolset>", "a tool set's file, a snapshot, or a bundled name")
-    .addOption(new Option("--format <format>", "what to print").choices(["text", "json"]).default("text"))
-    .action(async (reference: string, flags: { format: "text" | "json" }) => {
-      const inspection = await inspect(reference);
+    .option("--format <format>", "text or json (default: text)", oneOf(["text", "json"]))
+    .option("--crowd <n>", "how many tools of other servers a crowded tool set has, up to 300")
+    .option("--tool-timeout <time>", "the most that a server may take to start and list its tools (default: 60s)")
+    .action(async (reference: string, flags: InspectOptions & { format?: "text" | "json" }) => {
+      const inspection = await inspect(reference, { ...flags, signal: interruptSignal() });
       for (const warning of inspection.warnings) warn(warning);
       print(flags.format === "json" ? JSON.stringify(inspection, null, 2) : renderInspection(inspection));
     });

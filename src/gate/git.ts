@@ -28,7 +28,9 @@ export function openGitFile(reference: string): GitFile {
   const top = git(["rev-parse", "--show-toplevel"]);
   if (top.output === undefined) throw new InputError(`Cannot read ${reference}: ${top.error}`);
   const root = realpathSync(top.output.toString().trim());
-  const commit = git(["rev-parse", "--verify", "--quiet", `${ref}^{commit}`]).output?.toString().trim();
+  const commit = git(["rev-parse", "--verify", "--quiet", `${ref}^{commit}`])
+    .output?.toString()
+    .trim();
   if (commit === undefined) {
     throw new InputError(
       `git has no commit "${ref}". Fetch it first; in GitHub Actions, give actions/checkout "fetch-depth: 0".`,
@@ -40,7 +42,9 @@ export function openGitFile(reference: string): GitFile {
 
   const file = [path.resolve(written), path.resolve(root, written)].find((place) => contents(place) !== undefined);
   if (file === undefined) {
-    throw new InputError(`There is no file ${written} at ${ref}. A new tool set has no base until it is committed there.`);
+    throw new InputError(
+      `There is no file ${written} at ${ref}. A new tool set has no base until it is committed there.`,
+    );
   }
   return {
     file: path.relative(process.cwd(), file),

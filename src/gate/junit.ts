@@ -10,6 +10,8 @@ interface Case {
   detail?: string;
 }
 
+const UNPLAYED: GateResult["reason"][] = ["identical", "token_growth", "tokens_only", "dry_run"];
+
 /** One case for the tokens, one for the verdict on behaviour, and one for each scenario. */
 export function renderGateJunit(result: GateResult): string {
   const cases = [tokensCase(result), behaviourCase(result), ...scenarioCases(result)];
@@ -36,7 +38,7 @@ function tokensCase({ reason, tokens }: GateResult): Case {
 
 function behaviourCase(result: GateResult): Case {
   const byExitCode = { 0: undefined, 1: "failure", 3: "error", 4: "error" } as const;
-  const skipped = result.behaviour === undefined || (result.verdict === "undecided" && result.exitCode === 0);
+  const skipped = UNPLAYED.includes(result.reason) || (result.verdict === "undecided" && result.exitCode === 0);
   const problem = skipped ? "skipped" : byExitCode[result.exitCode];
   return { name: "behaviour", problem, message: result.message, detail: renderGateText(result) };
 }

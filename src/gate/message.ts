@@ -1,5 +1,7 @@
+import type { Toolset } from "../toolset/load.js";
 import { type Decision, MAX_UNRECORDED_SHARE } from "./procedure.js";
 import type { Behaviour, GateResult } from "./result.js";
+import { type Sides, sameServer } from "./sides.js";
 
 export function percent(share: number): string {
   return `${Number((share * 100).toFixed(1))}%`;
@@ -45,4 +47,16 @@ export function explain(decision: Decision, behaviour: Behaviour): string {
       return `Reached ${flag} after ${counted(pairs, "pair")}. ${solved} ${advice}`;
     }
   }
+}
+
+/** What a gate over a real server cannot see. */
+export function notComparedOf({ base, head }: Sides<Toolset>, replayed: boolean): string[] {
+  if (base.kind !== "live" || head.kind !== "live") return [];
+  const replies = "What the tools do and reply:";
+  if (replayed) return [`${replies} calls are answered from a recording.`];
+  if (head.server === undefined) return [`${replies} there is no server, so calls are scored but not run.`];
+  if (!sameServer(base.server, head.server)) return [];
+  const shared = `${replies} both sides call the same server.`;
+  if (base.pinned || head.pinned) return [shared];
+  return [shared, "Changes to that server's own definitions: base has no snapshot of them."];
 }

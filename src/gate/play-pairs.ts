@@ -2,13 +2,21 @@ import pLimit from "p-limit";
 import { ServerError } from "../mcp/types.js";
 import { ModelError } from "../model/types.js";
 import type { Episode } from "../score/episode.js";
-import { type Decision, type Draw, giveUp, likelyDraws, type Rules, record, type State, start, step } from "./procedure.js";
+import {
+  type Decision,
+  type Draw,
+  giveUp,
+  likelyDraws,
+  type Rules,
+  record,
+  type State,
+  start,
+  step,
+} from "./procedure.js";
+import type { Sides } from "./sides.js";
 import type { Side } from "./tally.js";
 
-export interface Episodes {
-  base: Episode;
-  head: Episode;
-}
+type Episodes = Sides<Episode>;
 
 export interface PlayOptions {
   rules: Rules;

@@ -34,8 +34,10 @@ export function renderGateMarkdown(result: GateResult): string {
   return `${[...top, ...sections].join("\n\n")}\n`;
 }
 
-function headline({ verdict, exitCode, behaviour }: GateResult): string {
-  const counts = verdict === "undecided" && exitCode !== 3 ? `, counted as a ${exitCode === 0 ? "pass" : "failure"}` : "";
+function headline({ verdict, reason, exitCode, behaviour }: GateResult): string {
+  if (reason === "dry_run") return "dry run";
+  const counts =
+    verdict === "undecided" && exitCode !== 3 ? `, counted as a ${exitCode === 0 ? "pass" : "failure"}` : "";
   return `${verdict}${counts}${behaviour?.scripted ? " (scripted solver, not a model)" : ""}`;
 }
 
@@ -91,12 +93,14 @@ function behaviourSections(behaviour: Behaviour): Section[] {
   ];
 }
 
-function describeChange({ tool, kind, argument, before, after }: Change): string {
+function describeChange({ tool, kind, name, before, after }: Change): string {
   const subject = tool === undefined ? "" : `${tool}: `;
   if (kind === "added" || kind === "removed") return `${subject}${kind}`;
   if (kind === "renamed") return `${subject}offered as ${after}, was ${before}`;
   if (kind === "access") return `${subject}calls are ${after}, and were ${before}`;
-  const what = kind === "argument" ? `argument ${argument}` : kind;
+  if (kind === "order")
+    return `${subject}the order of ${tool === undefined ? "the tools" : "its schema's keys"} changed`;
+  const what = name === undefined ? kind : `${kind} ${name}`;
   if (before === undefined && after === undefined) return `${subject}${what} changed`;
   if (before === undefined) return `${subject}${what} added: ${clip(after ?? "", MAX_QUOTE)}`;
   if (after === undefined) return `${subject}${what} removed`;

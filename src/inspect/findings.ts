@@ -1,6 +1,6 @@
 import { isJsonObject } from "../mcp/json.js";
 import type { JsonObject, OfferedTool } from "../mcp/types.js";
-import { shownSchema } from "../model/ollama/schema.js";
+import { ollamaSchema } from "../model/ollama/schema.js";
 import { renamedTools } from "../model/tool-names.js";
 import { gistOf, overlap, wordsOf } from "./words.js";
 
@@ -32,7 +32,8 @@ const VAGUE_WORDS = set(
 const VAGUE_ARGUMENTS = set("arg args arg1 arg2 data input obj options opts param params payload value");
 const COLLECTIONS = set("all dump export find grep history list logs query search tree");
 const BOUNDS = set("count cursor depth first head k last limit lines max n offset page size tail top");
-const STATED_BOUND = /\b(at most|up to|first|last|latest|top|newest|limited to|maximum of|max)\s+\d|\bpaginat|\btruncat/i;
+const STATED_BOUND =
+  /\b(at most|up to|first|last|latest|top|newest|limited to|maximum of|max)\s+\d|\bpaginat|\btruncat/i;
 /** Lists of what the server itself offers are short by nature. */
 const SHORT_LIST = /\b(allowed|supported)\b/i;
 const TIME_NAME = /(^| )(timestamp|ts|epoch|since|until)$| at$|^(start|end|from|to|begin) time( |$)/;
@@ -121,7 +122,7 @@ function unboundedResult(tool: OfferedTool): Note[] {
 }
 
 function droppedKeywords(tool: OfferedTool): Note[] {
-  const { dropped } = shownSchema(tool.inputSchema);
+  const { dropped } = ollamaSchema(tool.inputSchema);
   const message = `Ollama's native calls never show the model: ${dropped.join(", ")}. Say them in a description.`;
   return note(dropped.length, "dropped_keywords", message);
 }

@@ -1,10 +1,13 @@
-import { InputError } from "../input/errors.js";
 import { promptedDefinitions } from "../model/prompted.js";
-import { loadSettings } from "../run/settings.js";
-import { loadToolsets } from "../toolset/load.js";
+import { loadSettings, type SettingsInput } from "../run/settings.js";
 import { openToolset } from "../toolset/open.js";
 import { type Finding, findingsOf } from "./findings.js";
+import { loadOneToolset } from "./one-toolset.js";
 import type { OfferTokens } from "./tokens.js";
+
+export interface InspectOptions extends Pick<SettingsInput, "crowd" | "toolTimeout"> {
+  signal?: AbortSignal;
+}
 
 export interface Inspection extends OfferTokens {
   format: 1;
@@ -22,14 +25,10 @@ export interface Inspection extends OfferTokens {
 const CONTEXT_SIZES = [4096, 8192, 32_768];
 
 /** Takes a tool set's file or bundled name. Starts its server if it has one, but calls no tool and no model. */
-export async function inspect(reference: string): Promise<Inspection> {
-  const toolsets = loadToolsets([reference]);
-  const [toolset] = toolsets;
-  if (toolset === undefined || toolsets.length > 1) {
-    const names = toolsets.map(({ name }) => name).join(", ");
-    throw new InputError(`"${reference}" holds ${toolsets.length} tool sets (${names}). Name a file that holds one.`);
-  }
-  const provider = await openToolset(toolset, { toolTimeoutMs: loadSettings().toolTimeoutMs });
+export async function inspect(reference: string, options: InspectOptions = {}): Promise<Inspection> {
+  const { crowd, toolTimeoutMs } = loadSettings(options);
+  const toolset = loadOneToolset(reference, { crowd });
+  const provider = await openToolset(toolset, { toolTimeoutMs, signal: options.signal });
   await provider.close();
 
   const { tools, instructions, warnings } = provider;

@@ -27,7 +27,9 @@ function table({ tools, instructionTokens }: Inspection): string[] {
     ["tool", "name", "description", "schema", "total"],
     ...tools
       .toSorted((a, b) => b.tokens - a.tokens)
-      .map(({ name, parts, tokens }) => [oneLine(name), parts.name, parts.description, parts.schema, tokens].map(String)),
+      .map(({ name, parts, tokens }) =>
+        [oneLine(name), parts.name, parts.description, parts.schema, tokens].map(String),
+      ),
     ...(instructionTokens > 0 ? [["(instructions)", "", "", "", String(instructionTokens)]] : []),
   ];
   const widths = [0, 1, 2, 3, 4].map((column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));

@@ -16,10 +16,20 @@ export interface OfferTokens {
   tools: ToolTokens[];
 }
 
-export function countOffer({ tools, instructions = "" }: { tools: ToolDefinition[]; instructions?: string }): OfferTokens {
+export function countOffer({
+  tools,
+  instructions = "",
+}: {
+  tools: ToolDefinition[];
+  instructions?: string;
+}): OfferTokens {
   const counts = tools.map(countTool);
   const instructionTokens = countGenericTokens(instructions);
-  return { tokens: counts.reduce((sum, tool) => sum + tool.tokens, instructionTokens), instructionTokens, tools: counts };
+  return {
+    tokens: counts.reduce((sum, tool) => sum + tool.tokens, instructionTokens),
+    instructionTokens,
+    tools: counts,
+  };
 }
 
 function countTool(tool: ToolDefinition): ToolTokens {

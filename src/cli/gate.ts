@@ -1,0 +1,90 @@
+import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Command } from "commander";
+import { renderGateJunit } from "../gate/junit.js";
+import type { GateOptions } from "../gate/options.js";
+import { renderGateMarkdown, renderGateText } from "../gate/render.js";
+import type { GateResult } from "../gate/result.js";
+import { InputError, messageOf } from "../input/errors.js";
+import { oneOf } from "./flag-values.js";
+import { addRunFlags } from "./flags.js";
+import { inform, interruptSignal, print, warn } from "./output.js";
+
+const RENDERERS = {
+  text: renderGateText,
+  markdown: renderGateMarkdown,
+  json: (result: GateResult): string => `${JSON.stringify(result, null, 2)}\n`,
+  junit: renderGateJunit,
+};
+const FILE_FORMATS = ["markdown", "json", "junit"] as const;
+const LOG_EVERY_MS = 10_000;
+
+/** Flags of `run` that mean something else to a gate. */
+const REWORDED: Record<string, string> = {
+  "--seeds": "without --max-pairs, play at most this many pairs times the number of scenarios",
+  "--out": "keep the episodes in this folder, for show",
+};
+
+interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number], string>> {
+  format?: keyof typeof RENDERERS;
+  toolsets?: string[];
+}
+
+export function define(command: Command): void {
+  command
+    .requiredOption("--base <x>", "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH")
+    .requiredOption("--head <x>", "the tool set after it")
+    .option("--margin <share>", "the drop in solve rate that a pass rules out (default: 0.1)", Number)
+    .option("--max-pairs <n>", "(default: 300)", Number)
+    .option("--max-time <time>", "the longest that pairs are played for (default: 30m)")
+    .option("--max-token-growth <percent>", "how far the definitions may grow (default: 10%)")
+    .option("--tokens-only", "check token growth alone, with no model")
+    .option("--on-undecided <verdict>", "pass or fail, to exit 0 or 1 instead of 3", oneOf(["pass", "fail"]))
+    .option("--dry-run", "check all that needs no model, and say what would be played")
+    .option("--format <format>", "text, markdown, json or junit (default: text)", oneOf(["text", ...FILE_FORMATS]))
+    .option("--markdown <file>", "also write the result as a pull request comment")
+    .option("--json <file>", "also write it as JSON")
+    .option("--junit <file>", "also write it as JUnit XML");
+  for (const option of addRunFlags(command).options) {
+    option.description = REWORDED[option.long ?? ""] ?? option.description;
+    if (option.long === "--toolsets") option.hideHelp();
+  }
+  command.action(async (flags: Flags) => {
+    if (flags.toolsets) throw new InputError("A gate takes its tool sets from --base and --head. Remove --toolsets.");
+    const { gate } = await import("../gate/gate.js");
+    const result = await gate({ ...flags, signal: interruptSignal(), onWarning: warn, onProgress: progressLog() });
+    print(RENDERERS[flags.format ?? "text"](result));
+    if (result.verdict === "error") inform(`error: ${result.message}`);
+    appendStepSummary(result);
+    for (const format of FILE_FORMATS) if (flags[format]) save(format, flags[format], result);
+    process.exitCode = result.exitCode;
+  });
+}
+
+/** No bar, since a gate does not know how long it will take. */
+function progressLog(): GateOptions["onProgress"] {
+  let shown = performance.now();
+  return ({ pairs, base, head }) => {
+    if (performance.now() - shown < LOG_EVERY_MS) return;
+    shown = performance.now();
+    inform(`After pair ${pairs}, base has solved ${base} and head ${head}.`);
+  };
+}
+
+function appendStepSummary(result: GateResult): void {
+  const file = process.env.GITHUB_STEP_SUMMARY;
+  try {
+    if (file) appendFileSync(file, `\n${renderGateMarkdown(result)}`);
+  } catch (error) {
+    warn(`The step summary was not written: ${messageOf(error)}`);
+  }
+}
+
+function save(format: (typeof FILE_FORMATS)[number], file: string, result: GateResult): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, RENDERERS[format](result));
+  } catch (error) {
+    throw new InputError(`Cannot write to ${file}: ${messageOf(error)}. Choose another file with --${format}.`);
+  }
+}

@@ -29,7 +29,8 @@ export function pairedTest(differences: Clusters, kind: ValueKind): PairedTest {
   const scope = scopeOf(differences.length);
   const units = unitsOf(differences);
   const difference = nearlyEqual(mean(units), 0) ? 0 : mean(units);
-  if (scope === "suite" && kind === "binary") {
+  // With one pair a cluster the exact test is valid in general, while t on 8 such pairs errs up to 8% of the time.
+  if (kind === "binary" && (scope === "suite" || differences.every((cluster) => cluster.length === 1))) {
     const { wins, losses } = tally(units);
     return { scope, test: "exact", difference, p: signTestP(wins, losses) };
   }

@@ -6,7 +6,7 @@ import { armKey, episodesOf, pairKey, type Runs } from "./runs.js";
 /** The few hundred bytes of an episode that a summary needs. Transcripts are dropped as they are read. */
 export interface Result
   extends Pick<Episode, "scenario" | "seed" | "cluster" | "difficulty" | "ending" | "solved" | "lucky" | "steps"> {
-  incident: boolean;
+  kind: Episode["kind"];
   error: string | undefined;
   evidence: boolean | undefined;
   outcomes: Outcome[];
@@ -87,7 +87,7 @@ function resultOf(episode: Episode, known: Map<string, Mistake>): Result {
     lucky,
     steps,
     tokens,
-    incident: episode.kind === "incident",
+    kind: episode.kind,
     error: episode.error,
     evidence: episode.evidenceStep === undefined ? undefined : episode.evidenceStep !== null,
     outcomes: calls.map((call) => call.outcome),

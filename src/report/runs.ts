@@ -1,8 +1,12 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { InputError } from "../input/errors.js";
+import { siblingsOf } from "../input/text.js";
 import { differences, joinManifests } from "../run/compatibility.js";
 import type { Manifest } from "../run/manifest.js";
-import { readEpisodes, readManifest } from "../run/read.js";
+import { manifestFile, readEpisodes, readManifest } from "../run/read.js";
 import type { Episode } from "../score/episode.js";
+import { byText } from "./lists.js";
 
 export interface Runs {
   folders: string[];
@@ -12,7 +16,8 @@ export interface Runs {
 }
 
 /** Refuses folders whose episodes cannot be paired. */
-export function openRuns(folders: string[]): Runs {
+export function openRuns(named: string[]): Runs {
+  const folders = [...new Map(named.flatMap(runsIn).map((folder) => [resolve(folder), folder])).values()];
   const runs = folders.map((folder) => ({ folder, manifest: readManifest(folder) }));
   if (runs.length === 0) throw new InputError("Name at least one run's folder.");
   for (const [index, later] of runs.entries()) {
@@ -26,6 +31,13 @@ export function openRuns(folders: string[]): Runs {
   }
   const manifests = runs.map((run) => run.manifest);
   return { folders, manifests, joined: manifests.reduce((a, b) => joinManifests(a, b)) };
+}
+
+/** A folder of runs, such as a CI job's downloaded shards, stands for all of them. */
+function runsIn(folder: string): string[] {
+  if (existsSync(manifestFile(folder))) return [folder];
+  const runs = siblingsOf(manifestFile(folder)).filter((path) => existsSync(manifestFile(path)));
+  return runs.length > 0 ? runs.sort(byText) : [folder];
 }
 
 export async function* episodesOf(runs: Runs): AsyncIterable<Episode> {

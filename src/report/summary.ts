@@ -37,7 +37,9 @@ export function summaryOf({ runs, arms: allArms, duplicates }: Collected, baseNa
 }
 
 function clusterName(arms: ArmResults[]): ModelSummary["cluster"] {
-  const incident = new Set(arms.flatMap((arm) => [...arm.results.values()].map((result) => result.incident)));
+  const incident = new Set(
+    arms.flatMap((arm) => [...arm.results.values()].map((result) => result.kind === "incident")),
+  );
   if (incident.size === 2) return "cause or scenario";
   return incident.has(true) ? "cause" : "scenario";
 }

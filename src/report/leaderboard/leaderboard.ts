@@ -1,0 +1,61 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, join, parse } from "node:path";
+import { ratePlot } from "../plots/intervals.js";
+import { tokenPartsPlot } from "../plots/token-parts.js";
+import { tradeOffPlot } from "../plots/trade-off.js";
+import { collect } from "../results.js";
+import { openRuns } from "../runs.js";
+import { type Board, boardsOf } from "./boards.js";
+import { floorMeter } from "./floor.js";
+import { boardBlocks, KEY } from "./page.js";
+
+export interface Leaderboard {
+  markdown: string;
+  /** By path. GitHub shows no inline SVG, so they are files beside the page, and there are none without `output`. */
+  plots: Map<string, string>;
+}
+
+/** The same runs always give the same bytes: no date, path or locale gets in. */
+export async function leaderboard(
+  folders: string[],
+  { output, scenarios = [] }: { output?: string; scenarios?: string[] } = {},
+): Promise<Leaderboard> {
+  const runs = openRuns(folders);
+  const floorOf = floorMeter(runs.joined, scenarios);
+  const plots = new Map<string, string>();
+  const blocks = boardsOf(await collect(runs)).flatMap((board, index) => {
+    const floor = board.kind === "task" || board.model.backend === "script" ? undefined : floorOf(board.scenarios);
+    const images = plotsOf(board, floor?.share).flatMap(({ name, description, svg }) => {
+      if (output === undefined) return [];
+      const file = `${parse(output).name.replace(/[^\w.-]+/g, "-")}-${index + 1}-${name}.svg`.toLowerCase();
+      plots.set(join(dirname(output), file), svg);
+      return [`![${description}](${file})`];
+    });
+    return boardBlocks(board, runs.joined.settings, floor ? [floor.sentence] : [], images);
+  });
+  const body = blocks.length > 0 ? [...blocks, ...KEY] : ["No episode has a score yet."];
+  const heading = ["# Leaderboard", "Written by `tooltrial leaderboard` from stored runs. Do not edit it."];
+  return { markdown: `${[...heading, ...body].join("\n\n")}\n`, plots };
+}
+
+function plotsOf({ model, rows }: Board, floor?: number): { name: string; description: string; svg: string }[] {
+  const arms = rows.map(({ arm }) => arm);
+  const tokens = { name: "tokens", description: "Tokens by part", svg: tokenPartsPlot(arms) };
+  if (model.backend === "script") return [tokens];
+  const rates = rows.flatMap(({ rank, arm: { toolset, solved } }) =>
+    solved ? [{ label: toolset, rate: solved, tone: rank === 1 ? ("accent" as const) : undefined }] : [],
+  );
+  const title = `Solved by ${model.name} (filled: first rank)`;
+  return [
+    { name: "solved", description: "Solved, with 95% intervals", svg: ratePlot(title, rates, floor) },
+    { name: "trade-off", description: "Solved against tokens", svg: tradeOffPlot(arms) },
+    tokens,
+  ];
+}
+
+/** The files that are missing or differ. Git may have changed their line ends. */
+export function staleFiles(files: Map<string, string>): string[] {
+  const stored = (path: string): string | undefined =>
+    existsSync(path) && statSync(path).isFile() ? readFileSync(path, "utf8").replaceAll("\r\n", "\n") : undefined;
+  return [...files].filter(([path, text]) => stored(path) !== text).map(([path]) => path);
+}

@@ -6,6 +6,7 @@ const EXIT_CODES: Record<string, number> = {
   ModelError: 4,
   ServerError: 4,
   StoreError: 4,
+  QueueError: 4,
   AbortError: 130,
 };
 

@@ -9,6 +9,7 @@ import { answerProbe, type Health, isProbe, listen, sendJson } from "./health.js
 import type { Log } from "./log.js";
 import { createMetrics } from "./metrics.js";
 import { createSessions, type Session, type SessionLimits } from "./sessions.js";
+import { within } from "./within.js";
 
 const SESSION_HEADER = "mcp-session-id";
 const NO_SESSION = { status: 400, message: "Send initialize first, and then its Mcp-Session-Id with every request." };
@@ -33,14 +34,6 @@ export interface HttpServer {
 function mcpHeaders(request: IncomingMessage): Headers {
   const wanted = Object.entries(request.headers).filter(([name]) => /^(accept|content-type|mcp-.*)$/.test(name));
   return new Headers(wanted.map(([name, value]) => [name, String(value)]));
-}
-
-async function within<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<undefined>((resolve) => {
-    timer = setTimeout(() => resolve(undefined), ms);
-  });
-  return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
 
 async function drain(server: Server, graceMs: number): Promise<void> {

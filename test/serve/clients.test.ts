@@ -4,7 +4,17 @@ import { connectInMemory } from "../../src/mcp/memory.js";
 import { loadContent } from "../../src/serve/content.js";
 import { simulate } from "../../src/toolset/simulated/service.js";
 import { MAIN, tempFolder, tooltrial, writeFiles } from "../support/cli.js";
-import { CALL, CLIENTS, connect, EVIDENCE, INITIALIZE, recordIn, SCENARIO, startHttp, startService } from "./support.js";
+import {
+  CALL,
+  CLIENTS,
+  connect,
+  EVIDENCE,
+  INITIALIZE,
+  recordIn,
+  SCENARIO,
+  startHttp,
+  startService,
+} from "./support.js";
 
 const SERVE = ["serve", "compact", "--scenario", SCENARIO];
 const { toolset, world } = loadContent({ toolset: "compact", scenario: SCENARIO, seed: 1 });
@@ -49,7 +59,10 @@ describe.each(["stdio", "HTTP"])("over %s", (transport) => {
     for (const { name, args, result } of calls) {
       const expected = await memory.call(name, args);
       expect(expected.report).toBeDefined();
-      expect([result.content, result.isError === true]).toEqual([[{ type: "text", text: expected.text }], expected.isError]);
+      expect([result.content, result.isError === true]).toEqual([
+        [{ type: "text", text: expected.text }],
+        expected.isError,
+      ]);
     }
 
     const [{ prompts }, { resources }] = [await client.listPrompts(), await client.listResources()];
@@ -71,7 +84,13 @@ describe.each(["stdio", "HTTP"])("over %s", (transport) => {
       [7, "bad_time", 3],
       [8, "unknown_tool", 3],
     ]);
-    expect(record[2]).toMatchObject({ format: 1, scenario: "secret-scenario-name", seed: 1, toolset: "compact", evidence: true });
+    expect(record[2]).toMatchObject({
+      format: 1,
+      scenario: "secret-scenario-name",
+      seed: 1,
+      toolset: "compact",
+      evidence: true,
+    });
     expect(record[2]).toMatchObject({ tool: "query_logs", arguments: calls[2].args, result: logs });
     expect(record[2]).not.toHaveProperty("solved");
     await client.close();
@@ -99,17 +118,35 @@ it("keeps each client's state apart while their calls interleave", async () => {
 });
 
 it("answers bad arguments in the tool set's own style", async () => {
-  const folder = writeFiles(tempFolder(), { "quiet.yaml": "{ name: quiet, extends: compact, errors: silent, results: structured }" });
+  const folder = writeFiles(tempFolder(), {
+    "quiet.yaml": "{ name: quiet, extends: compact, errors: silent, results: structured }",
+  });
   const [file, args] = [join(folder, "quiet.yaml"), { server_id: "invented" }];
-  const client = await connect("v1", { command: process.execPath, args: [MAIN, "serve", file, "--scenario", SCENARIO] });
-  const { _meta, ...expected } = simulate(loadContent({ toolset: file, scenario: SCENARIO, seed: 1 }).toolset, world).call("query_logs", args);
+  const client = await connect("v1", {
+    command: process.execPath,
+    args: [MAIN, "serve", file, "--scenario", SCENARIO],
+  });
+  const { _meta, ...expected } = simulate(
+    loadContent({ toolset: file, scenario: SCENARIO, seed: 1 }).toolset,
+    world,
+  ).call("query_logs", args);
   expect(expected.isError).toBeUndefined();
   expect(await client.callTool({ name: "query_logs", arguments: args })).toEqual(expected);
 });
 
 it("prints a config that works from any folder, with only the allowed tools", async () => {
   const cwd = writeFiles(tempFolder(), { "mine.yaml": "{ name: mine, extends: compact }" });
-  const args = ["serve", "mine.yaml", "--scenario", SCENARIO, "--tools", "list_open_incidents", "--out", "seen", "--print-config"];
+  const args = [
+    "serve",
+    "mine.yaml",
+    "--scenario",
+    SCENARIO,
+    "--tools",
+    "list_open_incidents",
+    "--out",
+    "seen",
+    "--print-config",
+  ];
   const client = await connect("v1", JSON.parse((await tooltrial(args, { cwd })).stdout).mcpServers.tooltrial);
   expect((await client.listTools()).tools.map((tool) => tool.name)).toEqual(["list_open_incidents"]);
   const hidden = await client.callTool({ name: "query_logs", arguments: { server_id: world.closing.server?.id } });
@@ -119,7 +156,9 @@ it("prints a config that works from any folder, with only the allowed tools", as
 });
 
 it("prints an HTTP config that refers to the key without holding it", async () => {
-  const { stdout } = await tooltrial([...SERVE, "--http", "8123", "--print-config"], { env: { TOOLTRIAL_SERVE_KEY: "hush" } });
+  const { stdout } = await tooltrial([...SERVE, "--http", "8123", "--print-config"], {
+    env: { TOOLTRIAL_SERVE_KEY: "hush" },
+  });
   expect(JSON.parse(stdout).mcpServers.tooltrial).toEqual({
     type: "http",
     url: "http://127.0.0.1:8123/mcp",
@@ -129,14 +168,31 @@ it("prints an HTTP config that refers to the key without holding it", async () =
 
 it("goes on after malformed lines on stdio, and answers all that it read before the input ended", async () => {
   const { child, done } = startService([...SERVE, "--max-body", "1kB"]);
-  const lines = [INITIALIZE, "{oops", { id: 7 }, "x".repeat(200_000), { ...CALL, id: 8, method: "no/such" }, { ...CALL, id: 9, params: {} }, CALL];
+  const lines = [
+    INITIALIZE,
+    "{oops",
+    { id: 7 },
+    "x".repeat(200_000),
+    { ...CALL, id: 8, method: "no/such" },
+    { ...CALL, id: 9, params: {} },
+    CALL,
+  ];
   child.stdin.end(lines.map((line) => (typeof line === "string" ? line : JSON.stringify(line))).join("\r\n"));
   const { code, stdout } = await done;
-  const answers = stdout.trim().split("\n").map((line) => JSON.parse(line));
+  const answers = stdout
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
   expect(code).toBe(0);
-  expect(answers.map(({ id, error }) => `${id} ${error?.code ?? "ok"}`).sort()).toEqual(
-    ["1 ok", "2 ok", "7 -32600", "8 -32601", "9 -32602", "null -32600", "null -32700"],
-  );
+  expect(answers.map(({ id, error }) => `${id} ${error?.code ?? "ok"}`).sort()).toEqual([
+    "1 ok",
+    "2 ok",
+    "7 -32600",
+    "8 -32601",
+    "9 -32602",
+    "null -32600",
+    "null -32700",
+  ]);
 });
 
 it("exits 0 on SIGTERM over stdio", async () => {
@@ -158,5 +214,9 @@ it.each([
     "task.yaml": "{ name: t, prompt: Hello, expect: { calls: [] } }",
     "live.yaml": "{ name: l, server: { command: node } }",
   });
-  expect(await tooltrial(["serve", ...args], { cwd })).toEqual({ code: 2, stdout: "", stderr: expect.stringMatching(message) });
+  expect(await tooltrial(["serve", ...args], { cwd })).toEqual({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringMatching(message),
+  });
 });

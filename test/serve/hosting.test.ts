@@ -22,7 +22,11 @@ describe("a server with a key", () => {
 
   it("counts and logs each call, under a bounded set of names", async () => {
     const session = await openSession(server.url, AUTH);
-    const calls = [{ name: "list_open_incidents" }, { name: "query_logs", arguments: { private: "word" } }, { name: "made_up" }];
+    const calls = [
+      { name: "list_open_incidents" },
+      { name: "query_logs", arguments: { private: "word" } },
+      { name: "made_up" },
+    ];
     for (const params of calls) await post(server.url, { ...CALL, params }, session);
     const metrics = await (await get("/metrics", AUTH)).text();
     expect(metrics.split("\n")).toEqual(
@@ -36,15 +40,25 @@ describe("a server with a key", () => {
         "mcp_sessions_open 1",
       ]),
     );
-    await expect.poll(() => server.events("call").map((line) => line.outcome)).toEqual(["ok", "invalid_arguments", "unknown_tool"]);
-    expect(JSON.stringify(server.events("call")) + metrics).not.toMatch(new RegExp(`made_up|private|${session["mcp-session-id"]}`));
+    await expect
+      .poll(() => server.events("call").map((line) => line.outcome))
+      .toEqual(["ok", "invalid_arguments", "unknown_tool"]);
+    expect(JSON.stringify(server.events("call")) + metrics).not.toMatch(
+      new RegExp(`made_up|private|${session["mcp-session-id"]}`),
+    );
   });
 
-  it.each([undefined, "Bearer", `Bearer ${KEY}x`, `Bearer ${KEY.slice(1)}`, KEY])("answers 401 to %s", async (authorization) => {
-    const headers = authorization === undefined ? {} : { authorization };
-    expect(await post(server.url, INITIALIZE, headers)).toMatchObject({ status: 401, headers: { "www-authenticate": "Bearer" } });
-    expect((await get("/metrics", headers)).status).toBe(401);
-  });
+  it.each([undefined, "Bearer", `Bearer ${KEY}x`, `Bearer ${KEY.slice(1)}`, KEY])(
+    "answers 401 to %s",
+    async (authorization) => {
+      const headers = authorization === undefined ? {} : { authorization };
+      expect(await post(server.url, INITIALIZE, headers)).toMatchObject({
+        status: 401,
+        headers: { "www-authenticate": "Bearer" },
+      });
+      expect((await get("/metrics", headers)).status).toBe(401);
+    },
+  );
 
   it.each([
     [{ host: "other.test" }, 403],
@@ -70,7 +84,15 @@ describe("a server with a key", () => {
 
   it("limits each client's calls, batched ones too, and no other client's", async () => {
     const [first, second] = [await openSession(server.url, AUTH), await openSession(server.url, AUTH)];
-    expect((await post(server.url, [1, 2, 3].map((id) => ({ ...CALL, id })), first)).status).toBe(200);
+    expect(
+      (
+        await post(
+          server.url,
+          [1, 2, 3].map((id) => ({ ...CALL, id })),
+          first,
+        )
+      ).status,
+    ).toBe(200);
     const refused = await post(server.url, CALL, first);
     expect(refused.status).toBe(429);
     expect(Number(refused.headers["retry-after"])).toBeGreaterThan(30);
@@ -80,7 +102,15 @@ describe("a server with a key", () => {
   it("answers malformed requests with protocol errors, and goes on", async () => {
     const session = await openSession(server.url, AUTH);
     const codes = [];
-    for (const body of ["{oops", "", "null", [], { id: 1 }, { ...CALL, method: "no/such" }, { ...CALL, params: { name: 1 } }]) {
+    for (const body of [
+      "{oops",
+      "",
+      "null",
+      [],
+      { id: 1 },
+      { ...CALL, method: "no/such" },
+      { ...CALL, params: { name: 1 } },
+    ]) {
       codes.push(JSON.parse((await post(server.url, body, session)).text).error.code);
     }
     expect(codes).toEqual([-32700, -32700, -32600, -32600, -32600, -32601, -32602]);
@@ -111,7 +141,10 @@ describe("a server with a key", () => {
   });
 
   it("finishes the call in flight on SIGTERM, exits 0, and has never logged the key", async () => {
-    const { outgoing, answer } = begin(server.url, { ...(await openSession(server.url, AUTH)), expect: "100-continue" });
+    const { outgoing, answer } = begin(server.url, {
+      ...(await openSession(server.url, AUTH)),
+      expect: "100-continue",
+    });
     await once(outgoing, "continue");
     server.child.kill("SIGTERM");
     await server.logged("stopping");

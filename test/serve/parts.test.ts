@@ -11,7 +11,11 @@ import { INITIALIZE, post, SCENARIO } from "./support.js";
 
 const LIMITS = { maxSessions: 2, idleTimeoutMs: 1000, callsPerMinute: 5 };
 const quiet = () => {};
-const backend = openBackend(loadContent({ toolset: "compact", scenario: SCENARIO, seed: 1 }), { callTimeoutMs: 10_000 }, quiet);
+const backend = openBackend(
+  loadContent({ toolset: "compact", scenario: SCENARIO, seed: 1 }),
+  { callTimeoutMs: 10_000 },
+  quiet,
+);
 
 it.each(["0.0.0.0", "::", "", "192.0.2.1", "127.0.0.1.example", "localhost.example"])("wants a key for %j", (host) => {
   expect(() => checkAccess({ host, allowHosts: [] })).toThrow(/TOOLTRIAL_SERVE_KEY/);
@@ -27,7 +31,10 @@ it("takes no call before it is warm, and says so at /startup", async () => {
   let clients = 0;
   const cold = {
     ...backend,
-    warm: () => new Promise<void>((resolve) => { finishWarming = resolve; }),
+    warm: () =>
+      new Promise<void>((resolve) => {
+        finishWarming = resolve;
+      }),
     connect() {
       clients++;
       return backend.connect();
@@ -35,7 +42,8 @@ it("takes no call before it is warm, and says so at /startup", async () => {
   };
   const settings = { ...LIMITS, host: "127.0.0.1", port: 0, allowHosts: [], maxBodyBytes: 1e4, callTimeoutMs: 10_000 };
   const { url, stop } = await serveOverHttp(cold, settings, quiet);
-  const probes = () => Promise.all(["/alive", "/startup", "/health"].map(async (path) => (await fetch(new URL(path, url))).status));
+  const probes = () =>
+    Promise.all(["/alive", "/startup", "/health"].map(async (path) => (await fetch(new URL(path, url))).status));
   const early = post(url, INITIALIZE);
   for (let round = 0; round < 3; round++) expect(await probes()).toEqual([200, 503, 503]);
   expect(clients).toBe(0);
@@ -54,7 +62,10 @@ it("stops a call that runs too long, keeps a failure's cause from the client, an
   };
   const options = { tools: [], callTimeoutMs: 300, onCall: ({ scored }) => seen.push([scored.outcome, scored.reason]) };
   const service = serviceForClient({ name: "s", tools: [], call }, options);
-  expect(service.call("spin", {})).toMatchObject({ isError: true, content: [{ text: expect.stringContaining("300 ms") }] });
+  expect(service.call("spin", {})).toMatchObject({
+    isError: true,
+    content: [{ text: expect.stringContaining("300 ms") }],
+  });
   expect(service.call("throw", {})).toEqual({ isError: true, content: [{ type: "text", text: "The tool failed." }] });
   expect(seen[1]).toEqual(["tool_error", "the cause is disk_full"]);
   expect(service.call("quick", {})).toEqual({ content: [] });
@@ -83,7 +94,10 @@ it("gives each call a span once a tracer is registered", () => {
 
 it("never sends a report, whatever the arguments", () => {
   const { service } = backend.connect();
-  const args = fc.dictionary(fc.constantFrom("server_id", "incident_id", "start", "_meta"), fc.jsonValue({ maxDepth: 2 }));
+  const args = fc.dictionary(
+    fc.constantFrom("server_id", "incident_id", "start", "_meta"),
+    fc.jsonValue({ maxDepth: 2 }),
+  );
   const property = fc.property(fc.constantFrom(...backend.tools, "other"), args, (name, given) => {
     const { content, isError: _isError, ...rest } = service.call(name, given);
     expect(rest).toEqual({});

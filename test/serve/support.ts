@@ -32,7 +32,11 @@ export const CLIENTS = ["v1", "v2 on the 2025 protocol", "v2 on the 2026 protoco
 const cleanups: (() => unknown)[] = [];
 afterAll(() => Promise.all(cleanups.map((cleanup) => cleanup())));
 
-export async function connect(kind: (typeof CLIENTS)[number], to: string | { command: string; args: string[] }, name = "test") {
+export async function connect(
+  kind: (typeof CLIENTS)[number],
+  to: string | { command: string; args: string[] },
+  name = "test",
+) {
   const info = { name, version: "1" };
   const old = kind === "v1";
   const options = kind.includes("2026") ? { versionNegotiation: { mode: { pin: "2026-07-28" } } } : {};
@@ -55,7 +59,12 @@ export function startService(args: string[], options?: Parameters<typeof startTo
     stderr += text;
   });
   const events = (event: string) =>
-    stderr.split("\n").slice(0, -1).filter((line) => line.startsWith("{")).map((line) => JSON.parse(line)).filter((line) => line.event === event);
+    stderr
+      .split("\n")
+      .slice(0, -1)
+      .filter((line) => line.startsWith("{"))
+      .map((line) => JSON.parse(line))
+      .filter((line) => line.event === event);
   const logged = (event: string) =>
     new Promise<Record<string, string>>((resolve, reject) => {
       const look = () => events(event)[0] && resolve(events(event)[0]);
@@ -105,5 +114,8 @@ export async function openSession(url: string, headers?: Record<string, string>)
 }
 
 export function recordIn(folder: string) {
-  return readFileSync(join(folder, "calls.jsonl"), "utf8").trim().split("\n").map((line) => JSON.parse(line));
+  return readFileSync(join(folder, "calls.jsonl"), "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
 }

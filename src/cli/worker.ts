@@ -1,0 +1,46 @@
+import { type Command, Option } from "commander";
+import { InputError } from "../input/errors.js";
+import { runWorker } from "../queue/worker.js";
+import { loadSettings } from "../run/settings.js";
+import { duration, wholeNumber } from "./flag-values.js";
+import { stopSignal } from "./stop-signal.js";
+
+interface Flags {
+  queue: string;
+  lease: number;
+  http?: number;
+  host?: string;
+}
+
+// What shapes an episode, such as the temperature or the call mode, comes with each run.
+export function define(command: Command): void {
+  command
+    .addOption(new Option("--queue <url>", "redis://HOST:PORT").env("TOOLTRIAL_QUEUE").makeOptionMandatory())
+    .option("--model <spec>", "the model to play, as runs name it")
+    .option("--base-url <url>", "the address of the model's server")
+    .option("--scenarios <x...>", "files or folders that runs may use, besides the bundled ones")
+    .option("--toolsets <x...>", "the same for tool sets")
+    .option("--replay <file>", "this machine's copy of the recording that runs replay")
+    .option("--concurrency <n>", "episodes at a time (default: 1)")
+    .option("--timeout <time>", "the most that one model request may take (default: 10m)")
+    .option("--tool-timeout <time>", "the most that one tool call may take (default: 60s)")
+    .option("--cache-dir <dir>", "where models and responses are kept (default: ~/.cache/tooltrial)")
+    .addOption(new Option("--cache", "use the response cache, whatever the settings say").hideHelp())
+    .option("--no-cache", "ask the model again instead of using stored responses")
+    .addOption(
+      new Option("--lease <time>", "a worker that is silent this long loses its episodes to others")
+        .argParser(duration)
+        .default(30_000, "30s"),
+    )
+    .option("--http <port>", "answer /alive, /startup and /health; 0 picks a port", wholeNumber(0, 65_535))
+    .option("--host <address>", "the address to bind for --http (default: 127.0.0.1)")
+    .action(async (flags: Flags) => {
+      const { queue: url, lease: leaseMs, http: port, host } = flags;
+      if (leaseMs < 1000) throw new InputError("--lease must be at least 1s.");
+      if (host !== undefined && port === undefined) throw new InputError("--host applies only with --http PORT.");
+      const probes = port === undefined ? undefined : { host: host || "127.0.0.1", port };
+      await runWorker(loadSettings(flags), { url, leaseMs, probes }, stopSignal());
+      // BullMQ keeps retrying a Redis that has gone, which would keep the process alive.
+      setTimeout(() => process.exit(), 1000).unref();
+    });
+}

@@ -1,6 +1,6 @@
+import { validateAndRead } from "../input/all-problems.js";
 import type { Document } from "../input/documents.js";
 import { hashOf } from "../input/hash.js";
-import { validate } from "../input/validate.js";
 import { CAUSES, lookAlikes, toOptions } from "./causes.js";
 import { type Checker, checker } from "./checker.js";
 import { findServer, knownMetric, readJobs, readServers } from "./fleet.js";
@@ -19,8 +19,10 @@ type Content = Pick<Incident, "name" | "prompt" | "servers" | "jobs" | "timeline
 
 export function parseIncident(document: Document): Incident {
   refuseTooMuchText(document);
-  const written = validate(incidentSchema, document);
-  const check = checker(document);
+  return validateAndRead(incidentSchema, document, (written) => readIncident(written, checker(document)));
+}
+
+function readIncident(written: WrittenIncident, check: Checker): Incident {
   const opened = parseAgo(written.incident.opened ?? "") ?? DEFAULT_OPENED;
   const content = readContent(written, opened, [], check);
   const alert = readAlert(written.incident, opened, content, check);
@@ -41,8 +43,10 @@ export function parseIncident(document: Document): Incident {
 
 export function parseQuestion(document: Document): Question {
   refuseTooMuchText(document);
-  const written = validate(questionSchema, document);
-  const check = checker(document);
+  return validateAndRead(questionSchema, document, (written) => readQuestion(written, checker(document)));
+}
+
+function readQuestion(written: WrittenQuestion, check: Checker): Question {
   const content = readContent(written, { min: 0, max: 0 }, OPTION_SLOTS, check);
   const options = toOptions(Object.fromEntries(written.options.map((option) => [option, option])));
   const needsEvidence = written.needs_evidence ?? true;

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { HOUR, MINUTE, SECOND } from "./times.js";
 import type { Level, PastedLine, PointsEvent } from "./types.js";
 
@@ -48,8 +49,11 @@ function levelOf(line: string): Level {
   return found === "error" || found === "debug" ? found : "info";
 }
 
+/** Text copied from a terminal brings its colours along, which would hide a timestamp or a level. */
 export function splitLines(text: string): string[] {
-  return text.split(/\r\n|\r|\n/).filter((line) => line.trim() !== "");
+  return stripVTControlCharacters(text)
+    .split(/\r\n|\r|\n/)
+    .filter((line) => line.trim() !== "");
 }
 
 /** Moves the earliest to zero. */

@@ -1,14 +1,18 @@
 import { z } from "zod";
+import { validateAndRead } from "../../input/all-problems.js";
 import type { Document } from "../../input/documents.js";
 import { InputError } from "../../input/errors.js";
 import { hashOf } from "../../input/hash.js";
-import { problemAt, validate } from "../../input/validate.js";
+import { problemAt } from "../../input/validate.js";
 import { compile } from "./compile.js";
 import { DEFAULT_CROWD, MAX_CROWD } from "./crowd.js";
 import { findFaults } from "./faults.js";
 
 const literal = z.union([z.string(), z.number(), z.boolean()]);
-const count = z.union([z.number().int().positive(), z.string()]);
+const count = z.union([
+  z.number().int().positive(),
+  z.string().regex(/^\$/, "must be a whole number above 0, or $args.NAME"),
+]);
 
 const argumentSchema = z.strictObject({
   type: z.enum(["string", "integer", "number", "boolean", "time"]).default("string"),
@@ -78,7 +82,10 @@ export interface SimulatedToolset {
 
 /** Takes a document whose `extends` has been resolved. `crowdSize` resizes a crowd, and never adds one. */
 export function parseSimulatedToolset(document: Document, crowdSize?: number): SimulatedToolset {
-  const parsed = validate(simulatedToolsetSchema, document);
+  return validateAndRead(simulatedToolsetSchema, document, (parsed) => readToolset(parsed, document, crowdSize));
+}
+
+function readToolset(parsed: Written, document: Document, crowdSize: number | undefined): SimulatedToolset {
   const { $schema: _schema, format: _format, extends: _extends, name, description, crowd, ...rest } = parsed;
   const written = crowd === true ? DEFAULT_CROWD : crowd || 0;
   const design: Design = { ...rest, crowd: written === 0 ? 0 : (crowdSize ?? written) };

@@ -43,6 +43,6 @@ export function uncoveredBy(toolset: Toolset, scenarios: Scenario[]): Manifest["
 }
 
 /** A server can change its tools while the file that names it stays the same. */
-function contentHash({ toolset, tools, instructions }: ToolProvider): string {
-  return hashOf([toolset.hash, JSON.stringify(tools), instructions]);
+function contentHash({ toolset, tools, instructions, tape }: ToolProvider): string {
+  return hashOf([toolset.hash, JSON.stringify(tools), instructions, ...(tape ? [tape] : [])]);
 }

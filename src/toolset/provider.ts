@@ -9,6 +9,8 @@ export interface ToolProvider {
   tools: OfferedTool[];
   instructions?: string;
   warnings: string[];
+  /** Set under `--record` and `--replay`, so that such a run never resumes one whose replies came another way. */
+  tape?: string;
   /** One for each episode. A simulated tool set needs the episode's world. */
   session(world?: World): Promise<ToolSession>;
   close(): Promise<void>;

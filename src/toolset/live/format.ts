@@ -5,6 +5,7 @@ import { InputError, type Problem } from "../../input/errors.js";
 import { hashOf } from "../../input/hash.js";
 import { problemAt, validate } from "../../input/validate.js";
 import { isJsonObject } from "../../mcp/json.js";
+import { looksSecret } from "./secrets.js";
 import { type Definitions, parseSnapshot } from "./snapshot.js";
 
 const word = z.string().min(1);
@@ -131,10 +132,11 @@ export function pinToSnapshot(base: LiveToolset, head: LiveToolset): LiveToolset
   return withHash({ ...base, server: head.server, allow: head.server ? head.allow : [], pinned: !!head.server });
 }
 
-/** Tells servers apart with no secret and no folder: of `env` and `headers`, only the names count. */
+/** Tells servers apart with no folder. A setting in `env` or `headers` counts as written, a credential only by name. */
 export function serverHash({ command, args, cwd, env, url, headers }: ServerEntry): string {
-  const names = (values: object = {}): string[] => Object.keys(values).sort();
-  return hashOf({ command, args, cwd, url, env: names(env), headers: names(headers) });
+  const settings = (values: Record<string, string> = {}): object =>
+    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, looksSecret(name) ? "" : value]));
+  return hashOf({ command, args, cwd, url, env: settings(env), headers: settings(headers) });
 }
 
 /** A name may be any text; this is the part of it that is safe in a path, a shell and a workflow. */

@@ -54,6 +54,7 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
       tools,
       instructions,
       warnings,
+      tape: source?.tape,
       session: async () => ({ instructions, ...sessionOver(tools, await source?.begin(fresh), runsAs, warn) }),
       close: async () => source?.close(),
     };

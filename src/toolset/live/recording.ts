@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../input/errors.js";
-import { canonicalJson } from "../../input/hash.js";
+import { canonicalJson, hashOf } from "../../input/hash.js";
 import type { Address } from "../../mcp/connect.js";
 import { isReadOnly } from "../../mcp/tool-list.js";
 import type { JsonObject, ToolDefinition, ToolResult } from "../../mcp/types.js";
@@ -40,6 +40,7 @@ export function recordSource(
   tapes.set(path, tape);
   tape.users++;
 
+  let played = false;
   const save = (): void => {
     if (tape.unsaved) writeRecording(file, tape.servers);
     tape.unsaved = false;
@@ -47,7 +48,9 @@ export function recordSource(
 
   return {
     definitions: source.definitions,
+    tape: "recording",
     async begin(fresh) {
+      played = true;
       const session = await source.begin(fresh);
       const call = withHistory(section.tools, async (made, signal) => {
         const result = (await session.call(made.tool, made.arguments, signal)) as ToolResult;
@@ -70,6 +73,9 @@ export function recordSource(
     },
     async close() {
       if (--tape.users === 0) tapes.delete(path);
+      if (!played && section.calls.length === 0) {
+        warn("No episode was played, so the recording is empty. If the run was finished already, give a new --out.");
+      }
       await source.close().finally(save);
     },
   };
@@ -100,6 +106,7 @@ export function replaySource(file: string, toolset: LiveToolset, warn: (text: st
   const replies = new Map(calls.map((call) => [callKey(call), call]));
   return {
     definitions: { instructions, tools },
+    tape: hashOf(calls),
     begin: async () => ({
       call: withHistory(tools, async (made) => {
         const reply = replies.get(callKey(made));

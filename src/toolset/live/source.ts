@@ -4,6 +4,7 @@ import type { Definitions } from "./snapshot.js";
 /** What answers a live tool set's calls: its server, or a recording of it. */
 export interface Source {
   definitions: Definitions;
+  tape?: string;
   /** With `fresh`, the episode gets a server that no other has used. */
   begin(fresh: boolean): Promise<SourceSession>;
   close(): Promise<void>;

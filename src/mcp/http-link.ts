@@ -1,4 +1,9 @@
-import { type FetchLike, SSEClientTransport, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
+import {
+  type FetchLike,
+  SSEClientTransport,
+  StreamableHTTPClientTransport,
+  type Transport,
+} from "@modelcontextprotocol/client";
 import { Agent, fetch, type RequestInit } from "undici";
 import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE, waitAtMost } from "./link.js";
 
@@ -54,8 +59,9 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
     });
   };
 
-  const Transport = kind === "sse" ? SSEClientTransport : StreamableHTTPClientTransport;
-  const transport = new Transport(new URL(url), { requestInit: { headers }, fetch: watchedFetch });
+  const Kind = kind === "sse" ? SSEClientTransport : StreamableHTTPClientTransport;
+  const transport = new Kind(new URL(url), { requestInit: { headers }, fetch: watchedFetch });
+  watchReplies(transport, () => lose("it ended its reply without an answer"));
 
   async function close(): Promise<void> {
     if (transport instanceof StreamableHTTPClientTransport) await waitAtMost(transport.terminateSession(), GOODBYE_MS);
@@ -64,4 +70,19 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
   }
 
   return { transport, failure: () => failure, clues: () => [], close: () => (closing ??= close()) };
+}
+
+/** When a request's stream ends for good with no answer in it, the SDK would wait out the whole time limit. */
+function watchReplies(transport: Transport, unanswered: () => void): void {
+  const waiting = new Set<unknown>();
+  // The client keeps a handler that it finds here, and calls it before its own.
+  transport.onmessage = (message) => {
+    if (!("method" in message)) waiting.delete(message.id);
+  };
+  const send = transport.send.bind(transport);
+  transport.send = (message, options) => {
+    if (!("method" in message && "id" in message && message.method.startsWith("tools/"))) return send(message, options);
+    waiting.add(message.id);
+    return send(message, { ...options, onRequestStreamEnd: () => waiting.delete(message.id) && unanswered() });
+  };
 }

@@ -1,3 +1,4 @@
+import { unescape as decodeLeniently } from "node:querystring";
 import { isJsonObject } from "./json.js";
 import type { JsonObject } from "./types.js";
 
@@ -10,6 +11,8 @@ const NAME_SCHEMAS = new Set([
   ...["properties", "patternProperties", "dependentSchemas", "dependencies"],
   ...["$defs", "definitions"],
 ]);
+const LISTS = new Set(["required", "enum", "allOf", "anyOf", "oneOf", "prefixItems"]);
+const NUMBERS = /^(m(in|ax)(imum|Length|Items|Properties|Contains)|exclusiveM(in|ax)imum|multipleOf)$/;
 const TYPES = new Set<unknown>(["string", "number", "integer", "boolean", "object", "array", "null"]);
 
 /**
@@ -24,9 +27,17 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
     if (key === "$ref" && !hasInnerIds && !resolves(root, value)) return "leads to nothing inside the schema";
     if (key === "type" && ![value].flat().every((type) => TYPES.has(type))) return "is not a JSON Schema type";
     if (key === "pattern" && !isPattern(value)) return "is not a JavaScript regular expression";
-    if (key === "required" && !Array.isArray(value)) return "is not a list";
+    if (LISTS.has(key) && !Array.isArray(value)) return "is not a list";
+    if (key === "enum" && (value as unknown[]).length === 0) return "is empty";
+    if (NUMBERS.test(key) && typeof value !== "number") return "is not a number";
+    if (key === "uniqueItems" && typeof value !== "boolean") return "is not true or false";
+    if (key === "format" && typeof value !== "string") return "is not text";
+    if (NAME_SCHEMAS.has(key) && !isJsonObject(value)) return "is not a mapping";
+    if (HOLD_SCHEMAS.has(key) && ![value].flat().every(isSchema)) return "is not a schema";
     return undefined;
   }
+
+  const cleanNamed = (node: unknown): unknown => (node === null ? true : clean(node));
 
   function clean(node: unknown): unknown {
     if (Array.isArray(node)) return node.map(clean);
@@ -45,7 +56,7 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
         return [];
       }
       if (NAME_SCHEMAS.has(key) && isJsonObject(value)) {
-        return [[key, Object.fromEntries(Object.entries(value).map(([name, schema]) => [name, clean(schema)]))]];
+        return [[key, Object.fromEntries(Object.entries(value).map(([name, schema]) => [name, cleanNamed(schema)]))]];
       }
       return [[key, HOLD_SCHEMAS.has(key) ? clean(value) : value]];
     });
@@ -61,11 +72,15 @@ function resolves(root: JsonObject, reference: unknown): boolean {
   if ((base !== "" && base !== root.$id) || !/^(\/|$)/.test(pointer)) return false;
   let node: unknown = root;
   for (const part of pointer.split("/").slice(1)) {
-    const key = decodeURIComponent(part).replaceAll("~1", "/").replaceAll("~0", "~");
+    const key = decodeLeniently(part).replaceAll("~1", "/").replaceAll("~0", "~");
     if (typeof node !== "object" || node === null || !Object.hasOwn(node, key)) return false;
     node = (node as JsonObject)[key];
   }
   return true;
+}
+
+function isSchema(value: unknown): boolean {
+  return isJsonObject(value) || typeof value === "boolean";
 }
 
 function isPattern(value: unknown): boolean {

@@ -87,7 +87,10 @@ async function openSource(
   if (record !== undefined && replay !== undefined) throw new InputError("Give --record or --replay, not both.");
   if (replay !== undefined) return replaySource(replay, toolset, warn);
   const { server } = toolset;
-  if (server === undefined) return undefined;
+  if (server === undefined) {
+    if (record !== undefined) warn('It has no "server", so there is nothing to record.');
+    return undefined;
+  }
   const resolved = resolveServer(server);
   const { openServerSource } = await import("./server-source.js");
   const source = await openServerSource(resolved, { toolTimeoutMs, warn, watch, signal });

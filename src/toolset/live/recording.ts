@@ -152,7 +152,8 @@ function withHistory(
     const call = { tool, arguments: JSON.parse(canonicalJson(args)) as JsonObject };
     const result = await answer({ ...call, after }, signal);
     const readOnly = tools.some((candidate) => candidate.name === tool && isReadOnly(candidate));
-    if (result !== undefined && !readOnly) after = [...(after ?? []), call];
+    // An unrecorded write counts too: the replies from before it may no longer be true.
+    if (!readOnly) after = [...(after ?? []), call];
     return result;
   };
 }

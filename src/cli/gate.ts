@@ -52,7 +52,7 @@ export function define(command: Command): void {
   command.action(async (flags: Flags) => {
     if (flags.toolsets) throw new InputError("A gate takes its tool sets from --base and --head. Remove --toolsets.");
     const { gate } = await import("../gate/gate.js");
-    const result = await gate({ ...flags, signal: interruptSignal(), onWarning: warn, onProgress: progressLog() });
+    const result = await gate({ ...flags, signal: interruptSignal(), warn, progress: progressLog() });
     print(RENDERERS[flags.format ?? "text"](result));
     if (result.verdict === "error") inform(`error: ${result.message}`);
     appendStepSummary(result);
@@ -62,7 +62,7 @@ export function define(command: Command): void {
 }
 
 /** No bar, since a gate does not know how long it will take. */
-function progressLog(): GateOptions["onProgress"] {
+function progressLog(): GateOptions["progress"] {
   let shown = performance.now();
   return ({ pairs, base, head }) => {
     if (performance.now() - shown < LOG_EVERY_MS) return;

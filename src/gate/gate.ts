@@ -1,6 +1,5 @@
 import { whyUncovered } from "../baseline/coverage.js";
 import { InputError } from "../input/errors.js";
-import { countOffer } from "../inspect/tokens.js";
 import { ModelError } from "../model/types.js";
 import { uncoveredBy } from "../run/describe.js";
 import { checkTasks } from "../run/fit-task.js";
@@ -38,7 +37,7 @@ const EXIT_CODES = { pass: 0, fail: 1, undecided: 3, error: 4 } as const;
  * It throws `InputError` for bad input, and `ServerError` when a server does not start.
  */
 export async function gate(options: GateOptions): Promise<GateResult> {
-  const warn = options.onWarning ?? ((): void => {});
+  const warn = options.warn ?? ((): void => {});
   const { settings, limits } = readOptions(options);
   const toolsets = loadSides(options, settings, warn);
   const written = options.tokensOnly ? [] : loadScenarios(settings.scenarios);
@@ -50,6 +49,7 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   });
   try {
     const changes = changesBetween(sides, renames);
+    const { countOffer } = await import("../inspect/tokens.js");
     const [base, head] = [countOffer(sides.base).tokens, countOffer(sides.head).tokens];
     const tokens = { base, head, growth: (head - base) / base, limit: limits.tokenGrowth };
     const scenarios = written.map((each) => followRenames(each, renames, [...sides.base.tools, ...sides.head.tools]));

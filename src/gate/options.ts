@@ -25,9 +25,9 @@ export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | 
   /** Sets `exitCode` to 0 or 1 instead of 3. The verdict stays `undecided`. */
   onUndecided?: "pass" | "fail";
   signal?: AbortSignal;
-  onWarning?(text: string): void;
+  warn?(text: string): void;
   /** Called after each pair, with the episodes that each side has solved so far. */
-  onProgress?(progress: { pairs: number; base: number; head: number }): void;
+  progress?(soFar: { pairs: number; base: number; head: number }): void;
 }
 
 export interface Limits {

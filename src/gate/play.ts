@@ -10,7 +10,7 @@ export async function playGate(
   trial: Trial,
   { firstSeed, concurrency, out }: Settings,
   limits: Limits,
-  { signal, onProgress }: GateOptions,
+  { signal, progress }: GateOptions,
 ): Promise<{ played: Played; ledger: Ledger }> {
   const { manifest } = trial;
   const [base, head] = manifest.toolsets.map(({ name }) => name) as [string, string];
@@ -39,7 +39,7 @@ export async function playGate(
         seeds.add(episodes.base.seed);
         store?.append(episodes.base);
         store?.append(episodes.head);
-        onProgress?.({ pairs: all.pairs, base: all.base, head: all.head });
+        progress?.({ pairs: all.pairs, base: all.base, head: all.head });
       },
     });
     return { played, ledger };

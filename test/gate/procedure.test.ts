@@ -9,7 +9,18 @@ const failed = side(false, { error: true });
 
 describe("the evidence", () => {
   test("is the bettor's wealth", () => {
-    expect(evidenceBelow([[-1, 3], [0, 9], [1, 1]], 0, 1, [0.5])).toBeCloseTo(1.5 ** 3 * 0.5);
+    expect(
+      evidenceBelow(
+        [
+          [-1, 3],
+          [0, 9],
+          [1, 1],
+        ],
+        0,
+        1,
+        [0.5],
+      ),
+    ).toBeCloseTo(1.5 ** 3 * 0.5);
     expect(evidenceAbove([[0, 2]], -0.1, -1, [0.9])).toBeCloseTo(1.1 ** 2);
   });
 
@@ -17,8 +28,18 @@ describe("the evidence", () => {
     const share = fc.integer({ min: 1, max: 40 }).map((hundredths) => hundredths / 100);
     fc.assert(
       fc.property(share, share, fc.nat(20), fc.nat(20), (win, loss, wins, losses) => {
-        const at = (w: number, l: number, ties: number) => evidenceAbove([[1, w], [-1, l], [0, ties]], win - loss, -1);
-        const next = win * at(wins + 1, losses, 0) + loss * at(wins, losses + 1, 0) + (1 - win - loss) * at(wins, losses, 1);
+        const at = (w: number, l: number, ties: number) =>
+          evidenceAbove(
+            [
+              [1, w],
+              [-1, l],
+              [0, ties],
+            ],
+            win - loss,
+            -1,
+          );
+        const next =
+          win * at(wins + 1, losses, 0) + loss * at(wins, losses + 1, 0) + (1 - win - loss) * at(wins, losses, 1);
         expect(next / at(wins, losses, 0)).toBeCloseTo(1, 9);
       }),
       { seed: 1 },

@@ -31,25 +31,28 @@ async function tryTools(chat: (request: ChatRequest) => Promise<ChatReply>): Pro
 /** Settles the call mode before any episode. The back end that it returns is the one to use. */
 export async function chooseCallMode(
   backend: Backend,
-  calls: ModelSettings["calls"],
+  { calls, dryRun }: Pick<ModelSettings, "calls" | "dryRun">,
   cache: ResponseCache | undefined,
   warn: (text: string) => void,
-): Promise<{ mode: CallMode; backend: Backend }> {
+): Promise<{ mode: CallMode; backend: Backend; obstacle?: string }> {
   if (calls === "prompted" || calls === "constrained") return { mode: calls, backend };
   const { name } = backend.identity;
   let obstacle = backend.noNativeTools;
-  let remembered = false;
 
   if (obstacle === undefined && backend.toolsUnproven) {
-    // Only a success is remembered, so that a run which is wholly cached makes no model call at all.
     const key = cache?.keyOf(WITH_TOOL) ?? "";
-    remembered = cache?.read(key) !== undefined;
-    if (!remembered) obstacle = await tryTools(backend.chat);
-    if (obstacle === undefined) cache?.write(key, { text: "", stop: "done", usage: {} });
+    const lastObstacle = cache?.read(key)?.text;
+    // After a success the trial waits, so that a run which is wholly cached makes no model call at all.
+    if (lastObstacle === "" || (dryRun && calls === "native")) return { mode: "native", backend: triedAgain(backend) };
+    if (dryRun && lastObstacle === undefined) {
+      throw new ModelError("Its call mode takes a request to find out, and a dry run sends none. Name one in --calls.");
+    }
+    obstacle = dryRun ? lastObstacle : await tryTools(backend.chat);
+    if (!dryRun) cache?.write(key, { text: obstacle ?? "", stop: "done", usage: {} });
   }
 
-  if (obstacle === undefined) return { mode: "native", backend: remembered ? triedAgain(backend) : backend };
-  if (calls === "auto") return { mode: "prompted", backend };
+  if (obstacle === undefined) return { mode: "native", backend };
+  if (calls === "auto") return { mode: "prompted", backend, obstacle };
   if (obstacle !== UNCOUNTED) {
     throw new InputError(`${name} cannot make native calls: ${obstacle}. Use --calls prompted, or leave it to auto.`);
   }

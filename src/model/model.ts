@@ -8,10 +8,15 @@ import { promptedDefinitions } from "./prompted.js";
 import { readReply } from "./reply.js";
 import type { CallMode, Model, ModelSettings } from "./types.js";
 
+const CHARACTERS_PER_TOKEN = 4;
+
 /** Puts a call mode and the response cache on top of a back end. */
 export function modelOver(backend: Backend, mode: CallMode, settings: ModelSettings, cache?: ResponseCache): Model {
   const offerFor = memoise((tools: ToolDefinition[]) => offerOf(tools, mode));
   const native = mode === "native";
+  const contextSize = Math.min(backend.contextSize ?? Infinity, settings.contextSize);
+  const definitionsText = (tools: ToolDefinition[]): string =>
+    native ? nativeDefinitions(tools, backend) : promptedDefinitions(tools);
   return {
     identity: { ...backend.identity, callMode: mode },
 
@@ -29,8 +34,12 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
       return reply;
     },
 
-    definitionsText: (tools) => (native ? nativeDefinitions(tools, backend) : promptedDefinitions(tools)),
-    toolWarnings: (tools) => (native ? nativeWarnings(tools, backend) : []),
+    contextSize,
+    definitionsText,
+    toolWarnings: (tools) => [
+      ...(native ? nativeWarnings(tools, backend) : []),
+      ...crowdingWarnings(definitionsText(tools), contextSize),
+    ],
     countTokens: backend.countTokens?.bind(backend),
     isCached: async (request) => cache?.read(cache.keyOf(offerFor(request.tools).chatRequest(request))) !== undefined,
 
@@ -38,4 +47,10 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
       await Promise.all([backend.close(), cache?.close()]);
     },
   };
+}
+
+function crowdingWarnings(definitions: string, contextSize: number): string[] {
+  const tokens = Math.round(definitions.length / CHARACTERS_PER_TOKEN);
+  if (tokens < contextSize * 0.75) return [];
+  return [`The definitions take about ${tokens} tokens of a context of ${contextSize}. Raise --context-size.`];
 }

@@ -21,15 +21,19 @@ export async function openModel(spec: string, settings: ModelSettings, warn: (te
       );
     }
     const cache = settings.cache ? openCache(opened, settings, warn) : undefined;
-    const { mode, backend } = await chooseCallMode(opened, settings.calls, cache, warn);
-    return { ...modelOver(backend, mode, settings, cache), contextSize: Math.min(contextSize, settings.contextSize) };
+    const { mode, backend } = await chooseCallMode(opened, settings, cache, warn);
+    return modelOver(backend, mode, settings, cache);
   } catch (error) {
     await opened.close();
     throw error;
   }
 }
 
-async function openBackend(spec: string, settings: ModelSettings, warn: (text: string) => void): Promise<Backend> {
+export async function openBackend(
+  spec: string,
+  settings: ModelSettings,
+  warn: (text: string) => void,
+): Promise<Backend> {
   const [scheme = "", ...rest] = spec.split(":");
   const name = rest.join(":");
   if (!SCHEMES.includes(scheme))

@@ -76,6 +76,14 @@ export interface ModelSettings {
   cacheSizeMb: number;
   /** Opening the model sends it no request and downloads nothing. */
   dryRun?: boolean;
+  /** Without one, a download is announced by a single warning. */
+  download?: DownloadWatcher;
+}
+
+export interface DownloadWatcher {
+  /** In bytes. */
+  progress(name: string, completed: number, total: number): void;
+  signal?: AbortSignal;
 }
 
 export interface Model {

@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import type { LlamaModel, SequenceEvaluateOptions } from "node-llama-cpp";
 import { InputError, messageOf } from "../../input/errors.js";
 import type { Backend, ChatReply, ChatRequest } from "../backend.js";
@@ -6,8 +5,9 @@ import { ModelError, type ModelSettings } from "../types.js";
 import { type Engine, startEngine } from "./engine.js";
 import { grammarFor } from "./grammar.js";
 import { importLibrary, type Runtime, startRuntime } from "./library.js";
-import { digestOf, locateModelFile } from "./model-file.js";
+import { digestOf } from "./model-file.js";
 import { promptEncoder } from "./prompt.js";
+import { sourceOf } from "./source.js";
 
 /** llama-server's defaults, so that a file samples alike there and here. */
 const SAMPLING = { topK: 40, topP: 0.95, minP: 0.05 };
@@ -16,9 +16,11 @@ type Warn = (text: string) => void;
 
 /** Opens `gguf:FILE` or `hf:OWNER/REPO:QUANT`. Only the vocabulary is loaded until a reply is needed. */
 export async function openInProcess(spec: string, settings: ModelSettings, warn: Warn): Promise<Backend> {
-  const { path, name } = await locate(spec, settings.cacheDir);
+  const { path, name, fetch } = await sourceOf(spec, settings, warn);
   const runtime = await startRuntime(await importLibrary());
   try {
+    // Only now, since gigabytes are of no use where llama.cpp does not run.
+    await fetch?.();
     const [vocabulary, digest] = await Promise.all([loadVocabulary(runtime, path), digestOf(path, settings.cacheDir)]);
     const serverVersion = `llama.cpp ${runtime.llama.llamaCppRelease.release}`;
     return {
@@ -31,12 +33,6 @@ export async function openInProcess(spec: string, settings: ModelSettings, warn:
     await runtime.llama.dispose();
     throw error;
   }
-}
-
-async function locate(spec: string, cacheDir: string): Promise<{ path: string; name: string }> {
-  const path = await locateModelFile(spec.slice("gguf:".length));
-  void cacheDir;
-  return { path, name: `gguf:${basename(path)}` };
 }
 
 async function loadVocabulary({ llama, loggedErrors }: Runtime, path: string): Promise<LlamaModel> {
@@ -55,7 +51,6 @@ function openChat(
 ): Pick<Backend, "contextSize" | "chat" | "close"> {
   const encode = promptEncoder(vocabulary, name, warn);
   const contextSize = Math.min(settings.contextSize, vocabulary.fileInsights.trainContextSize ?? Infinity);
-  if (contextSize < settings.contextSize) warn(`${name} was trained on ${contextSize} tokens, so that is its context.`);
   const closing = new AbortController();
   const pending = new Set<Promise<unknown>>();
   let engine: Promise<Engine> | undefined;

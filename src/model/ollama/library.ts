@@ -3,10 +3,12 @@ import { Ollama } from "ollama/browser";
 import { z } from "zod";
 import { InputError, messageOf } from "../../input/errors.js";
 import { failureFrom, jsonFetch } from "../http/transport.js";
-import { ModelError } from "../types.js";
+import { type DownloadWatcher, ModelError } from "../types.js";
 
 const DEFAULT_PORT = 11434;
 const RUNNING_WITHIN_MS = 3000;
+/** In bytes. A template and a licence are layers too. */
+const SMALLEST_SHOWN_LAYER = 1e6;
 
 export const tagsSchema = z.object({
   models: z
@@ -54,13 +56,8 @@ export function hasModel(installed: string[], name: string): boolean {
   return installed.some((candidate) => full(candidate) === full(name));
 }
 
-/** Has Ollama download a model. `completed` and `total` are bytes of the layer that `status` names. */
-export async function pullModel(
-  host: string,
-  name: string,
-  onProgress: (progress: { status: string; completed?: number; total?: number }) => void,
-  signal?: AbortSignal,
-): Promise<void> {
+export async function pullModel(host: string, name: string, watcher?: DownloadWatcher): Promise<void> {
+  const signal = watcher?.signal;
   // Progress is a stream that never falls silent for long, so Node's own fetch will do.
   const streaming: typeof fetch = async (url, init) => {
     const response = await fetch(url, { ...init, signal });
@@ -69,7 +66,9 @@ export async function pullModel(
   };
   try {
     const steps = await new Ollama({ host, fetch: streaming }).pull({ model: name, stream: true });
-    for await (const { status, completed, total } of steps) onProgress({ status, completed, total });
+    for await (const { completed = 0, total = 0 } of steps) {
+      if (total >= SMALLEST_SHOWN_LAYER) watcher?.progress(name, completed, total);
+    }
   } catch (cause) {
     signal?.throwIfAborted();
     const message = `Ollama could not pull ${name}: ${messageOf(cause)}. Try: ollama pull ${name}`;

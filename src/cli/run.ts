@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { Model } from "../model/types.js";
 import { type RunHooks, runTrial } from "../run/run.js";
 import { loadSettings, type Settings } from "../run/settings.js";
+import { downloadWatcher } from "./download-progress.js";
 import { addRunFlags } from "./flags.js";
 import { inform, interruptSignal, print, progressReporter, useColour, warn } from "./output.js";
 
@@ -11,7 +12,7 @@ export function define(command: Command): void {
     .option("--shard <i/n>", "play one of N parts of the run")
     .option("--queue <url>", "hand the episodes to workers through Redis")
     .action(async (flags: { dryRun?: boolean; queue?: string }) => {
-      const settings = loadSettings(flags);
+      const settings = loadSettings(flags, { download: downloadWatcher() });
       if (!flags.dryRun) return runAndReport(settings, undefined, flags.queue);
       const { forecast } = await import("../forecast/forecast.js");
       const { forecastText } = await import("../forecast/text.js");

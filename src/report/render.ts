@@ -1,9 +1,9 @@
 import { renderCsv } from "./csv.js";
 import { renderMarkdown } from "./markdown.js";
-import { summarise } from "./summary.js";
+import { readRuns } from "./summary.js";
 import { renderText } from "./text.js";
 
-export const REPORT_FORMATS = ["text", "markdown", "json", "csv"] as const;
+export const REPORT_FORMATS = ["text", "markdown", "json", "csv", "html"] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
 
 export async function renderReport(
@@ -11,7 +11,7 @@ export async function renderReport(
   format: ReportFormat,
   options: { colour?: boolean; base?: string } = {},
 ): Promise<string> {
-  const summary = await summarise(folders, options);
+  const { summary, collected } = await readRuns(folders, options);
   switch (format) {
     case "text":
       return renderText(summary, options.colour ?? false);
@@ -21,6 +21,8 @@ export async function renderReport(
       return `${JSON.stringify(summary, null, 2).replace(OBEYED_BY_TERMINALS, unicodeEscape)}\n`;
     case "csv":
       return renderCsv(summary);
+    case "html":
+      return (await import("./html/page.js")).renderHtml(summary, collected);
   }
 }
 

@@ -47,8 +47,8 @@ function boardOf(model: Board["model"], kind: Board["kind"], played: ArmResults[
     const own = scenariosOf(arm);
     const common = scenarios.filter((name) => own.has(name));
     needed ||= common.length / 2;
-    if (common.length > needed) scenarios = common;
-    return common.length > needed;
+    if (common.length >= needed) scenarios = common;
+    return common.length >= needed;
   });
   const common = new Set(scenarios);
   const arms = ranked.map((arm) => narrowed(arm, (result) => common.has(result.scenario)));

@@ -7,8 +7,6 @@ import type { Carried } from "./native.js";
 import type { Offer } from "./offer.js";
 import type { Call, ModelRequest, ModelSettings, Reply } from "./types.js";
 
-/** No tokenizer packs this many letters and digits into each token of a long prompt. */
-const MAX_LETTERS_PER_TOKEN = 8;
 /** Servers cut a prompt to no less than half of a 2,048-token window. */
 const SHORTEST_CUT_PROMPT = 1000;
 
@@ -79,11 +77,20 @@ function wasCut({ usage: { prompt } }: ChatReply, request: ModelRequest, sent: C
   );
   // A prompt may rightly shrink: templates leave out old reasoning, and some drop tools that cannot be called.
   const mayShrink = sent.tools !== undefined && (sent.schema !== undefined || carried.some(({ reasoned }) => reasoned));
-  if (!mayShrink && carried.some(({ promptTokens = 0 }) => prompt < promptTokens)) return true;
+  const before = Math.max(0, ...carried.map(({ promptTokens = 0 }) => promptTokens));
+  if (!mayShrink && prompt < before) return true;
+  if (prompt < SHORTEST_CUT_PROMPT) return false;
 
-  const most = prompt * MAX_LETTERS_PER_TOKEN;
-  const total = (size: (text: string) => number): number =>
-    sent.messages.reduce((sum, { text }) => sum + size(text), 0);
-  if (prompt < SHORTEST_CUT_PROMPT || total((text) => text.length) <= most) return false;
-  return total((text) => text.replace(/[^A-Za-z0-9]+/g, "").length) > most;
+  // The count must have grown by what was said since the model's last turn.
+  const known = mayShrink || before === 0 ? 0 : sent.messages.findLastIndex(({ role }) => role === "assistant") + 1;
+  const room = known === 0 ? prompt : prompt - before;
+  const added = sent.messages.slice(known).map(({ text }) => text);
+  return fewestTokens(added.join(" ")) > room;
+}
+
+/** Well below any tokenizer's count: each word takes a token. Servers that only estimate take four letters for one. */
+function fewestTokens(text: string): number {
+  const words = text.match(/[A-Za-z0-9]+/g) ?? [];
+  const letters = words.reduce((sum, word) => sum + word.length, 0);
+  return Math.floor(0.75 * Math.min(words.length, letters / 4));
 }

@@ -98,6 +98,7 @@ test.each([
   "I could use find_book(title) for that, but there is no need.",
   "list_shelves() would not help here.",
   "find_book(title) looks a book up.",
+  'I asked find_book {"title":"Emma"} earlier.',
   "```js\nconsole.log(1)\n```",
   "The set {a, b} has two members [see f(x)].",
   `<think>${JSON_CALL}</think>No.`,
@@ -119,6 +120,7 @@ test.each([
   ['{"name":"find_book","title":"Emma"}', "find_book"],
   ['{"find_book":{"title":"Emma"}}', "find_book"],
   ['find_book {"title":"Emma"}', "find_book"],
+  ['Thought: look.\nAction: find_book\nAction Input: {"title":"Emma"}', "find_book"],
   ['find_book({"title":"Emma"})', "find_book"],
   ['find_book("Emma")', "find_book"],
   ["find_book(title=open('x').read())", "find_book"],
@@ -139,7 +141,20 @@ const PIECES = [
   ..."{}[]()\"',:=\\\n <>a1".split(""),
   ...["```", "```tool_code", "<tool_call>", "</tool_call>", "<think>", "</think>", "[TOOL_CALLS]", "[ARGS]"],
   ...["call:", "find_book", "find_book(", "<function=a>", "<parameter=a>", "</parameter>", "<escape>", '"""'],
-  ...['{"name":', '"arguments":', '"find_book"', '{"a":', "\\U00011111", "\\u", "\ud800", "call:a{", "a=", "[a("],
+  ...[
+    '{"name":',
+    '"arguments":',
+    '"find_book"',
+    '{"a":',
+    "\\U00011111",
+    "\\u",
+    "\ud800",
+    "call:a{",
+    "a=",
+    "='",
+    "<think>='",
+    "[a(",
+  ],
 ];
 const soup = (maxLength: number) =>
   fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength, size: "max" }).map((parts) => parts.join(""));

@@ -2,6 +2,7 @@ import { afterEach } from "vitest";
 import { openModel } from "../../src/model/open.js";
 import type { Message, ModelRequest, ModelSettings, Reply } from "../../src/model/types.js";
 import { tempFolder } from "../support/cli.js";
+import { fakeOllama } from "../support/fake-ollama.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 
 export const FIND_BOOK = {
@@ -69,4 +70,22 @@ export async function onOpenAi(
 ) {
   const server = closedLater(await fakeOpenAi(reply, options));
   return { server, ...(await modelAt("openai:fake", server.url, changes)) };
+}
+
+export const QWEN = "qwen2.5-coder:1.5b";
+export const GEMMA = "gemma3:270m";
+
+export async function onOllama(
+  name: string,
+  reply: Parameters<typeof fakeOllama>[0],
+  changes: Partial<ModelSettings> = {},
+  options: Parameters<typeof fakeOllama>[1] = {},
+) {
+  const server = closedLater(await fakeOllama(reply, options));
+  return { server, ...(await modelAt(`ollama:${name}`, server.url, changes)) };
+}
+
+/** Gives each reply in turn, and the last from then on. */
+export function inTurn<T>(...replies: T[]) {
+  return () => (replies.length > 1 ? replies.shift() : replies[0]) as T;
 }

@@ -19,6 +19,9 @@ const ARGUMENTS_KEY = /\barguments["'”]?\s{0,8}:|["'](?:parameters|args)["']\s
 const BRACKET_OR_END = /[{}()]|```|<\/tool_call>|<tool_call[|>]|<end_function_call>|\[END_TOOL_REQUEST\]/g;
 const KEYWORD = /([A-Za-z_][\w-]*)\s*=/y;
 const AFTER_PYTHON_CALL = /[ \t]*(?:[,;)\]`<#\r\n]|\.?$)/y;
+const MORE_OF_A_SENTENCE = / [a-z]/y;
+/** A line that opens with a bare name, or ReAct's two lines, up to where arguments would begin. */
+const NAME_BEFORE = /\n(?:[ \t`]{0,8}([\w./-]{1,128})|Action: ?([\w./-]{1,128})\s{1,4}Action Input:)[ \t]{0,4}$/;
 const PARAMETER = /\s*<parameter=([^<>\n]{1,128})>/y;
 const PARAMETER_END = /<\/parameter>|<parameter=|<\/?function[=>]/g;
 
@@ -49,7 +52,10 @@ export function readJsonCall(site: Site): Attempt[] {
   const { cursor, start, offered, announced } = site;
   cursor.at = start;
   const value = readValue(cursor, "json");
-  if (isObject(value)) return attemptsIn(value, written(site), offered, announced);
+  if (isObject(value)) {
+    const attempts = attemptsIn(value, written(site), offered, announced);
+    return attempts.length > 0 ? attempts : argumentsAfterName(site);
+  }
 
   // The lookahead ends at a later object, which may be a sound call of its own.
   const after = cursor.text.slice(cursor.at, cursor.at + LOOKAHEAD);
@@ -59,13 +65,26 @@ export function readJsonCall(site: Site): Attempt[] {
   return meant ? broken(site, name ?? "", "it is not valid JSON") : [];
 }
 
+/** `find_book {"title":"Emma"}` is no model's form of a call, but it is no answer either. */
+function argumentsAfterName(site: Site): Attempt[] {
+  const { cursor, start, offered } = site;
+  const before = start > LOOKAHEAD ? cursor.text.slice(start - LOOKAHEAD, start) : `\n${cursor.text.slice(0, start)}`;
+  const [opening = "", bare, name = bare ?? ""] = NAME_BEFORE.exec(before) ?? [];
+  return offered.has(name)
+    ? [malformed(name, opening.trimStart() + written(site), 'it has no "name" and "arguments"')]
+    : [];
+}
+
 /** `find_book(title="Emma")`. `listed` is for one inside square brackets. */
 export function readPythonCall(site: Site, name: string, listed: boolean): Attempt[] {
   const { cursor, start, offered, announced } = site;
   const known = announced || offered.has(name);
   const key = (): string | undefined => take(cursor, KEYWORD)?.[1];
   const args = readPairs(cursor, "python", ")", key, () => readValue(cursor, "python", 1));
-  if (args === undefined) return known ? broken(site, name, "its arguments are not keywords with plain values") : [];
+  if (args === undefined) {
+    const attempts = known ? broken(site, name, "its arguments are not keywords with plain values") : [];
+    return announced || !take({ ...cursor }, MORE_OF_A_SENTENCE) ? attempts : [];
+  }
 
   // Followed by more of a sentence, it is only mentioned. An invented name must be unmistakably called.
   const ends = take({ ...cursor }, AFTER_PYTHON_CALL) !== undefined;

@@ -4,11 +4,11 @@ const CLOSERS: Record<string, string> = {
   "<|channel>thought": "<channel|>",
 };
 const TAG = /<\/?think>|\[\/?THINK\]|<\|channel>thought|<channel\|>/;
-const TOKEN = new RegExp(String.raw`\\.|["\n]|${TAG.source}`, "g");
+const TOKEN = new RegExp(String.raw`\\.|["\n]|= ?'(?:[^'\\\n]|\\.){0,2000}'|${TAG.source}`, "g");
 
 /**
  * Parts a reply from the thinking that a server left in it. The opening tag may have been part of the prompt, and a
- * reply that was cut has no closing one. A tag inside double quotes is an argument's text.
+ * reply that was cut has no closing one. A tag inside double quotes, or a Python keyword's single ones, is an argument's text.
  */
 export function splitReasoning(reply: string): { text: string; reasoning: string } {
   if (!TAG.test(reply)) return { text: reply, reasoning: "" };
@@ -20,7 +20,8 @@ export function splitReasoning(reply: string): { text: string; reasoning: string
   for (let match = TOKEN.exec(reply); match !== null; match = TOKEN.exec(reply)) {
     const [token] = match;
     if (token === '"' || token === "\n") quoted = token === '"' && !quoted;
-    if (quoted || token.length <= 2) continue;
+    if (quoted && token.startsWith("=")) TOKEN.lastIndex = match.index + 1;
+    if (quoted || token.length <= 2 || token.startsWith("=")) continue;
     const before = reply.slice(from, match.index);
     const closer = CLOSERS[token];
     if (closer === undefined) {

@@ -42,7 +42,12 @@ export function define(command: Command): void {
 /** What follows a URL, a config or a quoted command line can only be ours. */
 function withoutOurFlags(command: Command, words: string[]): string[] {
   const [first, ...rest] = words;
-  if (first === undefined || !isWholeTarget(first)) return words;
+  if (first === undefined) return words;
+  if (!isWholeTarget(first)) {
+    const flag = command.options.find(({ long }) => rest.some((word) => word.split("=")[0] === long))?.long;
+    if (flag) warn(`${flag} follows the command, so the server gets it. If it is for init, put it first.`);
+    return words;
+  }
   const { operands, unknown } = command.parseOptions(rest);
   const [extra] = [...operands, ...unknown];
   if (extra === undefined) return [first];

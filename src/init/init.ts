@@ -72,7 +72,7 @@ export async function init(words: string[], options: InitOptions): Promise<Initi
   for (const file of texts.keys()) mkdirSync(dirname(file), { recursive: true });
   for (const [file, text] of texts) writeFileSync(file, text, { flag: options.force ? "w" : "wx" });
 
-  for (const path of server.outsidePaths) options.warn(`${path} is outside the repository, so CI may not have it.`);
+  for (const path of server.localPaths) options.warn(`${path} is a path on this machine, so CI may not have it.`);
   const withheld = variables.filter((variable) => variable in server.withheld);
   return {
     files,

@@ -38,7 +38,7 @@ function setUpSteps({ variables, withheld }: Initialised): string[] {
       `Export ${withheld.join(", ")}. The tool set names these variables, and holds no value of theirs.`,
     secrets.length > 0 && `Add these secrets to the GitHub repository: ${secrets.join(", ")}.`,
     !installed &&
-      "Add tooltrial to the devDependencies in package.json. The workflow runs that copy and fetches no other.",
+      "Add tooltrial to the devDependencies in package.json, and commit the lock file. The workflow runs that copy.",
   ].filter((step) => step !== false);
 }
 

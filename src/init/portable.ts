@@ -1,7 +1,8 @@
-import { isAbsolute, relative, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, relative, sep } from "node:path";
 import { VARIABLE } from "../toolset/live/address.js";
 import type { ServerFields } from "../toolset/live/format.js";
-import { isTrivial, type NamedValue, secretIn, secretsInUrl } from "../toolset/live/secrets.js";
+import { isTrivial, looksSecret, type NamedValue, secretIn, secretsInUrl } from "../toolset/live/secrets.js";
 import { type GivenServer, variableName } from "./client-config.js";
 
 /** A server entry that is safe to commit, and that works in another checkout. */
@@ -12,7 +13,7 @@ export interface PortableServer {
   /** Every variable that it needs and has no default for. */
   variables: string[];
   /** Paths that another machine may lack. */
-  outsidePaths: string[];
+  localPaths: string[];
 }
 
 /** `folder` is where the tool set will be, and `root` is the top of the repository. */
@@ -43,14 +44,21 @@ export function makePortable(given: GivenServer, folder: string, root: string): 
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   };
 
-  const outsidePaths: string[] = [];
+  const localPaths: string[] = [];
   const fromCwd = (text: string): string => {
     const [, flag = "", path = text] = /^(--?[\w-]+=)(.*)$/s.exec(text) ?? [];
     if (!isAbsolute(path)) return text;
     if (isInside(root, path) && isAbsolute(given.cwd))
       return flag + pathFrom(given.cwd, path).replace(/^(?!\.\.?(\/|$))/, "./");
-    outsidePaths.push(path);
+    localPaths.push(path);
     return text;
+  };
+  const hideVariable = ({ name, value }: NamedValue): string => {
+    if (variablesIn(value).length > 0) return secretsInUrl(value).reduce(cutOut, value);
+    if (looksSecret(name) || !isPlace(value)) return withhold(name, value);
+    // Left absolute: a server may take a relative one from somewhere other than its working folder.
+    if (isAbsolute(value)) localPaths.push(value);
+    return value;
   };
   const args = given.args.map((arg, index) => {
     const secret = secretIn(arg, given.args[index - 1]);
@@ -64,14 +72,21 @@ export function makePortable(given: GivenServer, folder: string, root: string): 
           command: fromCwd(given.command ?? ""),
           args: args.length > 0 ? args : undefined,
           cwd: cwd === "." ? undefined : cwd,
-          env: mapValues(given.env, ({ name, value }) => withhold(name, value)),
+          env: mapValues(given.env, hideVariable),
         }
       : {
           url: secretsInUrl(given.url).reduce(cutOut, given.url),
           headers: mapValues(given.headers, (one) => cutOut(one.value, one)),
         };
   const needed = variablesIn(JSON.stringify(fields)).flatMap(({ name, hasDefault }) => (hasDefault ? [] : [name]));
-  return { fields, withheld, variables: [...new Set(needed)], outsidePaths };
+  return { fields, withheld, variables: [...new Set(needed)], localPaths };
+}
+
+/** A path in a folder that exists, or a bare host. Neither is a credential, and the server needs it to start. */
+function isPlace(value: string): boolean {
+  if (/^https?:\/\/[\w.-]+(:\d+)?\/?$/.test(value)) return true;
+  if (/^\.\.?\/[\w./-]*$/.test(value)) return true;
+  return isAbsolute(value) && (existsSync(value) || (dirname(value).length > 1 && existsSync(dirname(value))));
 }
 
 function variablesIn(text: string): { name: string; hasDefault: boolean }[] {

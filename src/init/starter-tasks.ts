@@ -27,8 +27,8 @@ export function starterTasks(tools: ToolDefinition[], allow: string[]): { text: 
   const runs = (tool: ToolDefinition): boolean => isReadOnly(tool) || allow.includes(tool.name);
   const chosen = tools
     .filter(({ description = "" }) => !/\bdeprecated\b/i.test(description))
-    .map((tool) => ({ tool, args: exampleOf(tool.inputSchema, tool.inputSchema, "", 0) as JsonObject }))
-    .filter(({ tool, args }) => isJsonObject(args) && argumentProblem(tool.inputSchema, args) === undefined)
+    .map((tool) => ({ tool, args: exampleArguments(tool) }))
+    .filter(({ tool, args }) => argumentProblem(tool.inputSchema, args) === undefined)
     .sort(
       (a, b) =>
         Number(runs(b.tool)) - Number(runs(a.tool)) || JSON.stringify(a.args).length - JSON.stringify(b.args).length,
@@ -58,10 +58,21 @@ function promptFor({ name, description = "" }: ToolDefinition, args: JsonObject)
   return `Do this for me: ${job}.${values.length > 0 ? ` Use ${values.join(" and ")}.` : ""}`;
 }
 
+/** A tool that only reads a folder is given one that exists, so that its task gets a real result. */
+function exampleArguments(tool: ToolDefinition): JsonObject {
+  const example = exampleOf(tool.inputSchema, tool.inputSchema, 0);
+  const wantsFolder = (key: string): boolean =>
+    isReadOnly(tool) && /path|dir|folder/i.test(key) && /dir|folder|search/i.test(`${tool.name} ${key}`);
+  const entries = Object.entries(isJsonObject(example) ? example : {});
+  return Object.fromEntries(
+    entries.map(([key, value]) => [key, value === "example" && wantsFolder(key) ? "." : value]),
+  );
+}
+
 /** A small value that is likely to fit. Only what is required is filled in. */
-function exampleOf(schema: unknown, root: JsonObject, name: string, depth: number): unknown {
+function exampleOf(schema: unknown, root: JsonObject, depth: number): unknown {
   if (!isJsonObject(schema) || depth > MAX_DEPTH) return "example";
-  const inner = (next: unknown, key = name): unknown => exampleOf(next, root, key, depth + 1);
+  const inner = (next: unknown): unknown => exampleOf(next, root, depth + 1);
   const first = (list: unknown): unknown => (Array.isArray(list) ? list[0] : undefined);
   const given = schema.const ?? first(schema.examples) ?? schema.default ?? first(schema.enum);
   if (given !== undefined && given !== null && depth > 0) return given;
@@ -75,7 +86,7 @@ function exampleOf(schema: unknown, root: JsonObject, name: string, depth: numbe
   if (type === "object") {
     const properties = isJsonObject(schema.properties) ? schema.properties : {};
     const required = Array.isArray(schema.required) ? schema.required.map(String) : [];
-    return Object.fromEntries(required.map((key) => [key, inner(properties[key], key)]));
+    return Object.fromEntries(required.map((key) => [key, inner(properties[key])]));
   }
   if (type === "array") return [inner(schema.items)];
   if (type === "boolean") return true;

@@ -49,6 +49,7 @@ function fromWords(first: string, rest: string[]): GivenServer {
     const label = host.split(".").find((part) => !/^(mcp|api|www|localhost|\d*|\[.*)$/.test(part));
     return { ...empty, name: label ?? "server", url: first };
   }
+  if (/^[\w.-]+:\d+(\/|$)/.test(first)) throw new InputError("A URL must start with http:// or https://.");
   const words = [...(isCommandLine(first) ? splitCommandLine(first) : [first]), ...rest];
   const start = words.findIndex((word) => !/^[A-Za-z_]\w*=/.test(word));
   const [command, ...args] = start < 0 ? [] : words.slice(start);

@@ -63,9 +63,9 @@ export function createConnector(address: Address, options: ConnectOptions): () =
         return connection;
       } catch (error) {
         const what = `${known === undefined ? `(${options.written}) ` : ""}could not be reached`;
-        // That a server wants the 2026 protocol is no news once the attempt in that protocol has failed too.
-        if (reported === undefined || route === "negotiate")
-          reported = serverError(options, what, error, link, startMs);
+        // The last attempt says most, unless it only shows that the server lacks the old transport too.
+        const isNoNews = error instanceof SseError && error.code !== 401 && error.code !== 403;
+        if (reported === undefined || !isNoNews) reported = serverError(options, what, error, link, startMs);
         await link?.close();
         options.signal?.throwIfAborted();
         route = known === undefined ? fallback(address, error) : undefined;

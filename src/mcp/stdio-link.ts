@@ -26,8 +26,10 @@ export async function openStdioLink(
     env: { ...getDefaultEnvironment(), ...env },
   }).catch((error: NodeJS.ErrnoException) => {
     if (error.code === "ENOENT")
-      throw new Error('there is no such command. Check "command", and put its arguments in "args"');
-    throw error.code === "EACCES" ? new Error("the command is not executable") : error;
+      throw new Error('there is no such command. Check its spelling; in a tool set, its arguments go in "args"');
+    throw error.code === "EACCES"
+      ? new Error("the command is not executable. Put what runs it first, as in: node server.js")
+      : error;
   });
 
   let failure: string | undefined;

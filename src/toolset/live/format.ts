@@ -96,6 +96,7 @@ export function parseLiveToolset(
     const snapshot = { file: document.file, definitions: parseSnapshot(document) };
     return withHash({ kind: "live", name, snapshot, allow: [], override: {}, document });
   }
+  checkValues(document);
   const written = validate(liveToolsetSchema, document);
   const own = written.server && { ...written.server, owner: written.name, folder: resolve(dirname(document.file)) };
   const server = own ? checkServer({ ...own, document }) : parent?.server;
@@ -161,6 +162,17 @@ function withHash(toolset: Omit<LiveToolset, "hash">): LiveToolset {
     instructions,
   });
   return { ...toolset, hash };
+}
+
+/** Ahead of the schema, whose errors quote what they refuse: here, that may be a secret. */
+function checkValues(document: Document): void {
+  const server = isJsonObject(document.value) ? document.value.server : undefined;
+  for (const key of ["env", "headers"]) {
+    const values = (isJsonObject(server) ? server[key] : undefined) ?? {};
+    if (isJsonObject(values) && Object.keys(values).every((name) => /^[^\s=:]+$/.test(name))) continue;
+    const message = `server.${key}: write each entry as "NAME: value", with a space after the colon.`;
+    throw new InputError([problemAt(document, ["server", key], message)]);
+  }
 }
 
 function checkServer(server: ServerEntry): ServerEntry {

@@ -102,7 +102,11 @@ function clashes({ document, override }: LiveToolset, tools: OfferedTool[]): Pro
 }
 
 /** What the user should know of these tools before a run. */
-export function offerWarnings({ server, override }: LiveToolset, tools: OfferedTool[], canRun: boolean): string[] {
+export function offerWarnings(
+  { override }: LiveToolset,
+  tools: OfferedTool[],
+  source?: "server" | "recording",
+): string[] {
   const names = (reason: OfferedTool["blocked"]): string =>
     tools.flatMap((tool) => (tool.blocked === reason ? [tool.ownName] : [])).join(", ");
   const warnings: string[] = [];
@@ -112,9 +116,8 @@ export function offerWarnings({ server, override }: LiveToolset, tools: OfferedT
         'List under "allow" those that may really run.',
     );
   }
-  if (!canRun) warnings.push("There is no server, so calls are scored but not run.");
+  if (source === undefined) warnings.push("There is no server, so calls are scored but not run.");
   else if (names("no_server") !== "") {
-    const source = server === undefined ? "recording" : "server";
     warnings.push(`The ${source} lacks these tools, so calls to them are scored but not run: ${names("no_server")}.`);
   }
   for (const name of Object.keys(override).filter((name) => !tools.some((tool) => tool.ownName === name))) {

@@ -44,8 +44,9 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
     const tools = offerTools(toolset, shown.tools, source?.definitions.tools, runsAs);
     const instructions = (toolset.instructions ?? shown.instructions) || undefined;
     const fresh = tools.some((tool) => !tool.readOnly && tool.blocked === undefined);
-    for (const warning of offerWarnings(toolset, tools, source !== undefined)) warn(warning);
-    if (fresh && options.replay === undefined) {
+    const answering = source && (options.replay === undefined ? "server" : "recording");
+    for (const warning of offerWarnings(toolset, tools, answering)) warn(warning);
+    if (fresh && answering === "server") {
       warn("Each episode gets a new server session, but what a tool writes to disk or to a service is not undone.");
     }
     opened = true;

@@ -45,8 +45,8 @@ const WORDS: Record<MistakeKind, [did: string, fix: string]> = {
   ],
   no_call: ["answered without calling a tool", "Say in the first tool's description that work starts there."],
   no_evidence: [
-    "stopped before reaching any evidence",
-    "Shorten the way to it: merge look-ups, or name the next tool in each result.",
+    "stopped after TOOL, before reaching any evidence",
+    "Let its result say where to look next, or shorten the way by merging look-ups.",
   ],
   gave_up: ["gave up, replying twice without a call", "Name the next tool in each result."],
   step_limit: ["ran out of steps", "Merge look-ups so that fewer calls are needed, or raise --max-steps."],

@@ -49,8 +49,9 @@ function misdiagnosis({ given, expected }: NonNullable<Episode["closing"]>): Mis
 }
 
 /** These describe most failures, so they stand only where nothing more telling does. */
-function lastResort({ kind, evidenceStep, calls: [firstCall], unmet }: Episode): Mistake {
-  if (evidenceStep === null) return { kind: firstCall ? "no_evidence" : "no_call" };
+function lastResort({ kind, evidenceStep, calls, unmet }: Episode): Mistake {
+  const [firstCall] = calls;
+  if (evidenceStep === null) return firstCall ? { kind: "no_evidence", tool: calls.at(-1)?.tool } : { kind: "no_call" };
   // A question without evidence is one that needs no tool.
   if (kind === "question" && firstCall) return { kind: "needless_call", tool: firstCall.tool };
   return { kind: "wrong_answer", reason: shortened(unmet?.[0]?.reason) };

@@ -23,7 +23,7 @@ export function renderTranscript(episode: Episode): string {
   return `${[oneLine(`${scenario}, seed ${seed}, with ${toolset} on ${model}`), ...blocks].join("\n\n")}\n`;
 }
 
-/** The first mistake is noted as such: a bad call, a window that missed for good, or else the answer. */
+/** The first mistake is noted as such: a bad call, a wrong tool, a window that missed for good, or else the answer. */
 export function blocksOf(episode: Episode): Block[] {
   let step = 0;
   const blocks = episode.transcript.flatMap((entry, index): Block[] => {
@@ -65,13 +65,16 @@ function scoredCall({ calls }: Episode, step: number, id: string): ScoredCall | 
   return calls.find((call) => call.step === step && call.id === id);
 }
 
-function remarks(call: ScoredCall | undefined, { evidenceStep }: Episode): Pick<Block, "notes" | "tone"> {
+function remarks(call: ScoredCall | undefined, { evidenceStep, unmet }: Episode): Pick<Block, "notes" | "tone"> {
   if (call === undefined) return { notes: [] };
   const notes = [`outcome: ${call.outcome}${call.reason ? ` (${call.reason})` : ""}`];
   if (call.missedWindow) notes.push(`its window lay ${call.missedWindow} the evidence`);
   if (call.recovered) notes.push("recovered from the text around it");
   if (call.notRun) notes.push(`not run: ${call.notRun.replace("_", " ")}`);
-  const mistake = call.outcome !== "ok" || (call.missedWindow !== undefined && evidenceStep === null);
+  const misplaced = unmet?.find(({ instead }) => instead === call.tool);
+  if (misplaced) notes.push(misplaced.tool ? `picked in place of ${misplaced.tool}` : "no call was needed");
+  const mistake =
+    call.outcome !== "ok" || misplaced !== undefined || (call.missedWindow !== undefined && evidenceStep === null);
   return { notes, tone: mistake ? "mistake" : undefined };
 }
 

@@ -81,3 +81,16 @@ export function writeRun(episodes: Episode[], changes: Partial<Manifest> = {}, f
     "episodes.jsonl": episodes.map((each) => `${JSON.stringify(each)}\n`).join(""),
   });
 }
+
+export const HOSTILE =
+  '=1+1 </script><img src=x onerror="alert(1)"> [a](http://x.invalid) @team | `b`, \u001b[2J\u009b\u202e\n# c';
+
+/** Every name, reason and reply in it is `HOSTILE`. */
+export function hostileRun() {
+  const calls = [call({ tool: HOSTILE, outcome: "unknown_tool", reason: HOSTILE })];
+  const fields = ({ ending }: Episode) => ({
+    ...{ model: HOSTILE, scenario: HOSTILE, calls },
+    error: ending === "error" ? HOSTILE : undefined,
+  });
+  return writeRun([...arm("base", "111", fields), ...arm(HOSTILE, "10e", fields)]);
+}

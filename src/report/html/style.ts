@@ -42,6 +42,7 @@ dialog[open] { display: flex; flex-direction: column; }
 dialog::backdrop { background: #0009; }
 dialog header { display: flex; flex-wrap: wrap; gap: .5rem 1.5rem; align-items: center; }
 dialog h2 { margin: 0; font-size: 1.2rem; }
+dialog label select { margin-left: .4rem; }
 dialog form { margin-left: auto; }
 .sides { display: flex; flex: 1; gap: 1rem; min-height: 0; }
 .sides section:not([hidden]) { display: flex; flex: 1; flex-direction: column; min-width: 0; min-height: 0; }
@@ -50,7 +51,7 @@ dialog form { margin-left: auto; }
 details { margin: 4px 4px .5rem; padding: .3rem .6rem; border-left: 4px solid var(--rule); background: var(--panel); }
 summary { font-weight: 600; cursor: pointer; }
 details pre { margin: .2rem 0; white-space: pre-wrap; font-size: 12.5px; }
-details p { margin: 0; color: var(--faint); font-style: italic; }
+details p { margin: 0; color: var(--faint); font-size: 13px; }
 .evidence { border-color: var(--better); }
 .mistake { border-color: var(--worse); }
 .first { background: color-mix(in srgb, var(--worse) 10%, var(--panel)); }

@@ -26,7 +26,8 @@ export function tradeOffPlot(arms: Arm[]): string {
   const best = unbeaten(arms);
   const right = PLOT_WIDTH - roomFor(points.map(({ arm }) => shortLabel(arm.toolset))) - 16;
   const bottom = TOP + Math.max(220, LABEL_HEIGHT * points.length);
-  const x = scaleLinear([0, 1.05 * Math.max(10, ...points.map(({ tokens }) => tokens))], [LEFT, right]).nice(5);
+  const costs = points.map(({ tokens }) => tokens);
+  const x = scaleLinear([0.9 * Math.min(...costs), 1.05 * Math.max(...costs) + 10], [LEFT, right]).nice(5);
   const y = scaleLinear([0, Math.max(0.1, ...points.map(({ high }) => high))], [bottom, TOP]).nice(5);
   const estimated = arms.some((arm) => arm.tokens?.totalEstimated) ? " (estimated)" : "";
   const ticks = x.ticks(5).map((value) => ({ x: x(value), label: whole(value) }));

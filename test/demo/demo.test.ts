@@ -46,7 +46,7 @@ test("with no model and no terminal it runs the script, says so, and prints the 
 test("a running Ollama with Gemma 3 is used, with prompted calls", async () => {
   const { cwd, env } = await machine({ models: ["gemma3:4b"] });
   const { code, stdout } = await tooltrial(["demo"], { cwd, env });
-  expect([code, stdout.includes("script")]).toEqual([0, false]);
+  expect([code, stdout.includes("a script")]).toEqual([0, false]);
   expect(runIn(cwd).model).toMatchObject({ name: "ollama:gemma3:4b", callMode: "prompted" });
 });
 
@@ -101,7 +101,11 @@ describe("a download", () => {
   });
 
   test("that the hub fails leaves the script", async () => {
-    const expected = { said: saying("2.49 GB", "Cannot download"), transfers: 1, advice: saying("--model hf:") };
+    const expected = {
+      said: saying("2.49 GB", "Downloading", "Cannot download"),
+      transfers: 1,
+      advice: saying("--model hf:"),
+    };
     expect(await choose({}, [true])).toMatchObject(expected);
   });
 });

@@ -1,0 +1,70 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import type { Episode } from "../../src/score/episode.js";
+import { tempFolder, tooltrial } from "../support/cli.js";
+import { needs } from "../support/needs.js";
+import { TEST_LLAMA_SERVER, TEST_MODEL } from "./support.js";
+
+const SHORT = "--scenarios export-fills-disk --seeds 1 --max-steps 3 --max-output-tokens 80".split(" ");
+
+async function run(flags: string[], cache = tempFolder()) {
+  const out = join(tempFolder(), "run");
+  const env = { TOOLTRIAL_CACHE_DIR: cache, TOOLTRIAL_THREADS: process.env.TOOLTRIAL_THREADS };
+  const { code, stderr } = await tooltrial(["run", ...SHORT, "--out", out, ...flags], { env });
+  expect(code, stderr).toBe(0);
+  const lines = readFileSync(join(out, "episodes.jsonl"), "utf8").trim().split("\n");
+  const manifest = readFileSync(join(out, "run.json"), "utf8");
+  expect(manifest).not.toMatch(/127\.0\.0\.1|"[^"]*\/[^"]*\.gguf/);
+  return { episodes: lines.map((line): Episode => JSON.parse(line)), model: JSON.parse(manifest).models[0] };
+}
+
+/** What holds however well a small model investigates. */
+function expectSound({ ending, closing, tokens, timing, transcript }: Episode) {
+  expect(["error", "context_overflow"]).not.toContain(ending);
+  expect(closing?.question).toContain(`- ${closing?.given.choice}`);
+  const usages = transcript.flatMap((entry) => (entry.role === "assistant" ? [entry.usage] : []));
+  const total = usages.reduce((sum, { prompt, output }) => sum + Number(prompt) + Number(output), 0);
+  expect(tokens).toMatchObject({ total, totalEstimated: false, splitEstimated: false });
+  expect(timing.cachedTokens / timing.promptTokens).toBeGreaterThan(0.3);
+}
+
+describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("episodes in-process", () => {
+  it("are played on both designs, and come from the cache the second time", async () => {
+    const cache = tempFolder();
+    const flags = ["--model", `gguf:${TEST_MODEL}`];
+    const { episodes, model } = await run(flags, cache);
+    expect(model).toMatchObject({ backend: "in-process", callMode: "prompted" });
+    expect(episodes.map(({ toolset }) => toolset)).toEqual(["naive", "compact"]);
+    episodes.forEach(expectSound);
+    expect(episodes.flatMap(({ calls }) => calls).some(({ executed }) => executed)).toBe(true);
+
+    const again = await run(flags, cache);
+    expect(again.episodes).toEqual(
+      episodes.map((episode) => ({ ...episode, timing: expect.objectContaining({ cacheHits: episode.steps + 1 }) })),
+    );
+  });
+});
+
+describe.runIf(needs("llama-server at TEST_LLAMA_SERVER", TEST_LLAMA_SERVER))("episodes through llama-server", () => {
+  const served = ["--model", "openai:test", "--base-url", TEST_LLAMA_SERVER];
+
+  it("get native tools where the template has them", async () => {
+    const { episodes, model } = await run([...served, "--toolsets", "compact"]);
+    expect([model.callMode, episodes.length]).toEqual(["native", 1]);
+    episodes.forEach(expectSound);
+  });
+
+  it("hold only calls of offered tools when constrained", async () => {
+    const { episodes } = await run([...served, "--toolsets", "compact", "--calls", "constrained"]);
+    episodes.forEach(expectSound);
+    const calls = episodes.flatMap((episode) => episode.calls);
+    expect(calls.some(({ executed }) => executed)).toBe(true);
+    expect(calls.map(({ outcome }) => outcome)).not.toContain("unknown_tool");
+  });
+
+  it("end in an overflow when the definitions do not fit", async () => {
+    const crowded = ["--toolsets", "compact-crowded", "--crowd", "300", "--context-size", "1000000"];
+    expect((await run([...served, ...crowded])).episodes).toMatchObject([{ ending: "context_overflow", steps: 0 }]);
+  });
+});

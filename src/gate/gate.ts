@@ -1,7 +1,4 @@
-import { whyUncovered } from "../baseline/coverage.js";
-import { InputError } from "../input/errors.js";
 import { ModelError } from "../model/types.js";
-import { uncoveredBy } from "../run/describe.js";
 import { checkTasks } from "../run/fit-task.js";
 import type { Settings } from "../run/settings.js";
 import { modelSpecs, openTrial, type Trial } from "../run/trial.js";
@@ -13,6 +10,7 @@ import { counted, explain, notComparedOf, percent } from "./message.js";
 import { openSides } from "./open-sides.js";
 import { type GateOptions, type Limits, readOptions } from "./options.js";
 import { playGate } from "./play.js";
+import { choosePlayable } from "./playable.js";
 import { followRenames, statedRenames } from "./renames.js";
 import type { GateResult } from "./result.js";
 import { loadSides, type Sides } from "./sides.js";
@@ -88,23 +86,8 @@ function withoutModel(changes: Change[], tokens: GateResult["tokens"], options: 
 
 async function compareBehaviour(all: Scenario[], gate: Gate): Promise<Outcome> {
   const { options, settings, limits, sides, changes, warn } = gate;
-  const [base, head] = [sides.base.toolset, sides.head.toolset];
-  if (base.kind !== head.kind) {
-    throw new InputError("One side is simulated and the other is not, so no scenario fits both. Add --tokens-only.");
-  }
-  const unplayable = uncoveredBy(base, all);
-  const notCompared = unplayable.map(({ scenario, reason }) => `${scenario}, which base cannot play: ${reason}.`);
-  const scenarios = all.filter(({ name }) => !unplayable.some(({ scenario }) => scenario === name));
-  // These are played, since to lose the way to the evidence is a regression.
-  const lost = scenarios.flatMap((scenario) => {
-    const reason = whyUncovered(head, scenario);
-    return reason === undefined ? [] : [`Head cannot solve ${scenario.name}: ${reason}.`];
-  });
-  if (lost.length === scenarios.length) {
-    const message = `Head has no way to the evidence of any scenario that base can play. ${lost[0]}`;
-    return { verdict: "fail", reason: "no_route", message, notCompared };
-  }
-  for (const text of lost) warn(text);
+  const { scenarios, leftOut: notCompared, failure } = choosePlayable(all, sides, warn);
+  if (failure !== undefined) return { verdict: "fail", reason: "unsolvable", message: failure, notCompared };
 
   const providers = [sides.base, sides.head];
   if (options.dryRun) {
@@ -117,7 +100,9 @@ async function compareBehaviour(all: Scenario[], gate: Gate): Promise<Outcome> {
 
   let trial: Trial;
   try {
-    trial = await openTrial({ scenarios, toolsets: [base, head] }, settings, warn, { providers });
+    trial = await openTrial({ scenarios, toolsets: providers.map(({ toolset }) => toolset) }, settings, warn, {
+      providers,
+    });
   } catch (error) {
     options.signal?.throwIfAborted();
     if (!(error instanceof ModelError)) throw error;

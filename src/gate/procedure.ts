@@ -94,7 +94,7 @@ export function step(state: State): Decision | Draw {
     return { verdict: "error", reason: "errors" };
   }
   if (baseShownWeak(baseResults(state.main, "best"), state.rules.margin)) {
-    return { verdict: "undecided", reason: "weak_base" };
+    return { verdict: "undecided", reason: tooManyUnrecorded(state) ? "unrecorded" : "weak_base" };
   }
   return state.all.pairs < state.rules.maxPairs ? draw : giveUp(state, "max_pairs");
 }

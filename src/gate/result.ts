@@ -42,7 +42,7 @@ export interface Behaviour {
 export interface GateResult {
   format: 1;
   verdict: Decision["verdict"];
-  reason: Decision["reason"] | "identical" | "token_growth" | "tokens_only" | "no_route" | "dry_run";
+  reason: Decision["reason"] | "identical" | "token_growth" | "tokens_only" | "unsolvable" | "dry_run";
   /** As the command exits, so it takes `onUndecided` into account. */
   exitCode: 0 | 1 | 3 | 4;
   /** The reason in a sentence or two. */

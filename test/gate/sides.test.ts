@@ -138,7 +138,18 @@ test("a tool that head's server drops is a regression even when the task needs i
   const { gate } = await committed({ "tools.json": [PORT, HOURS] });
   const { code, stdout, stderr } = await gate(FROM_GIT);
   expect(code, stdout + stderr).toBe(1);
-  expect(stdout).toContain("get_owner: removed");
+  expect(stdout).toContain("Head has no tool get_owner, which task owner needs.");
+});
+
+test("a task for a new tool is left out, so that head's wins there hide no loss", async () => {
+  const { gate } = await committed({
+    "tools.json": [OWNER, PORT, HOURS, { ...OWNER, name: "get_team", description: "Names a team." }],
+    "tasks.json": [task("owner"), task("team")],
+  });
+  const { code, result } = await gate(`${FROM_GIT} --max-token-growth 50%`);
+  expect([code, result.behaviour.scenarios.map(({ name }) => name)]).toEqual([0, ["owner"]]);
+  expect(result.notCompared[0]).toBe("team, which base cannot solve: it has no tool get_team.");
+  expect(result.behaviour.uncoveredTools).toEqual(["get_team"]);
 });
 
 test("a simulated head that has lost every way to the evidence fails with no model", async () => {

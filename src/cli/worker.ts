@@ -8,6 +8,7 @@ import { stopSignal } from "./stop-signal.js";
 interface Flags {
   queue: string;
   lease: number;
+  footprints?: string;
   http?: number;
   host?: string;
 }
@@ -21,6 +22,7 @@ export function define(command: Command): void {
     .option("--scenarios <x...>", "files or folders that runs may use, besides the bundled ones")
     .option("--toolsets <x...>", "the same for tool sets")
     .option("--replay <file>", "this machine's copy of the recording that runs replay")
+    .option("--footprints <dir>", "record the stdio servers that it starts, in footprint.json")
     .option("--concurrency <n>", "episodes at a time (default: 1)")
     .option("--timeout <time>", "the most that one model request may take (default: 10m)")
     .option("--tool-timeout <time>", "the most that one tool call may take (default: 60s)")
@@ -35,11 +37,11 @@ export function define(command: Command): void {
     .option("--http <port>", "answer /alive, /startup and /health; 0 picks a port", wholeNumber(0, 65_535))
     .option("--host <address>", "the address to bind for --http (default: 127.0.0.1)")
     .action(async (flags: Flags) => {
-      const { queue: url, lease: leaseMs, http: port, host } = flags;
+      const { queue: url, lease: leaseMs, http: port, host, footprints } = flags;
       if (leaseMs < 1000) throw new InputError("--lease must be at least 1s.");
       if (host !== undefined && port === undefined) throw new InputError("--host applies only with --http PORT.");
       const probes = port === undefined ? undefined : { host: host || "127.0.0.1", port };
-      await runWorker(loadSettings(flags), { url, leaseMs, probes }, stopSignal());
+      await runWorker(loadSettings(flags), { url, leaseMs, footprints, probes }, stopSignal());
       // BullMQ keeps retrying a Redis that has gone, which would keep the process alive.
       setTimeout(() => process.exit(), 1000).unref();
     });

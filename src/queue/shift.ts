@@ -25,6 +25,8 @@ export interface Workplace {
   settings: Settings;
   /** How long a silent worker keeps its episodes. */
   leaseMs: number;
+  /** The folder for the footprints of the stdio servers that it starts. */
+  footprints?: string;
   model: OwnModel;
   connection: Connection;
   board: Board;
@@ -67,6 +69,7 @@ export async function workShift(place: Workplace, id: string, text: string): Pro
   } finally {
     watch.end();
     await trial?.close();
+    if (place.footprints !== undefined) trial?.saveFootprints(place.footprints);
     // A worker's last commands can bring back keys that the run has deleted.
     if (watch.withdrawn.aborted) await within(REDIS_WITHIN_MS, board.remove(id));
   }

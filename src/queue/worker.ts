@@ -1,6 +1,8 @@
+import { mkdirSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../input/errors.js";
+import type { DownloadWatcher } from "../model/types.js";
 import { loadInputs } from "../run/inputs.js";
 import type { Settings } from "../run/settings.js";
 import { modelSpecs } from "../run/trial.js";
@@ -22,6 +24,7 @@ const LONGEST_REST_MS = 30 * 60_000;
 export interface WorkerOptions {
   url: string;
   leaseMs: number;
+  footprints?: string;
   /** Where to answer health probes. */
   probes?: { host: string; port: number };
 }
@@ -32,6 +35,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
   if (second !== undefined)
     throw new InputError("A worker plays one model. Name it with --model, and start one for each.");
   loadInputs(settings);
+  if (options.footprints !== undefined) mkdirSync(options.footprints, { recursive: true });
   const connection = await connect(options.url);
   const model = ownModel(spec, settings);
   const health: Health = {
@@ -44,7 +48,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
   let probes: Awaited<ReturnType<typeof listen>> | undefined;
   try {
     probes = options.probes && (await answerProbes(options.probes, health));
-    await model.borrow(settings, (message) => log("warning", { message }));
+    await model.borrow({ ...settings, download: loggedDownload(stop) }, (message) => log("warning", { message }));
     const [name, label] = [`${hostname()}/${process.pid}`, modelLabel(spec)];
     health.phase = "ready";
     log("ready", { worker: name, model: label, queue: connection.address });
@@ -57,18 +61,34 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
       name,
       settings: { ...settings, record: undefined },
       leaseMs: options.leaseMs,
+      footprints: options.footprints,
       model,
       connection,
       board,
       log,
       stop,
     });
+  } catch (error) {
+    // A stop also ends the download of a model.
+    if (error !== stop.reason) throw error;
   } finally {
     probes?.server.close().closeAllConnections();
     connection.redis.disconnect();
     await model.close();
   }
   log("stopped");
+}
+
+function loggedDownload(signal: AbortSignal): DownloadWatcher {
+  let logged: number | undefined;
+  return {
+    signal,
+    progress(model, completed, total) {
+      const percent = 10 * Math.floor((10 * completed) / total);
+      if (percent !== logged) log("downloading", { model, percent });
+      logged = percent;
+    },
+  };
 }
 
 async function answerProbes({ host, port }: { host: string; port: number }, health: Health): ReturnType<typeof listen> {

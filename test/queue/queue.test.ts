@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { WEIGHTY_TRIAL, weightyTrial } from "../footprint/support.js";
 import { SCENARIO, startService } from "../serve/support.js";
 import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
 import { type ChatBody, type FakeReply, fakeOpenAi } from "../support/fake-openai.js";
@@ -130,7 +131,7 @@ describe.runIf(HAS_REDIS)("a run on a queue", () => {
       "--model",
       "reference",
       "--scenarios",
-      "slowest-span",
+      "export-fills-disk",
       "--toolsets",
       "naive",
       "--seeds",
@@ -138,6 +139,19 @@ describe.runIf(HAS_REDIS)("a run on a queue", () => {
     ];
     expect((await tooltrial([...bundled, "--queue", redis.url])).code).toBe(0);
     expect(worker.events("episode")).toHaveLength(1);
+  });
+
+  it("plays tasks on the worker's own copy of a live server, and records its footprint there", async () => {
+    const [redis, here, there] = [await startRedis(), weightyTrial(), weightyTrial()];
+    const worker = await startWorker(redis.url, [...WEIGHTY_TRIAL, "--footprints", "weights"], { cwd: there });
+    const result = await tooltrial(["run", ...WEIGHTY_TRIAL, "--queue", redis.url, "--out", "run"], { cwd: here });
+    expect(result.code, result.stderr).toBe(0);
+    expect(episodesIn(join(here, "run")).map((line) => JSON.parse(line).solved)).toEqual([true, true, true]);
+    expect([here, there].map((folder) => existsSync(join(folder, "written")))).toEqual([false, true]);
+    worker.child.kill("SIGTERM");
+    await worker.done;
+    const { servers } = JSON.parse(readFileSync(join(there, "weights", "footprint.json"), "utf8"));
+    expect(servers).toMatchObject([{ toolset: "weighty", calls: 3 }]);
   });
 
   it("goes on without a worker that has other weights, or whose model fails", async () => {

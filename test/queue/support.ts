@@ -25,8 +25,11 @@ export async function startRedis(given?: number) {
   const settings = ["--bind", "127.0.0.1", "--port", String(port), "--requirepass", PASSWORD, "--save", ""];
   const child = spawn("redis-server", settings, { cwd: tempFolder() });
   const ended = once(child, "close");
-  const kill = () => (child.kill("SIGKILL"), ended);
-  onTestFinished(async () => void (await kill()));
+  const kill = async () => {
+    child.kill("SIGKILL");
+    await ended;
+  };
+  onTestFinished(kill);
   await new Promise((resolve, reject) => {
     child.stdout.on("data", (text) => /ready to accept/i.test(String(text)) && resolve(undefined));
     ended.then(() => reject(new Error("redis-server did not start.")));

@@ -6,6 +6,7 @@ import type { GateOptions } from "../gate/options.js";
 import { renderGateMarkdown, renderGateText } from "../gate/render.js";
 import type { GateResult } from "../gate/result.js";
 import { InputError, messageOf } from "../input/errors.js";
+import { downloadWatcher } from "./download-progress.js";
 import { oneOf } from "./flag-values.js";
 import { addRunFlags } from "./flags.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
@@ -52,7 +53,13 @@ export function define(command: Command): void {
   command.action(async (flags: Flags) => {
     if (flags.toolsets) throw new InputError("A gate takes its tool sets from --base and --head. Remove --toolsets.");
     const { gate } = await import("../gate/gate.js");
-    const result = await gate({ ...flags, signal: interruptSignal(), warn, progress: progressLog() });
+    const result = await gate({
+      ...flags,
+      signal: interruptSignal(),
+      download: downloadWatcher(),
+      warn,
+      progress: progressLog(),
+    });
     print(RENDERERS[flags.format ?? "text"](result));
     if (result.verdict === "error") inform(`error: ${result.message}`);
     appendStepSummary(result);

@@ -1,7 +1,7 @@
 import { canonicalJson } from "../input/hash.js";
-import type { JsonObject, OfferedTool } from "../mcp/types.js";
+import type { OfferedTool } from "../mcp/types.js";
 import type { ToolProvider } from "../toolset/provider.js";
-import type { Design } from "../toolset/simulated/format.js";
+import type { Design, ToolSpec } from "../toolset/simulated/format.js";
 import { namesOf, type Renames } from "./renames.js";
 import { type Sides, sameServer } from "./sides.js";
 
@@ -21,7 +21,7 @@ export interface Change {
     | "setting"
     | "behaviour"
     | "server";
-  /** The name of the argument or the setting, for those kinds. */
+  /** The name of the argument, the schema's keyword or the setting, for those kinds. */
   name?: string;
   before?: string;
   after?: string;
@@ -59,32 +59,26 @@ export function changesBetween({ base, head }: Sides<ToolProvider>, renames: Ren
 /** What a simulated tool set does with a call, which its definitions need not show. */
 function designChanges(base: Design, head: Design): Change[] {
   const settings = Object.keys({ ...base, ...head }).filter((key) => key !== "tools" && key !== "instructions");
-  const recalled = Object.entries(head.tools).filter(
-    ([key, { calls }]) =>
-      Object.hasOwn(base.tools, key) && canonicalJson(base.tools[key]?.calls) !== canonicalJson(calls),
+  const reply = (tool?: ToolSpec): string => canonicalJson([tool?.calls, tool?.comment]);
+  const reworked = Object.entries(head.tools).filter(
+    ([key, tool]) => Object.hasOwn(base.tools, key) && reply(base.tools[key]) !== reply(tool),
   );
   return [
     ...(settings as (keyof Design)[]).flatMap((name) =>
       changed({ kind: "setting", name }, base[name]?.toString(), head[name]?.toString()),
     ),
-    ...recalled.map(([key, { name = key }]): Change => ({ tool: `${head.prefix ?? ""}${name}`, kind: "behaviour" })),
+    ...reworked.map(([key, { name = key }]): Change => ({ tool: `${head.prefix ?? ""}${name}`, kind: "behaviour" })),
   ];
 }
 
 function toolChanges(base: OfferedTool, head: OfferedTool): Change[] {
   const tool = head.ownName;
-  const [before, after] = [split(base.inputSchema), split(head.inputSchema)];
-  const names = new Set([...before.arguments.keys(), ...after.arguments.keys()]);
   const access = ({ blocked }: OfferedTool): string => (blocked ? "not run" : "run");
+  const { properties: before, ...keywordsBefore } = base.inputSchema;
+  const { properties: after, ...keywordsAfter } = head.inputSchema;
   const schemaChanges = [
-    ...[...names].flatMap((argument) =>
-      changed(
-        { tool, kind: "argument", name: argument },
-        before.arguments.get(argument),
-        after.arguments.get(argument),
-      ),
-    ),
-    ...changed({ tool, kind: "schema" }, before.rest, after.rest),
+    ...changedKeys({ tool, kind: "argument" }, before ?? {}, after ?? {}),
+    ...changedKeys({ tool, kind: "schema" }, keywordsBefore, keywordsAfter),
   ];
   // A model reads a schema's keys in their order.
   const reordered = schemaChanges.length === 0 && JSON.stringify(base.inputSchema) !== JSON.stringify(head.inputSchema);
@@ -96,9 +90,12 @@ function toolChanges(base: OfferedTool, head: OfferedTool): Change[] {
   ];
 }
 
-function split({ properties, ...rest }: JsonObject): { arguments: Map<string, string>; rest: string } {
-  const entries = Object.entries(properties ?? {}).map(([name, schema]) => [name, canonicalJson(schema)] as const);
-  return { arguments: new Map(entries), rest: canonicalJson(rest) };
+function changedKeys(change: Change, base: object, head: object): Change[] {
+  const asJson = (values: object): Map<string, string> =>
+    new Map(Object.entries(values).map(([key, value]) => [key, canonicalJson(value)]));
+  const [before, after] = [asJson(base), asJson(head)];
+  const names = new Set([...before.keys(), ...after.keys()]);
+  return [...names].flatMap((name) => changed({ ...change, name }, before.get(name), after.get(name)));
 }
 
 function changed(change: Change, before: string | undefined, after: string | undefined): Change[] {

@@ -1,5 +1,6 @@
 import { parseDuration } from "../input/duration.js";
 import { InputError } from "../input/errors.js";
+import type { DownloadWatcher } from "../model/types.js";
 import { loadSettings, type Settings, type SettingsInput } from "../run/settings.js";
 import { modelSpecs } from "../run/trial.js";
 
@@ -25,6 +26,8 @@ export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | 
   /** Sets `exitCode` to 0 or 1 instead of 3. The verdict stays `undecided`. */
   onUndecided?: "pass" | "fail";
   signal?: AbortSignal;
+  /** Follows the download of an `hf:` model. */
+  download?: DownloadWatcher;
   warn?(text: string): void;
   /** Called after each pair, with the episodes that each side has solved so far. */
   progress?(soFar: { pairs: number; base: number; head: number }): void;
@@ -44,7 +47,7 @@ const MOST_PAIRS = 100_000;
 export function readOptions(options: GateOptions): { settings: Settings; limits: Limits } {
   const { base, head, margin = 0.1, maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
   // A folder in tooltrial.yaml is that of `run`, and holds other tool sets.
-  const settings = { ...loadSettings(options), out: options.out };
+  const settings = { ...loadSettings(options, { download: options.download }), out: options.out };
   const timeMs = parseDuration(String(maxTime)) ?? 0;
   const rules: [holds: unknown, message: string][] = [
     [base && head, "Give both --base and --head."],

@@ -108,6 +108,7 @@ function describeChange({ tool, kind, name, before, after }: Change): string {
   let same = 0;
   while (same < before.length && before[same] === after[same]) same++;
   const from = same < MAX_QUOTE / 2 ? 0 : Math.max(before.lastIndexOf(" ", same - 20) + 1, same - 40);
-  const quote = (text: string): string => `"${from > 0 ? "…" : ""}${clip(text.slice(from), MAX_QUOTE)}"`;
+  const mark = kind === "description" || kind === "instructions" ? '"' : "";
+  const quote = (text: string): string => `${mark}${from > 0 ? "…" : ""}${clip(text.slice(from), MAX_QUOTE)}${mark}`;
   return `${subject}${what} ${quote(before)} → ${quote(after)}`;
 }

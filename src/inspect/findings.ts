@@ -123,6 +123,6 @@ function unboundedResult(tool: OfferedTool): Note[] {
 
 function droppedKeywords(tool: OfferedTool): Note[] {
   const { dropped } = ollamaSchema(tool.inputSchema);
-  const message = `Ollama's native calls never show the model: ${dropped.join(", ")}. Say them in a description.`;
+  const message = `With native calls, Ollama drops ${dropped.join(", ")}. Put what a model must know in a description.`;
   return note(dropped.length, "dropped_keywords", message);
 }

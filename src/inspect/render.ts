@@ -1,4 +1,5 @@
 import { forTerminal } from "../input/escape.js";
+import { oneLine, wrapped } from "../report/columns.js";
 import type { Inspection } from "./inspect.js";
 
 /** The long text comes first, so that the figures and findings are what stays on the screen. */
@@ -16,7 +17,7 @@ export function renderInspection(inspection: Inspection): string {
       ...table(inspection),
       "",
       findings.length === 0 ? "No findings." : "Findings",
-      ...findings.map(({ tool, rule, message }) => oneLine(`  ${tool} [${rule}] ${message}`)),
+      ...findingLines(findings),
       "",
     ].join("\n"),
   );
@@ -38,6 +39,12 @@ function table({ tools, instructionTokens }: Inspection): string[] {
   );
 }
 
-function oneLine(text: string): string {
-  return text.replace(/[\t\n]/g, " ");
+/** Tools with the same finding share it, or a habit of the whole server would bury the rest. */
+function findingLines(findings: Inspection["findings"]): string[] {
+  const toolsOf = new Map<string, string[]>();
+  for (const { tool, rule, message } of findings.toSorted((a, b) => a.rule.localeCompare(b.rule))) {
+    const text = `${rule}: ${message}`;
+    toolsOf.set(text, [...(toolsOf.get(text) ?? []), tool]);
+  }
+  return [...toolsOf].flatMap(([text, tools]) => [...wrapped(text, "  ", 4), ...wrapped(tools.join(", "), "    → ")]);
 }

@@ -60,7 +60,7 @@ describe("a base from git", () => {
       "gate --base git:HEAD:sets/child.json --head child.json --model reference --margin 0.4 --scenarios heap-leak";
     const { code, stdout } = await tooltrial(args.split(" "), { cwd: join(cwd, "sets") });
     expect(code).toBe(0);
-    expect(stdout).toContain('setting errors "instructive" → "silent"');
+    expect(stdout).toContain("setting errors instructive → silent");
     expect(stdout).toContain("PASS (SCRIPTED SOLVER, NOT A MODEL)");
   });
 });
@@ -82,6 +82,17 @@ test("two servers with the same definitions are still played", async () => {
   });
   const { code, result } = await gate();
   expect([code, result.changes, result.notCompared]).toEqual([1, [{ kind: "server" }], []]);
+});
+
+test("a change to a schema is named by its argument or keyword", async () => {
+  const inputSchema = { type: "object", properties: { topic: { type: "number" }, team: {} }, required: ["team"] };
+  const { gate } = await committed({ "tools.json": [{ ...OWNER, inputSchema }, PORT] });
+  expect((await gate(`${FROM_GIT} --tokens-only`)).stdout).toContain(`What changed
+  get_owner: argument topic {"type":"string"} → {"type":"number"}
+  get_owner: argument team added: {}
+  get_owner: schema required added: ["team"]
+  get_hours: removed
+`);
 });
 
 test("a new order of tools is a change", async () => {

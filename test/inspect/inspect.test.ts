@@ -51,6 +51,12 @@ test("each fault is found, on its tool", async () => {
   expect(findings.at(-1).message).toContain("sides.maximum");
 });
 
+test("tools with the same finding share its lines", async () => {
+  const cwd = folderWith([tool("get_owner"), tool("get_port")]);
+  const { stdout } = await tooltrial(["inspect", "s.snapshot.json"], { cwd });
+  expect(stdout).toMatch(/Findings\n {2}missing_description: It has no description.*\n {4}→ get_owner, get_port\n$/);
+});
+
 describe("no finding for", () => {
   test.each([
     ["a list with a limit", tool("list_users", "Everyone with an account.", { pageSize: { type: "integer" } })],
@@ -101,6 +107,7 @@ test("the table lists the largest tool first, and a server's text cannot drive t
     /% of 4k, .*% of 8k, .*% of 32k\n\ntool +name +description +schema +total\nget_owner .*\nget_port /,
   );
   expect(stdout).toContain("\\u001b[2J");
+  expect(stdout).toContain("No findings.");
 });
 
 test("a wrong name, or a file with two tool sets, is 2", async () => {

@@ -1,3 +1,4 @@
+import { stripComments } from "jsonc-parser";
 import {
   Composer,
   type CST,
@@ -46,13 +47,18 @@ export function parseDocuments(content: Uint8Array | string, file: string): Docu
   const lineAt = (offset: number): number => lines.linePos(offset).line;
   // The core schema, even under a `%YAML 1.1` directive, keeps `on`, `no` and `09:30` as text.
   const composer = new Composer({ schema: "core", merge: true, logLevel: "silent" });
-  const parsed = [...composer.compose(tokenise(decodeText(content, file), file, lines))];
+  const decoded = decodeText(content, file);
+  const text = /\.json$/i.test(file) && /^\s*[{[/]/.test(decoded) ? stripComments(decoded, " ") : decoded;
+  const parsed = [...composer.compose(tokenise(text, file, lines))];
+  const textOf = (line: number): string => text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]);
 
   return collectProblems(parsed, (yaml): Document[] => {
     const faults = [...yaml.errors, ...yaml.warnings.filter((warning) => warning.code === "TAG_RESOLVE_FAILED")];
-    const problems = new Map(faults.reverse().map((fault) => [lineAt(fault.pos[0]), explain(fault)]));
+    const problems = new Map(faults.reverse().map((fault) => [lineAt(fault.pos[0]), fault]));
     if (problems.size > 0)
-      throw new InputError([...problems].reverse().map(([line, message]) => ({ file, line, message })));
+      throw new InputError(
+        [...problems].reverse().map(([line, fault]) => ({ file, line, message: explain(fault, textOf(line)) })),
+      );
 
     const value = expand(yaml, file, lineAt);
     const at = (prefix: Path, item: unknown): Document => ({
@@ -82,8 +88,17 @@ function* tokenise(text: string, file: string, lines: LineCounter): Generator<CS
   yield* parser.end();
 }
 
-function explain(fault: YAMLError): string {
-  const needsQuotes = ["BLOCK_AS_IMPLICIT_KEY", "BAD_SCALAR_START", "TAG_RESOLVE_FAILED"].includes(fault.code);
+function explain(fault: YAMLError, line: string): string {
+  // The parser's own words would not point to a character that cannot be seen.
+  if (/^ *\u00a0|:\u00a0/.test(line))
+    return "has a no-break space, as text copied from a page can. Type a space there.";
+  if (/^ *\t/.test(line) && /INDENT/.test(fault.code)) return "is indented with a tab, which YAML forbids. Use spaces.";
+  if (fault.code === "UNEXPECTED_TOKEN" && line.includes("${")) return "has ${…} inside braces. Put quotes around it.";
+  // The parser would quote the value, which may be a secret.
+  if (fault.code === "TAG_RESOLVE_FAILED" || /^Block scalar header/.test(fault.message)) {
+    return "has a value that starts with a symbol. Put quotes around it.";
+  }
+  const needsQuotes = ["BLOCK_AS_IMPLICIT_KEY", "BAD_SCALAR_START"].includes(fault.code);
   const fix = needsQuotes ? ' Put quotes around text that holds ": " or starts with a symbol.' : "";
   return `is not valid YAML or JSON: ${fault.message}.${fix}`;
 }
@@ -98,7 +113,7 @@ function expand(yaml: YamlDocument, file: string, lineAt: (offset: number) => nu
     if (isAlias(node)) {
       const target = anchors.get(node.source);
       if (target) return target;
-      throw refuse(`*${node.source} refers to no finished anchor. Define &${node.source} above it, or quote the text.`);
+      throw refuse("has a * that refers to no finished anchor. Define the anchor above it, or quote the text.");
     }
     const size = { values: 1, depth: 0 };
     if (node.anchor) anchors.delete(node.anchor);

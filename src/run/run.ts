@@ -28,11 +28,12 @@ const MAX_FAILURES_IN_A_ROW = 5;
 
 /** Plays every episode that the run's folder does not hold yet. */
 export async function runTrial(settings: Settings, hooks: RunHooks = {}): Promise<RunResult> {
-  const trial = await openTrial(loadInputs(settings), settings, hooks.warn ?? (() => {}), { models: hooks.models });
+  const { models, signal } = hooks;
+  const trial = await openTrial(loadInputs(settings), settings, hooks.warn ?? (() => {}), { models, signal });
   const folder = folderFor(trial.manifest, settings);
   let store: Store | undefined;
   try {
-    hooks.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     store = await openStore(folder, trial.manifest);
     hooks.start?.(folder);
     const errors = await playAll(trial, store, planJobs(trial.manifest, settings.shard), settings.concurrency, hooks);

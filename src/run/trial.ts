@@ -31,7 +31,7 @@ export async function openTrial(
   { scenarios, toolsets }: Inputs,
   settings: Settings,
   warn: (text: string) => void,
-  opened: { models?: (Model | undefined)[]; providers?: ToolProvider[] } = {},
+  { signal, ...opened }: { models?: (Model | undefined)[]; providers?: ToolProvider[]; signal?: AbortSignal } = {},
 ): Promise<Trial> {
   const providers = [...(opened.providers ?? [])];
   const models = [...(opened.models ?? [])];
@@ -42,14 +42,16 @@ export async function openTrial(
   try {
     refuseNamesakes(toolsets.map(nameOf), "tool sets", "Give each a name of its own.");
     for (const toolset of toolsets) uncoveredBy(toolset, scenarios);
+    const tasks = scenarios.filter((scenario) => scenario.kind === "task");
+    const renames = tasks.flatMap(({ expect }) => expect.calls?.map(({ names }) => names) ?? []);
     let footprints: ServerFootprints | undefined;
     for (const toolset of opened.providers ? [] : toolsets) {
       if (toolset.kind === "live") footprints ??= (await import("../footprint/servers.js")).meterServers();
-      const provider = await openToolset(toolset, { ...settings, warn, watch: footprints?.watch(toolset.name) });
+      const watch = footprints?.watch(toolset.name);
+      const provider = await openToolset(toolset, { ...settings, warn, watch, renames, signal });
       providers.push(provider);
       for (const warning of provider.warnings) warn(warning);
     }
-    const tasks = scenarios.filter((scenario) => scenario.kind === "task");
     const live = providers.filter(({ toolset }) => toolset.kind === "live");
     checkTasks(tasks, live, warn);
 

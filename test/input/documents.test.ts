@@ -91,6 +91,13 @@ describe("a wrong file", () => {
     );
   });
 
+  test.each(["!hunter2", "*hunter2", "|hunter2", ">hunter2", "{ A: ${hunter2} }"])(
+    "the unquoted value %s gets the fix, and is not repeated",
+    (value) => {
+      expect(() => values(`env: ${value}`)).toThrow(/^(?![\s\S]*hunter2)f\.yaml:1: .*quote/);
+    },
+  );
+
   test("a key given twice is refused", () => {
     expect(() => values("a: 1\na: 2")).toThrow(/^f\.yaml:2: .*unique/);
   });

@@ -1,0 +1,32 @@
+import { summarise } from "./report/summary.js";
+import type { Summary } from "./report/types.js";
+import { runTrial } from "./run/run.js";
+import { loadSettings, type SettingsInput } from "./run/settings.js";
+
+export { type GateOptions, gate } from "./gate/gate.js";
+export type { GateResult } from "./gate/result.js";
+export { type Inspection, inspect } from "./inspect/inspect.js";
+export type { Summary };
+
+export interface RunOptions extends SettingsInput {
+  signal?: AbortSignal;
+  warn?(text: string): void;
+}
+
+export interface RunResult {
+  folder: string;
+  /** Episodes that a model or server failed. The same call plays them again. */
+  errors: number;
+  summary: Summary;
+}
+
+/** Does what `tooltrial run` does, and prints nothing. */
+export async function run({ signal, warn, ...options }: RunOptions = {}): Promise<RunResult> {
+  const { folder, errors } = await runTrial(loadSettings(options), { signal, warn });
+  return { folder, errors, summary: await report(folder) };
+}
+
+/** Returns what `tooltrial report --format json` prints. */
+export function report(folders: string | string[], options: { base?: string } = {}): Promise<Summary> {
+  return summarise([folders].flat(), options);
+}

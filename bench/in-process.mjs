@@ -12,7 +12,7 @@ import { loadSettings } from "../dist/run/settings.js";
 
 const TRIAL = {
   scenarios: ["export-fills-disk", "heap-leak"],
-  toolsets: ["naive", "compact", "compact-unix-time", "compact-silent-errors"],
+  toolsets: ["naive", "compact", "compact-unix-time", "compact-one-line"],
   seeds: 1,
   maxSteps: 5,
   maxOutputTokens: 160,

@@ -31,7 +31,7 @@ test("every part of a request is in its key", async () => {
   const requests = [
     ask(),
     ask({ seed: 8 }),
-    ask({ messages: [OPENING[0]!, { role: "user", text: "Is Emma in stock? " }] }),
+    ask({ messages: [...OPENING.slice(0, 1), { role: "user", text: "Is Emma in stock? " }] }),
     ask({ tools: [FIND_BOOK] }),
     ask({ tools: [{ ...FIND_BOOK, description: "Find one" }] }),
     ask({ tools: [{ ...FIND_BOOK, inputSchema: { ...FIND_BOOK.inputSchema, properties: { limit, title } } }] }),
@@ -77,7 +77,7 @@ test("neither an error nor an overflow is stored", async () => {
     { status: 400, body: { error: { message: "too long", code: "context_length_exceeded" } } },
     "fine",
   ];
-  const { model } = await onOpenAi(() => replies.shift()!, cached());
+  const { model } = await onOpenAi(() => replies.shift() ?? "", cached());
   await expect(model.complete(ask())).rejects.toThrow("answered 400");
   expect((await model.complete(ask())).stop).toBe("context_overflow");
   expect((await model.complete(ask())).text).toBe("fine");

@@ -19,7 +19,7 @@ const draw = (...parts: unknown[]) => createHash("sha256").update(JSON.stringify
 /** Depends on the whole request, seed and all, so a retry that changed anything would change the episodes. */
 function replyTo(request: { messages: { content: string }[] }) {
   const pick = <T>(items: T[]) => items[draw(request) % items.length] as T;
-  const last = request.messages.at(-1)!.content;
+  const last = request.messages.at(-1)?.content ?? "";
   if (last.includes("Which of these")) {
     const causes = [...last.matchAll(/^- (\w+)/gm)].map(([, cause]) => cause);
     return JSON.stringify({ cause: pick(causes), server: "db" });
@@ -43,8 +43,8 @@ test.each([
         const attempt = (attempts.get(draw(request)) ?? 0) + 1;
         attempts.set(draw(request), attempt);
         if (draw("fails", request, attempt) % 100 >= percent) return replyTo(request);
-        failed.push(FAILURES[draw("how", request, attempt) % FAILURES.length]!);
-        return failed.at(-1)!;
+        failed.push(FAILURES[draw("how", request, attempt) % FAILURES.length] as Raw);
+        return failed.at(-1) as Raw;
       }),
     );
     async function run() {

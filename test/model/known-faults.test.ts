@@ -187,7 +187,7 @@ describe("arguments", () => {
     const episode = await play(model);
     expect(episode.calls.map(({ outcome }) => outcome)).toEqual(["malformed", "ok"]);
     expect(episode.transcript[2]).toMatchObject({ calls: [{ malformed: { raw: expect.stringContaining('"Em') } }] });
-    const [, , call, result] = server.requests[1]!.messages;
+    const [, , call, result] = server.requests[1]?.messages ?? [];
     expect(call?.tool_calls?.[0]?.function.arguments).toBe("{}");
     expect(result).toMatchObject({ tool_call_id: call?.tool_calls?.[0]?.id, content: expect.stringMatching(/^Error/) });
   });

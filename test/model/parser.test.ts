@@ -44,7 +44,9 @@ describe("the twelve text forms", () => {
     for (const calls of ["native", "prompted"] as const) {
       const { model } = await onOpenAi(() => text, { calls });
       const reply = await model.complete(ask());
-      expect(reply.calls).toEqual(expected.map((call) => ({ ...call!, id: expect.any(String), recovered: true })));
+      expect(reply.calls).toEqual(
+        expected.map((call) => ({ ...(call as object), id: expect.any(String), recovered: true })),
+      );
     }
   });
 
@@ -134,7 +136,7 @@ test.each([
 
 test("a key named __proto__ stays a key", () => {
   const [call] = parse('{"name":"find_book","arguments":{"__proto__":{"x":1}}}').attempts;
-  expect(Object.keys(call!.arguments)).toEqual(["__proto__"]);
+  expect(Object.keys(call?.arguments ?? {})).toEqual(["__proto__"]);
 });
 
 const PIECES = [

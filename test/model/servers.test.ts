@@ -56,7 +56,7 @@ describe("retries", () => {
     const times: number[] = [];
     const { model } = await onOpenAi(() => failures[times.push(Date.now()) - 1]?.() ?? "fine");
     await model.complete(ask());
-    return times.slice(1).map((time, index) => time - times[index]!);
+    return times.slice(1).map((time, index) => time - Number(times[index]));
   }
 
   test.each([

@@ -32,7 +32,7 @@ export async function fakeHub(
     transfers.push(request.headers);
     const { status, cutAfter, stallAfter, ignoreRange, corrupt } = mishaps.shift() ?? {};
     if (status) return response.writeHead(status).end();
-    const whole = files[decodeURIComponent(request.url!.slice(1))]!;
+    const whole = files[decodeURIComponent(String(request.url).slice(1))] as Buffer;
     const from = ignoreRange ? undefined : /^bytes=(\d+)-$/.exec(request.headers.range ?? "")?.[1];
     const bytes = corrupt ? Buffer.alloc(whole.length) : whole.subarray(Number(from ?? 0));
     response.writeHead(from === undefined ? 200 : 206, { "content-length": bytes.length });

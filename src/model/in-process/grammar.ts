@@ -1,4 +1,5 @@
 import type { JsonObject } from "../../mcp/types.js";
+import { isObject } from "../json.js";
 
 /** White space is bounded so that a model cannot spend its whole reply on it. */
 const JSON_RULES = String.raw`
@@ -73,8 +74,4 @@ function objectRule(schema: JsonObject, define: Define): string {
 /** JSON text holds no control character, so quoting it once more gives a GBNF literal. */
 function literal(value: unknown): string {
   return JSON.stringify(JSON.stringify(value));
-}
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

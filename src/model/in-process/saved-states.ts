@@ -122,7 +122,7 @@ function createFolder(cacheDir: string): string {
   return mkdtempSync(join(parent, `${process.pid}-`));
 }
 
-export function isRunning(pid: number): boolean {
+function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

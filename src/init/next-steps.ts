@@ -17,7 +17,7 @@ export function describeInit(result: Initialised): string {
       `${replaced.includes(file) ? "Replaced" : "Wrote"} ${file.padEnd(width)}  ${notes[part as keyof typeof notes]}`,
   );
   const [toolset, snapshot, scenarios] = [files.toolset, files.snapshot, files.tasks].map(shellWord);
-  const proposal = `Check "allow" before a run. These will really run, proposed from their names alone: ${allow.join(", ")}.`;
+  const proposal = `Check "allow" before a run. These will really run, proposed from their wording alone: ${allow.join(", ")}.`;
   const toDo = [...(allow.length > 0 ? [proposal] : []), ...setUpSteps(result)];
   return [
     ...written,

@@ -28,7 +28,7 @@ export function starterTasks(tools: ToolDefinition[], allow: string[]): { text: 
   const chosen = tools
     .filter(({ description = "" }) => !/\bdeprecated\b/i.test(description))
     .map((tool) => ({ tool, args: exampleArguments(tool) }))
-    .filter(({ tool, args }) => argumentProblem(tool.inputSchema, args) === undefined)
+    .filter(({ tool, args }) => argumentProblem(tool.inputSchema, args) === undefined && declaresAll(tool, args))
     .sort(
       (a, b) =>
         Number(runs(b.tool)) - Number(runs(a.tool)) || JSON.stringify(a.args).length - JSON.stringify(b.args).length,
@@ -45,6 +45,11 @@ export function starterTasks(tools: ToolDefinition[], allow: string[]): { text: 
     return { name, prompt: promptFor(tool, args), expect: { calls: [call] } };
   });
   return { text: layOut([...tasks, NO_CALL]), count: tasks.length + 1 };
+}
+
+/** A schema may require an argument that it never describes, which a task cannot expect. */
+function declaresAll({ inputSchema: { properties } }: ToolDefinition, args: JsonObject): boolean {
+  return Object.keys(args).every((key) => isJsonObject(properties) && Object.hasOwn(properties, key));
 }
 
 function promptFor({ name, description = "" }: ToolDefinition, args: JsonObject): string {

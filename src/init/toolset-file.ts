@@ -4,6 +4,7 @@ import type { ToolDefinition } from "../mcp/types.js";
 import type { ServerFields } from "../toolset/live/format.js";
 
 const READS = /^(get|list|read|search|find|describe|show|view|lookup|count|inspect)$/;
+const SAYS_READS = /^\s*(get|list|read|search|find|describe|show|look|count|return|retrieve|fetch)(e?s)?\b/i;
 const WRITES =
   /\b(add|append|cancel|clear|creat|delet|deploy|drop|edit|execut|insert|kill|mark|modif|mov|overwrit|post|publish|purg|remov|renam|replac|reset|restart|run|sav|send|set|start|stop|updat|upload|writ)(e|es|s|y|ies)?\b/i;
 
@@ -16,8 +17,9 @@ export function proposeAllow(tools: ToolDefinition[]): string[] {
       .toLowerCase()
       .split(/[^a-z]+/);
     const twoJobs = words.some((word) => ["and", "or", "then"].includes(word));
-    // The verb comes first, or after one word such as the product's name, or last.
-    const reads = [words[0], words[1], words.at(-1)].some((word) => READS.test(word ?? ""));
+    // Further on, the word may be a noun, as in "archive_list", so the description must agree.
+    const reads =
+      READS.test(words[0] ?? "") || (words.some((word) => READS.test(word)) && SAYS_READS.test(description));
     return reads && !twoJobs && !WRITES.test(`${words.join(" ")} ${description}`) ? [name] : [];
   });
 }
@@ -33,7 +35,7 @@ export function toolsetText(
     lines.push(
       "# A tool that is not marked read-only really runs only if it is listed here. Other calls are scored, not run.",
       ...(allow.length > 0
-        ? ["# These are proposed from their names alone. Remove any that can change something."]
+        ? ["# These are proposed from their wording alone. Remove any that can change something."]
         : []),
       "allow:",
       ...allow.map((name) => `  - ${scalar(name)}`),

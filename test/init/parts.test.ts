@@ -123,7 +123,11 @@ describe("a command or URL", () => {
 });
 
 test("allow is proposed only for unannotated tools that speak of nothing but reading", () => {
-  const safe = ["get_issue", "github.listRepos", "logs_search"].map((name) => writer(name));
+  const safe = [
+    writer("get_issue"),
+    writer("github.listRepos", { description: "Lists repositories." }),
+    writer("logs_search", { description: "Search the logs." }),
+  ];
   const unsafe = [
     ...[
       "delete_list",

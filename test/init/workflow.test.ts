@@ -77,17 +77,19 @@ async function repository(subfolder: string, flags: string[], workflowFile: stri
 const [owner, list, restart] = TOOLS as (object & { description: string })[];
 
 describe.skipIf(process.platform === "win32")("the workflow", () => {
-  test("fails a stale snapshot, grown definitions and swapped descriptions, and passes a harmless change", async () => {
+  test("fails a stale snapshot and grown definitions", async () => {
     const { step, change, mine, base } = await repository(".", [], "tooltrial.yml");
-    const model = (await fakeModel(literalReader)).flags.join(" ");
-
     const wordy = [{ ...owner, description: `${owner.description} ${"More words. ".repeat(30)}` }, list, restart];
     mine.rewrite({ tools: wordy });
     expect(await step("snapshot matches", base)).toMatchObject({ code: 1, stdout: expect.stringContaining("stale") });
     await change(wordy);
     expect(await step("snapshot matches", base)).toMatchObject({ code: 0 });
     expect(await step("not grown", base)).toMatchObject({ code: 1, summary: expect.stringContaining("owner") });
+  });
 
+  test("fails swapped descriptions, and passes a harmless rewording", async () => {
+    const { step, change, base } = await repository(".", [], "tooltrial.yml");
+    const model = (await fakeModel(literalReader)).flags.join(" ");
     await change([owner, { ...list, description: restart.description }, { ...restart, description: list.description }]);
     expect(await step("no worse", base, model)).toMatchObject({
       code: 1,

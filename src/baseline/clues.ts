@@ -17,6 +17,8 @@ export interface Clues {
   /** Equal for alerts that differ only in names. */
   alertKind: string;
   alerting?: string;
+  /** The servers that the alerting one calls, in the order of their roles. */
+  dependencies: string[];
   /** Error lines and exceptions, from an hour before the alert. */
   errors: Remark[];
   deploys: Remark[];
@@ -34,6 +36,11 @@ export function gatherClues(world: World): Clues {
   const [rule] = incident ? ask("alert_rules.get", { id: String(incident.rule_id) }) : [];
   const servers = ask("servers.list");
   const alerting = servers.find(({ id }) => id === incident?.server_id);
+  const called = alerting ? ask("servers.get", { id: String(alerting.id) }).flatMap((server) => server.depends_on) : [];
+  const dependencies = servers
+    .filter(({ id }) => called.includes(id))
+    .sort((a, b) => String(a.role).localeCompare(String(b.role), "en"))
+    .map(({ id }) => String(id));
   const alert = incident ? `${incident.title} ${rule?.metric} ${rule?.condition}` : world.prompt;
   const start = new Date(Number(incident?.opened_at ?? world.now) - HOUR);
 
@@ -62,6 +69,7 @@ export function gatherClues(world: World): Clues {
     alert,
     alertKind,
     alerting: alerting && String(alerting.id),
+    dependencies,
     errors,
     deploys,
   };

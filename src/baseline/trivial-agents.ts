@@ -13,16 +13,18 @@ export interface Sample {
   truth: Guess;
 }
 
-/** `usual` holds the choices that pay best for these options, and for this alert with these options. */
+/** `usual` holds the choices that pay best for these options, for this alert with them, and for each dependency. */
 interface View extends Clues {
   seed: number;
-  usual: { forOptions?: string; forAlert?: string };
+  usual: { forOptions?: string; forAlert?: string; forDependency: (string | undefined)[] };
 }
 
 type Strategy = (view: View) => Guess;
 
 /** With fewer scenarios than options, knowing one's own answer would be all that there is to learn. */
 const ENOUGH_SCENARIOS = 5;
+/** Which of the alerting server's dependencies a constant answer may name. */
+const DEPENDENCIES = [0, 1, 2];
 const COMMON_WORDS = new Set(["the", "has", "for", "are", "with", "that", "not", "and", "too", "out"]);
 
 const bestGuess = (view: View): string | undefined =>
@@ -39,6 +41,10 @@ export const TRIVIAL_AGENTS: Record<string, Strategy[]> = {
         (view) => ({ choice: view.options[place]?.id, server: view.alerting }),
     ),
     (view) => ({ choice: view.usual.forOptions ?? anyOption(view), server: view.alerting }),
+    ...DEPENDENCIES.map(
+      (place): Strategy =>
+        (view) => ({ choice: view.usual.forDependency[place] ?? anyOption(view), server: view.dependencies[place] }),
+    ),
   ],
   "alert and options": [
     (view) => ({ choice: bestGuess(view), server: view.alerting }),
@@ -66,15 +72,26 @@ export function viewsOf(samples: Sample[]): View[] {
   const options = ({ clues }: Sample): string => String(clues.options.map(({ id }) => id).sort());
   const forOptions = usualChoices(samples, options);
   const forAlert = usualChoices(samples, (sample) => `${options(sample)} ${sample.clues.alertKind}`);
+  const forDependency = DEPENDENCIES.map((place) =>
+    usualChoices(samples, options, (clues) => clues.dependencies[place]),
+  );
   return samples.map((sample) => ({
     ...sample.clues,
     seed: sample.seed,
-    usual: { forOptions: forOptions(sample), forAlert: forAlert(sample) },
+    usual: {
+      forOptions: forOptions(sample),
+      forAlert: forAlert(sample),
+      forDependency: forDependency.map((usual) => usual(sample)),
+    },
   }));
 }
 
-/** The choice that is most often right, on the alerting server, in samples that look alike. Seeds take turns among equals. */
-function usualChoices(samples: Sample[], looksOf: (sample: Sample) => string): (sample: Sample) => string | undefined {
+/** The choice that is most often right, on the given server, in samples that look alike. Seeds take turns among equals. */
+function usualChoices(
+  samples: Sample[],
+  looksOf: (sample: Sample) => string,
+  serverOf = (clues: Clues): string | undefined => clues.alerting,
+): (sample: Sample) => string | undefined {
   const alike = new Map<string, Sample[]>();
   for (const sample of samples) alike.set(looksOf(sample), [...(alike.get(looksOf(sample)) ?? []), sample]);
   return (sample) => {
@@ -82,7 +99,7 @@ function usualChoices(samples: Sample[], looksOf: (sample: Sample) => string): (
     const enough = new Set(peers.map(({ scenario }) => scenario)).size >= ENOUGH_SCENARIOS;
     const wins = peers
       .filter(
-        ({ scenario, truth, clues }) => (enough || scenario !== sample.scenario) && truth.server === clues.alerting,
+        ({ scenario, truth, clues }) => (enough || scenario !== sample.scenario) && truth.server === serverOf(clues),
       )
       .flatMap(({ truth }) => truth.choice ?? []);
     const best = commonest(wins).sort();

@@ -19,8 +19,10 @@ const LEVEL_SPELLINGS = new Map<string, Level>([
   ["critical", "fatal"],
 ]);
 
+/** The role's own log first. The rest are sorted, so that a source's place does not show that an event brought it. */
 export function logSources(records: Records, server: Server): string[] {
-  return [...new Set(records.logs(server).map(({ source }) => source))].sort();
+  const sources = [...new Set(records.logs(server).map(({ source }) => source))];
+  return [...sources.slice(0, 1), ...sources.slice(1).sort()];
 }
 
 function choices(records: Records, kind: Reference, serverId: string | undefined): Choice[] {

@@ -45,7 +45,7 @@ export const OPERATIONS = {
   "exceptions.get": { id: needs("exception") },
   // [{ id, endpoint, started_at, duration_ms, slowest_span }], slowest first
   "traces.list": { environment: needs("environment"), ...window },
-  // { id, endpoint, started_at, duration_ms, spans: [{ name, duration_ms }] }
+  // the same, with spans: [{ name, duration_ms }]
   "traces.get": { id: needs("trace") },
   // [{ flow, calls_per_day }]
   "methods.usages": { method: needs("method"), environment: takes("environment") },

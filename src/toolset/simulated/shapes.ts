@@ -8,7 +8,13 @@ export type Shape = ParameterKind | "number" | [Shape] | { [field: string]: Shap
 const server: Shape = { id: "server", name: "text", role: "text" };
 const run: Shape = { started_at: "time", seconds: "number", status: "text", output: "text" };
 const job = { id: "job", name: "text", server_id: "server", schedule: "text" } as const;
-const trace = { id: "trace", endpoint: "text", started_at: "time", duration_ms: "number" } as const;
+const trace = {
+  id: "trace",
+  endpoint: "text",
+  started_at: "time",
+  duration_ms: "number",
+  slowest_span: "text",
+} as const;
 const exception = {
   id: "exception",
   type: "text",
@@ -58,7 +64,7 @@ const SHAPES: Record<OperationName, Shape> = {
   "environments.list": [{ id: "environment", name: "text" }],
   "exceptions.list": [exception],
   "exceptions.get": { ...exception, stack: ["text"], endpoints: ["text"], priority_parts: {} },
-  "traces.list": [{ ...trace, slowest_span: "text" }],
+  "traces.list": [trace],
   "traces.get": { ...trace, spans: [{ name: "text", duration_ms: "number" }] },
   "methods.usages": [{ flow: "text", calls_per_day: "number" }],
 };

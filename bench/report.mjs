@@ -48,7 +48,7 @@ export default async function measure() {
   }
 }
 
-/** Real transcripts, with made-up scores and mistakes. Each mistake has a reason of its own, as a model's would. */
+/** The script's episodes with twice the calls, as a model makes, and made-up scores and mistakes, no two alike. */
 export function writeRun(folder, sample, count) {
   const manifest = JSON.parse(readFileSync(join(sample, "run.json"), "utf8"));
   const lines = readFileSync(join(sample, "episodes.jsonl"), "utf8").trim().split("\n");
@@ -70,7 +70,9 @@ export function writeRun(folder, sample, count) {
     return {
       ...template,
       ...{ seed, solved, toolset: toolsets[design].name, model: models[0].name },
-      calls: template.calls.map((call) => (random() < (solved ? 0.1 : 0.4) ? spoil(call) : call)),
+      calls: [...template.calls, ...template.calls].map((call) =>
+        random() < (solved ? 0.1 : 0.4) ? spoil(call) : call,
+      ),
       tokens: { ...template.tokens, results, total: template.tokens.total - template.tokens.results + results },
     };
   };

@@ -45,6 +45,7 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], script: bool
     endings: Object.fromEntries(countEach(results.map((result) => result.ending))),
     outcomes: Object.fromEntries(countEach(results.flatMap((result) => result.outcomes))),
     recovered: total((result) => result.recovered),
+    protocolErrors: total((result) => result.protocolErrors),
     notRun: Object.fromEntries(countEach(results.flatMap((result) => result.notRun))),
     confusions: confusionsOf(results),
     mistakes: countMistakes(results),

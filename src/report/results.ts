@@ -3,6 +3,8 @@ import { byText } from "./lists.js";
 import { type Mistake, mistakesOf } from "./mistakes.js";
 import { armKey, episodesOf, pairKey, type Runs } from "./runs.js";
 
+const MOST_SHARED = 20_000;
+
 /** The few hundred bytes of an episode that a summary needs. Transcripts are dropped as they are read. */
 export interface Result
   extends Pick<Episode, "scenario" | "seed" | "cluster" | "difficulty" | "ending" | "solved" | "lucky" | "steps"> {
@@ -12,6 +14,7 @@ export interface Result
   outcomes: Outcome[];
   notRun: NonNullable<ScoredCall["notRun"]>[];
   recovered: number;
+  protocolErrors: number;
   tokens: Tokens;
   promptTokens: number;
   cachedTokens: number;
@@ -41,14 +44,14 @@ export async function collect(runs: Runs): Promise<Collected> {
   const planned = plannedPairs(runs);
   const arms = new Map<string, ArmResults>();
   for (const [key, { model, toolset }] of planned) arms.set(key, { model, toolset, results: new Map(), unplayed: 0 });
-  const known = new Map<string, Mistake>();
+  const shared = sharing();
   let duplicates = 0;
   for await (const episode of episodesOf(runs)) {
     const { model, toolset } = episode;
     const arm = arms.get(armKey(episode)) ?? { model, toolset, results: new Map(), unplayed: 0 };
     arms.set(armKey(episode), arm);
     const key = pairKey(episode);
-    if (!isScored(arm.results.get(key))) arm.results.set(key, resultOf(episode, known));
+    if (!isScored(arm.results.get(key))) arm.results.set(key, resultOf(episode, shared));
     else if (episode.ending !== "error") duplicates++;
   }
   for (const [key, arm] of arms) {
@@ -75,12 +78,12 @@ function plannedPairs({ manifests }: Runs): Map<string, { model: string; toolset
   return planned;
 }
 
-function resultOf(episode: Episode, known: Map<string, Mistake>): Result {
+function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
   const { scenario, seed, cluster, difficulty, ending, solved, lucky, steps, tokens, calls, timing } = episode;
   return {
-    scenario,
+    scenario: shared(scenario),
     seed,
-    cluster,
+    cluster: shared(cluster),
     difficulty,
     ending,
     solved,
@@ -90,19 +93,24 @@ function resultOf(episode: Episode, known: Map<string, Mistake>): Result {
     kind: episode.kind,
     error: episode.error,
     evidence: episode.evidenceStep === undefined ? undefined : episode.evidenceStep !== null,
-    outcomes: calls.map((call) => call.outcome),
-    notRun: calls.flatMap((call) => call.notRun ?? []),
+    outcomes: shared(calls.map((call) => call.outcome)),
+    notRun: shared(calls.flatMap((call) => call.notRun ?? [])),
     recovered: calls.filter((call) => call.recovered).length,
+    protocolErrors: calls.filter((call) => call.protocolError).length,
     promptTokens: timing.promptTokens,
     cachedTokens: timing.cachedTokens,
-    mistakes: mistakesOf(episode).map((mistake) => shared(mistake, known)),
+    mistakes: mistakesOf(episode).map(shared),
   };
 }
 
-/** Equal mistakes share one object, which keeps a large run small. */
-function shared(mistake: Mistake, known: Map<string, Mistake>): Mistake {
-  const key = JSON.stringify(mistake);
-  const first = known.get(key) ?? mistake;
-  known.set(key, first);
-  return first;
+/** Equal values share one copy, which keeps a large run small. Values that never recur must not fill the table. */
+function sharing(): <T>(value: T) => T {
+  const known = new Map<string, unknown>();
+  return <T>(value: T): T => {
+    const key = JSON.stringify(value);
+    if (known.has(key)) return known.get(key) as T;
+    if (known.size === MOST_SHARED) known.clear();
+    known.set(key, value);
+    return value;
+  };
 }

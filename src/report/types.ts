@@ -49,6 +49,8 @@ export interface Arm {
   endings: Partial<Record<Episode["ending"], number>>;
   outcomes: Partial<Record<Outcome, number>>;
   recovered: number;
+  /** Calls that a server answered with a JSON-RPC error, and not with a tool's own. */
+  protocolErrors: number;
   notRun: Partial<Record<NonNullable<ScoredCall["notRun"]>, number>>;
   confusions: { expected: string; picked: string; episodes: number }[];
   mistakes: MistakeCount[];

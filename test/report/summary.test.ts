@@ -52,6 +52,13 @@ describe("the summary", () => {
     expect(summary.arms[1]?.tokens?.perSolved).toBe(1300);
   });
 
+  it("counts JSON-RPC errors apart from a tool's own", async () => {
+    const calls = [call({ outcome: "tool_error" }), call({ outcome: "tool_error", protocolError: true })];
+    const { summary, text } = await report(arm("base", "0", () => ({ calls })));
+    expect(summary.arms[0]).toMatchObject({ outcomes: { tool_error: 2 }, protocolErrors: 1 });
+    expect(text).toContain("answered with a JSON-RPC error: 1 call");
+  });
+
   it("marks estimated tokens, and only those", async () => {
     const { text } = await report(
       arm("base", "11"),

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../input/errors.js";
 import { forTerminal } from "../input/escape.js";
@@ -13,15 +14,17 @@ interface Flags {
   toolTimeout?: string;
 }
 
+const FROM_INIT = "tooltrial/toolset.yaml";
+
 export function define(command: Command): void {
   command
-    .argument("[toolset...]", "tool sets that have a server (default: the toolsets setting)")
+    .argument("[toolset...]", "tool sets that have a server (default: the toolsets setting, or the one from init)")
     .option("--output <file>", 'the snapshot (default: the tool set\'s "snapshot", or NAME.snapshot.json beside it)')
     .option("--check", "write nothing, and exit 1 if the snapshot does not match the server")
     .option("--tool-timeout <time>", "the most that the server may take to start and list its tools (default: 60s)")
     .action(async (references: string[], flags: Flags) => {
       const given = { toolsets: references.length > 0 ? references : undefined, toolTimeout: flags.toolTimeout };
-      const { toolsets, toolTimeoutMs } = loadSettings(given, { toolsets: [] });
+      const { toolsets, toolTimeoutMs } = loadSettings(given, { toolsets: [FROM_INIT].filter(existsSync) });
       for (const toolset of withServers(toolsets, flags)) {
         const renewal = await renewSnapshot(toolset, { ...flags, toolTimeoutMs, warn, signal: interruptSignal() });
         print(forTerminal([headline(renewal, flags), ...renewal.changes.map((change) => `  ${change}`)].join("\n")));

@@ -32,7 +32,8 @@ describe("in an empty folder", () => {
 
     const suggested = [...stdout.matchAll(/^ {2}tooltrial (.+)$/gm)].map(([, line]) => line.split(" "));
     expect(suggested.map(([command]) => command)).toEqual(["inspect", "run", "gate"]);
-    for (const args of suggested) expect(await tooltrial(args, { cwd })).toMatchObject({ code: 0 });
+    for (const args of [...suggested, ["snapshot", "--check"]])
+      expect(await tooltrial(args, { cwd })).toMatchObject({ code: 0 });
     expect(new Set(mine.heard("tools/call").map(({ params }) => params.name))).toEqual(
       new Set(["owner", "list_services"]),
     );

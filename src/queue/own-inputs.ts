@@ -1,7 +1,7 @@
 import { collectProblems, InputError } from "../input/errors.js";
 import { bundlePath } from "../input/locate.js";
 import { differences } from "../run/compatibility.js";
-import { type Inputs, loadInputs } from "../run/inputs.js";
+import type { Inputs } from "../run/inputs.js";
 import type { Settings } from "../run/settings.js";
 import { loadScenarios } from "../scenario/load.js";
 import { loadToolsets } from "../toolset/load.js";
@@ -16,7 +16,7 @@ interface Named {
  * The order's inputs, from this machine's disk: the files that the worker was started with, and the bundled ones.
  * A name from the queue is only compared with theirs. It is never opened as a path.
  */
-export function inputsFor(order: Order, settings: Settings): Inputs {
+export function inputsFor(order: Order, settings: Settings, loaded: Inputs): Inputs {
   if (order.version !== VERSION) {
     throw new InputError(`The run uses tooltrial ${order.version}, and this worker ${VERSION}. Install the same one.`);
   }
@@ -24,17 +24,23 @@ export function inputsFor(order: Order, settings: Settings): Inputs {
     throw new InputError("The run and this worker do not replay the same recording. Give both the same --replay.");
   }
   const { crowd } = order.settings;
-  const own = loadInputs({ ...settings, crowd });
   return {
-    scenarios: pick(order.scenarios, own.scenarios, () => loadScenarios([bundlePath("scenarios")]), "scenario"),
-    toolsets: pick(order.toolsets, own.toolsets, () => loadToolsets([bundlePath("toolsets")], { crowd }), "tool set"),
+    scenarios: pick(order.scenarios, loaded.scenarios, "scenario", () => [
+      ...loadScenarios(settings.scenarios),
+      ...loadScenarios([bundlePath("scenarios")]),
+    ]),
+    toolsets: pick(order.toolsets, loaded.toolsets, "tool set", () => [
+      ...loadToolsets(settings.toolsets, { crowd }),
+      ...loadToolsets([bundlePath("toolsets")], { crowd }),
+    ]),
   };
 }
 
-function pick<T extends Named>(wanted: Named[], own: T[], loadBundled: () => T[], noun: string): T[] {
+/** Reads the disk again only when what is loaded does not match, since a file may have been updated. */
+function pick<T extends Named>(wanted: Named[], loaded: T[], noun: string, loadAll: () => T[]): T[] {
   const find = (items: T[], { name, hash }: Named): T | undefined =>
     items.find((item) => item.name === name && item.hash === hash);
-  const held = wanted.every((item) => find(own, item)) ? own : [...own, ...loadBundled()];
+  const held = wanted.every((item) => find(loaded, item)) ? loaded : loadAll();
   return collectProblems(wanted, (item) => {
     const found = find(held, item);
     if (found !== undefined) return found;

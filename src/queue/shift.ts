@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Job as QueuedJob } from "bullmq";
 import { InputError } from "../input/errors.js";
 import { ModelError } from "../model/types.js";
+import type { Inputs } from "../run/inputs.js";
 import type { Settings } from "../run/settings.js";
 import { openTrial, type Trial } from "../run/trial.js";
 import type { Episode } from "../score/episode.js";
@@ -23,6 +24,8 @@ const MAX_LOST_WORKERS = 3;
 export interface Workplace {
   name: string;
   settings: Settings;
+  /** As they were when the worker started. */
+  inputs: Inputs;
   /** How long a silent worker keeps its episodes. */
   leaseMs: number;
   /** The folder for the footprints of the stdio servers that it starts. */
@@ -40,7 +43,7 @@ export async function workShift(place: Workplace, id: string, text: string): Pro
   const { board, log, stop } = place;
   const order = parseJson(orderSchema, text);
   if (order === undefined) throw new InputError("This worker cannot read the run's order. Install the same tooltrial.");
-  const inputs = inputsFor(order, place.settings);
+  const inputs = inputsFor(order, place.settings, place.inputs);
   const settings = {
     ...place.settings,
     ...order.settings,
@@ -57,7 +60,10 @@ export async function workShift(place: Workplace, id: string, text: string): Pro
   let trial: Trial | undefined;
   try {
     const model = await place.model.borrow(settings, warn);
-    trial = await openTrial(inputs, settings, warn, { models: [model] });
+    trial = await openTrial(inputs, settings, warn, {
+      models: [model],
+      signal: AbortSignal.any([stop, watch.withdrawn]),
+    });
     const setup = { manifest: trial.manifest, contextSize: model?.contextSize };
     await within(REDIS_WITHIN_MS, board.answer(id, { kind: "ready", worker: place.name, setup, warnings }));
     while (watch.agreed === undefined && !watch.withdrawn.aborted && !stop.aborted) await sleep(WATCH_EVERY_MS / 4);
@@ -66,6 +72,9 @@ export async function workShift(place: Workplace, id: string, text: string): Pro
     log("joined", { run: id });
     await playQueue(place, id, trial, watch.withdrawn);
     log("left", { run: id });
+  } catch (error) {
+    // Opening was cut short, which is no fault of this worker.
+    if (error !== stop.reason && error !== watch.withdrawn.reason) throw error;
   } finally {
     watch.end();
     await trial?.close();

@@ -2,6 +2,7 @@ import { mkdirSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../input/errors.js";
+import { argumentProblem } from "../mcp/schema.js";
 import type { DownloadWatcher } from "../model/types.js";
 import { loadInputs } from "../run/inputs.js";
 import type { Settings } from "../run/settings.js";
@@ -34,7 +35,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
   const [spec = "", second] = modelSpecs(settings);
   if (second !== undefined)
     throw new InputError("A worker plays one model. Name it with --model, and start one for each.");
-  loadInputs(settings);
+  const inputs = loadInputs(settings);
   if (options.footprints !== undefined) mkdirSync(options.footprints, { recursive: true });
   const connection = await connect(options.url);
   const model = ownModel(spec, settings);
@@ -49,6 +50,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
   try {
     probes = options.probes && (await answerProbes(options.probes, health));
     await model.borrow({ ...settings, download: loggedDownload(stop) }, (message) => log("warning", { message }));
+    await warmUp();
     const [name, label] = [`${hostname()}/${process.pid}`, modelLabel(spec)];
     health.phase = "ready";
     log("ready", { worker: name, model: label, queue: connection.address });
@@ -60,6 +62,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
     await takeOrders({
       name,
       settings: { ...settings, record: undefined },
+      inputs,
       leaseMs: options.leaseMs,
       footprints: options.footprints,
       model,
@@ -77,6 +80,12 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
     await model.close();
   }
   log("stopped");
+}
+
+/** Loads now what the first episode would wait for. */
+async function warmUp(): Promise<void> {
+  await import("../mcp/memory.js");
+  argumentProblem({ type: "object" }, {});
 }
 
 function loggedDownload(signal: AbortSignal): DownloadWatcher {

@@ -51,11 +51,12 @@ it("takes no path, version or recording from an order", () => {
   const [{ hash }] = loadToolsets([file]);
   const settings = loadSettings({ scenarios: "slowest-span", toolsets: "naive" });
   const order = { format: 1, version: VERSION, scenarios: [], toolsets: [{ name: "mine", hash }], settings } as const;
+  const none = { scenarios: [], toolsets: [] };
   const own = { ...settings, toolsets: [file] };
-  expect(inputsFor(order, own).toolsets).toMatchObject([{ name: "mine" }]);
-  expect(() => inputsFor({ ...order, toolsets: [{ name: file, hash }] }, settings)).toThrow(/has no tool set/);
-  expect(() => inputsFor({ ...order, version: "0.0.0" }, own)).toThrow(/Install the same/);
-  expect(() => inputsFor({ ...order, recording: "abc" }, own)).toThrow(/same --replay/);
+  expect(inputsFor(order, own, none).toolsets).toMatchObject([{ name: "mine" }]);
+  expect(() => inputsFor({ ...order, toolsets: [{ name: file, hash }] }, settings, none)).toThrow(/has no tool set/);
+  expect(() => inputsFor({ ...order, version: "0.0.0" }, own, none)).toThrow(/Install the same/);
+  expect(() => inputsFor({ ...order, recording: "abc" }, own, none)).toThrow(/same --replay/);
 });
 
 it("refuses to record on a queue", async () => {

@@ -45,8 +45,8 @@ const WORDS: Record<MistakeKind, [did: string, fix: string]> = {
   ],
   no_call: ["answered without calling a tool", "Say in the first tool's description that work starts there."],
   no_evidence: [
-    "stopped after TOOL, before reaching any evidence",
-    "Let its result say where to look next, or shorten the way by merging look-ups.",
+    "stopped before reaching any evidence",
+    "Let each result say where to look next, or shorten the way by merging look-ups.",
   ],
   gave_up: ["gave up, replying twice without a call", "Name the next tool in each result."],
   step_limit: ["ran out of steps", "Merge look-ups so that fewer calls are needed, or raise --max-steps."],
@@ -96,6 +96,7 @@ function failureAdvice(mistake: MistakeCount, failed: number, solved: number): s
 }
 
 function withFix(mistake: Mistake, contrast: string): string {
-  const example = mistake.reason ? ` (such as: ${mistake.reason.replace(/\.$/, "")})` : "";
+  const reason = mistake.reason?.replace(/\.$/, "");
+  const example = reason ? (mistake.kind === "no_evidence" ? `, most often ${reason}` : ` (such as: ${reason})`) : "";
   return `${describeMistake(mistake)}${example}${contrast}. ${WORDS[mistake.kind][1]}`;
 }

@@ -50,10 +50,10 @@ function unitOf(metric: MetricName): { scale: number; digits: number } {
   return { scale: METRICS[metric].kind === "count" ? 1 : 100, digits: metric === "steps" ? 1 : 0 };
 }
 
-/** One more digit where rounding would close an interval, or put zero at the end of one that leaves it out. */
+/** One more digit where rounding would close an interval, or hide on which side of zero it ends. */
 function digitsFor({ low, high }: Interval, scale: number, digits: number): number {
   const [from, to] = [fixed(low * scale, digits), fixed(high * scale, digits)];
-  const touchesZero = (low > 0 && Number(from) === 0) || (high < 0 && Number(to) === 0);
+  const touchesZero = (low !== 0 && Number(from) === 0) || (high !== 0 && Number(to) === 0);
   return (from === to || touchesZero) && digits < 2 ? digitsFor({ low, high }, scale, digits + 1) : digits;
 }
 

@@ -80,7 +80,6 @@ function unevenWeights(comparison: Comparison, { arms, model, comparisons }: Mod
   const solved = comparisons.find((each) => each.metric === "solved" && each.head === comparison.head);
   const weights = (solved ?? comparison).scope === "general" ? `, with each ${model.cluster} weighing the same` : "";
   const how = `The figures are plain means, and the difference is over the pairs that have both${weights}.`;
-  if (solved === undefined || arms[0]?.script || sides(solved).every(Boolean)) return how;
-  if (arms.length > 2 && comparison !== solved) return how;
+  if (solved === undefined || arms[0]?.script || arms.length > 2 || sides(solved).every(Boolean)) return how;
   return `${how} Counted so, ${solved.base} solves ${percent(solved.baseValue)} and ${solved.head} ${percent(solved.headValue)}.`;
 }

@@ -51,7 +51,8 @@ function misdiagnosis({ given, expected }: NonNullable<Episode["closing"]>): Mis
 /** These describe most failures, so they stand only where nothing more telling does. */
 function lastResort({ kind, evidenceStep, calls, unmet }: Episode): Mistake {
   const [firstCall] = calls;
-  if (evidenceStep === null) return firstCall ? { kind: "no_evidence", tool: calls.at(-1)?.tool } : { kind: "no_call" };
+  if (evidenceStep === null)
+    return firstCall ? { kind: "no_evidence", reason: `after \`${calls.at(-1)?.tool}\`` } : { kind: "no_call" };
   // A question without evidence is one that needs no tool.
   if (kind === "question" && firstCall) return { kind: "needless_call", tool: firstCall.tool };
   return { kind: "wrong_answer", reason: shortened(unmet?.[0]?.reason) };

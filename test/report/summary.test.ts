@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { differenceText } from "../../src/report/figures.js";
 import { summarise } from "../../src/report/summary.js";
 import { renderText } from "../../src/report/text.js";
 import type { Episode } from "../../src/score/episode.js";
@@ -57,6 +58,16 @@ describe("the summary", () => {
     const { summary, text } = await report(arm("base", "0", () => ({ calls })));
     expect(summary.arms[0]).toMatchObject({ outcomes: { tool_error: 2 }, protocolErrors: 1 });
     expect(text).toContain("answered with a JSON-RPC error: 1 call");
+  });
+
+  it("explains a difference that is not the gap between the two rates", async () => {
+    const { text } = await report(arm("base", `00000000 ${times(7, "0")}`), arm("head", `11111111 ${times(7, "0")}`));
+    expect(text).toContain("with each cause weighing the same. Counted so, base solves 0% and head 13%.");
+  });
+
+  it("does not round away the side of zero on which an interval ends", () => {
+    const interval = (low: number) => differenceText({ metric: "solved", difference: 0.07, low, high: 0.14 }).interval;
+    expect([0.003, -0.003, 0].map(interval)).toEqual(["[+0.3, +14.0]", "[-0.3, +14.0]", "[0, +14]"]);
   });
 
   it("marks estimated tokens, and only those", async () => {
@@ -182,7 +193,9 @@ describe("advice", () => {
     const { summary } = await report(arm("base", "00001", ({ seed }) => [twice, late, late][seed - 1] ?? {}));
     expect(summary.arms[0]?.advice).toEqual([
       expect.stringContaining("3 of 4 failed episodes asked `query_logs` for a window that began after the evidence."),
-      expect.stringContaining("1 of 4 failed episodes stopped after `query_logs`, before reaching any evidence."),
+      expect.stringContaining(
+        "1 of 4 failed episodes stopped before reaching any evidence, most often after `query_logs`.",
+      ),
     ]);
   });
 

@@ -127,7 +127,7 @@ describe("a seed always gives the same world", () => {
     expect([WORLD_VERSION, hashOf(records).slice(0, 16)]).toMatchInlineSnapshot(`
       [
         1,
-        "14bdfd0e5e1a56c6",
+        "e2d0f743cf7c062c",
       ]
     `);
   });

@@ -5,7 +5,7 @@ import { loadSettings, type SettingsInput } from "./run/settings.js";
 
 export { type GateOptions, gate } from "./gate/gate.js";
 export type { GateResult } from "./gate/result.js";
-export { type Inspection, inspect } from "./inspect/inspect.js";
+export { type Inspection, type InspectOptions, inspect } from "./inspect/inspect.js";
 export type { Summary };
 
 export interface RunOptions extends SettingsInput {

@@ -4,7 +4,7 @@ extends: compact
 tools:
   query_logs:
     description: Read every log line of a server from the last 12 hours, newest first. One call is enough for a server.
-    arguments: { start: null, end: null, source: null, search: null }
+    arguments: { start: null, end: null, source: null }
     calls:
       patterns: null
       lines: { op: logs.query, server: $args.server_id, start: 12h }

@@ -18,7 +18,6 @@ tools:
         end: $args.end
         source: $args.source
         level: $args.level
-        text: $args.search
         limit: 15
         page: $args.page
   query_metrics:

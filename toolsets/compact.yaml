@@ -44,7 +44,6 @@ tools:
       start: { type: time, optional: true, description: Start of the window; an hour before its end by default. }
       end: { type: time, optional: true, description: End of the window; the present by default. }
       source: { type: string, optional: true, description: One log source from list_sources; all by default. }
-      search: { type: string, optional: true, description: Only lines that contain this text. }
     calls:
       patterns:
         op: logs.summary
@@ -52,7 +51,6 @@ tools:
         start: $args.start
         end: $args.end
         source: $args.source
-        text: $args.search
         fields: [source, level, count, first_at, example]
         limit: 8
 

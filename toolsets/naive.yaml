@@ -60,7 +60,6 @@ tools:
       end: { type: time, optional: true }
       source: { type: string, optional: true }
       level: { type: string, enum: [info, warn, error], optional: true, description: Minimum level. }
-      search: { type: string, optional: true }
       page: { type: integer, optional: true }
     calls:
       lines:
@@ -70,7 +69,6 @@ tools:
         end: $args.end
         source: $args.source
         level: $args.level
-        text: $args.search
         limit: 10
         page: $args.page
 

@@ -37,6 +37,7 @@ describe("a failed call", () => {
       ["ok", undefined],
     ]);
     expect(stdout).toMatch(/tool.error/);
+    expect(stdout).toContain("JSON-RPC error: 1 call");
   });
 
   test("shows its own text although its payload breaks the output schema", async () => {
@@ -264,6 +265,13 @@ test("every kind of result reaches the model as text, and structured content onl
   ).toEqual(cases.map(([, text]) => text));
   expect(provider.warnings).toEqual([expect.stringMatching(/"t0" returns structuredContent with no text/)]);
   expect(texts(await episodeOf(provider, [["huge"]]))).toEqual([`${"é".repeat(200_000)}\n[cut: 5 more characters]`]);
+});
+
+test.each(["stdio", "http"])("a message over the limit fails its call over %s", async (transport) => {
+  const script = { tools: [reader("a")], calls: { a: { text: "x", times: 33 * 1024 * 1024 } } };
+  await expect(episodeOf(await open({ server: await scripted(script).over(transport) }), [["a"]])).rejects.toThrow(
+    /32 MiB/,
+  );
 });
 
 describe("stray output", () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { tempFolder, writeFiles } from "../support/cli.js";
+import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
 import {
   type Calls,
   calling,
@@ -103,6 +103,32 @@ test("a recording outlasts a rewording and a rename, which the snapshot carries"
   const { stderr, episodes } = await user.run([...model.flags, "--replay", "replies.json"]);
   expect(episodes, stderr).toMatchObject([{ solved: true, calls: [{ tool: "total", executed: true }] }]);
   expect(model.requests[0].tools?.[0].function.description).toBe("New words.");
+});
+
+test("a gate that was recorded gives the same verdict from the file", async () => {
+  const mine = scripted(SCRIPT);
+  const user = project({ server: mine.server }, expecting("count", { answer: { contains: "0" } }));
+  user.write("head.yaml", { name: "head", extends: "./toolset.yaml", override: { count: { name: "total" } } });
+  const { flags } = await fakeModel(calling(["count"]));
+  const gate = (tape: string) =>
+    tooltrial(
+      [
+        "gate",
+        "--base",
+        "toolset.yaml",
+        "--head",
+        "head.yaml",
+        "--scenarios",
+        "tasks.yaml",
+        ...flags,
+        tape,
+        "replies.json",
+      ],
+      { cwd: user.cwd },
+    );
+  expect(await gate("--record")).toMatchObject({ code: 1 });
+  mine.rewrite({ exit: 1 });
+  expect(await gate("--replay")).toMatchObject({ code: 1 });
 });
 
 test("a file that is no recording is neither replayed nor written over", async () => {

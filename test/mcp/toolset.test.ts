@@ -89,6 +89,26 @@ test("a setting in env makes another tool set, and a credential does not", () =>
   expect(hash({ API_KEY: "first" })).toBe(hash({ API_KEY: "second" }));
 });
 
+test("a variable's default is used, and $${ is not a variable", async () => {
+  const { server } = scripted({ tools: [reader("a")], calls: { a: { text: "<A> <B>" } } });
+  const provider = await open({ server: { ...server, env: { A: "${TOOLTRIAL_TEST_UNSET:-eu}", B: "$${x}" } } });
+  expect(texts(await episodeOf(provider, [["a"]]))).toEqual(["eu ${x}"]);
+});
+
+test("a variant keeps its parent's server, and merges its overrides", async () => {
+  const { cwd } = project(
+    { server: scripted(SCRIPT).server, include: ["list"], override: { list: { name: "ls" } } },
+    [],
+  );
+  const provider = await open({
+    name: "variant",
+    extends: `${cwd}/toolset.yaml`,
+    override: { list: { description: "New." } },
+  });
+  expect(provider.tools).toMatchObject([{ name: "ls", description: "New." }]);
+  expect(texts(await episodeOf(provider, [["ls"]]))).toEqual(["list ran"]);
+});
+
 describe("a server", () => {
   const starts = async (fields: object) => {
     const mine = scripted(SCRIPT);

@@ -27,7 +27,7 @@ test.each([
   [["run", "--model", "gguf:none.gguf"], "none.gguf"],
   [["report", "nowhere"], "nowhere: is not a run's folder"],
 ])("%j exits 2 with one message", async (args, message) => {
-  const { code, stdout, stderr } = await tooltrial(args);
+  const { code, stdout, stderr } = await tooltrial(args, { env: { TOOLTRIAL_MODEL: "reference" } });
   expect({ code, stdout }).toEqual({ code: 2, stdout: "" });
   expect(stderr).toContain(message);
   expect(stderr).not.toMatch(/^\s+at /m);

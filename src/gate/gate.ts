@@ -1,4 +1,5 @@
 import { ModelError } from "../model/types.js";
+import { plural } from "../report/figures.js";
 import { checkTasks } from "../run/fit-task.js";
 import type { Settings } from "../run/settings.js";
 import { modelSpecs, openTrial, type Trial } from "../run/trial.js";
@@ -6,7 +7,7 @@ import { loadScenarios, type Scenario } from "../scenario/load.js";
 import type { ToolProvider } from "../toolset/provider.js";
 import { type Change, changesBetween } from "./changes.js";
 import { behaviourOf } from "./ledger.js";
-import { counted, explain, notComparedOf, percent } from "./message.js";
+import { explain, notComparedOf, percent } from "./message.js";
 import { openSides } from "./open-sides.js";
 import { type GateOptions, type Limits, readOptions } from "./options.js";
 import { playGate } from "./play.js";
@@ -93,8 +94,8 @@ async function compareBehaviour(all: Scenario[], gate: Gate): Promise<Outcome> {
   if (options.dryRun) {
     const tasks = scenarios.filter((scenario) => scenario.kind === "task");
     checkTasks(tasks, providers, warn);
-    const pairs = counted(limits.maxPairs(scenarios.length), "pair");
-    const message = `${modelSpecs(settings)[0]} would play up to ${pairs}, on ${counted(scenarios.length, "scenario")}.`;
+    const pairs = plural(limits.maxPairs(scenarios.length), "pair");
+    const message = `${modelSpecs(settings)[0]} would play up to ${pairs}, on ${plural(scenarios.length, "scenario")}.`;
     return { verdict: "undecided", reason: "dry_run", message, notCompared };
   }
 

@@ -1,3 +1,4 @@
+import { plural } from "../report/figures.js";
 import type { Toolset } from "../toolset/load.js";
 import { type Decision, MAX_UNRECORDED_SHARE } from "./procedure.js";
 import type { Behaviour, GateResult } from "./result.js";
@@ -7,17 +8,13 @@ export function percent(share: number): string {
   return `${Number((share * 100).toFixed(1))}%`;
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function tokenGrowth({ base, head, growth, limit }: GateResult["tokens"]): string {
   return `${base} → ${head} tokens (${growth < 0 ? "" : "+"}${percent(growth)}, limit +${percent(limit)})`;
 }
 
 export function explain(decision: Decision, behaviour: Behaviour): string {
   const { random, pairs, margin, calls, errors, lastError } = behaviour;
-  const solved = `Of ${counted(random.pairs, "random pair")}, base solved ${random.base} and head ${random.head}.`;
+  const solved = `Of ${plural(random.pairs, "random pair")}, base solved ${random.base} and head ${random.head}.`;
   switch (decision.reason) {
     case "no_worse":
       return `Head is no worse than base by more than ${margin} on these scenarios, and none was found to collapse. ${solved}`;
@@ -36,7 +33,7 @@ export function explain(decision: Decision, behaviour: Behaviour): string {
         "Record again with --record, or run the live server."
       );
     case "errors":
-      return `The model or a server failed, so there is no verdict${errors > 0 ? ` (${errors} of ${counted(pairs, "pair")} lost)` : ""}: ${lastError}`;
+      return `The model or a server failed, so there is no verdict${errors > 0 ? ` (${errors} of ${plural(pairs, "pair")} lost)` : ""}: ${lastError}`;
     case "max_pairs":
     case "max_time": {
       const flag = decision.reason === "max_pairs" ? "--max-pairs" : "--max-time";
@@ -44,7 +41,7 @@ export function explain(decision: Decision, behaviour: Behaviour): string {
         decision.pairsToDecide === undefined
           ? "These pairs give no estimate of how many would decide it."
           : `About ${decision.pairsToDecide} pairs in all would probably decide it.`;
-      return `Reached ${flag} after ${counted(pairs, "pair")}. ${solved} ${advice}`;
+      return `Reached ${flag} after ${plural(pairs, "pair")}. ${solved} ${advice}`;
     }
   }
 }

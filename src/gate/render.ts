@@ -1,6 +1,7 @@
 import { fenced, forMarkdown, forTerminal } from "../input/escape.js";
+import { plural } from "../report/figures.js";
 import type { Change } from "./changes.js";
-import { counted, tokenGrowth } from "./message.js";
+import { tokenGrowth } from "./message.js";
 import { clip } from "./parting.js";
 import type { Behaviour, GateResult } from "./result.js";
 
@@ -67,9 +68,9 @@ function behaviourSections(behaviour: Behaviour): Section[] {
     {
       title: `Played by ${model}${scripted ? ", a script" : ""}`,
       items: [
-        `${counted(pairs, "pair")}, on ${played} of ${counted(scenarios.length, "scenario")}`,
+        `${plural(pairs, "pair")}, on ${played} of ${plural(scenarios.length, "scenario")}`,
         ...(tokens ? [`${tokens.base} → ${tokens.head} tokens an episode`] : []),
-        ...(errors > 0 ? [`${counted(errors, "pair")} lost to a failure of the model or a server`] : []),
+        ...(errors > 0 ? [`${plural(errors, "pair")} lost to a failure of the model or a server`] : []),
         ...(unrecorded > 0 ? [`${unrecorded} of ${calls.base.made + calls.head.made} calls had no recording`] : []),
       ],
     },

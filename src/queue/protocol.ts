@@ -4,7 +4,7 @@ import { readText } from "../input/documents.js";
 import { hashOf } from "../input/hash.js";
 import { manifestSchema } from "../run/manifest.js";
 
-// All that travels through Redis: names, hashes, numbers and finished episodes. Never a path, an address or a command.
+// A run sends its workers only names, hashes and numbers: never a path, an address or a command.
 
 export const { version: VERSION } = JSON.parse(
   readFileSync(new URL("../../package.json", import.meta.url), "utf8"),

@@ -70,7 +70,15 @@ it("prints the install command when the optional packages are missing", async ()
   });
   const env = { NODE_OPTIONS: `--import ${pathToFileURL(join(folder, "register.mjs"))}` };
   const result = await tooltrial(
-    ["worker", "--model", "reference", "--queue", `redis://127.0.0.1:${await freePort()}`],
+    [
+      "worker",
+      "--model",
+      "reference",
+      "--scenarios",
+      "slowest-span",
+      "--queue",
+      `redis://127.0.0.1:${await freePort()}`,
+    ],
     { env },
   );
   expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining("npm install bullmq@6 ioredis@5") });

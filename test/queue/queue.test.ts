@@ -44,7 +44,7 @@ describe.runIf(HAS_REDIS)("a run on a queue", () => {
     const secondStep = (request: ChatBody) =>
       request.messages.length > 2 ? doomed.reply(request) : seededReply(request);
     const workers = await Promise.all(
-      [secondStep, steady.reply, steady.reply].map((reply) => workerWith(redis.url, reply, ["--lease", "2s"])),
+      [secondStep, steady.reply, steady.reply].map((reply) => workerWith(redis.url, reply, ["--lease", "3s"])),
     );
     const running = tooltrial(run(5, "--queue", redis.url), { cwd: queued });
     await doomed.asked;
@@ -63,8 +63,9 @@ describe.runIf(HAS_REDIS)("a run on a queue", () => {
     expect(readFileSync(join(ours, "run.json"), "utf8")).toBe(readFileSync(join(theirs, "run.json"), "utf8"));
 
     const played = () => workers.flatMap((worker) => worker.events("episode")).length;
+    const before = played();
     expect((await tooltrial(run(6, "--queue", redis.url), { cwd: queued })).code).toBe(0);
-    expect([episodesIn(ours).length, played()]).toEqual([12, 12]);
+    expect([episodesIn(ours).length, played() - before]).toEqual([12, 2]);
 
     for (const worker of workers) worker.child.kill("SIGTERM");
     const ends = await Promise.all(workers.map((worker) => worker.done));
@@ -94,6 +95,24 @@ describe.runIf(HAS_REDIS)("a run on a queue", () => {
     });
     expect(episodesIn(out)).toHaveLength(1);
     expect(await redis.ask((client) => client.keys("*"))).toEqual([]);
+  });
+
+  it("leaves nothing behind when it is killed, once its order has lapsed", async () => {
+    const [redis, held] = [await startRedis(), heldModel()];
+    const worker = await workerWith(redis.url, held.reply);
+    const running = startService(run(3, "--queue", redis.url));
+    await held.asked;
+    running.child.kill("SIGKILL");
+    await running.done;
+    await redis.ask(async (client) => {
+      const [order] = await client.keys("*:order");
+      expect(await client.get(order)).not.toContain(SCENARIO);
+      expect(await client.pttl(order)).toBeGreaterThan(0);
+      await client.pexpire(order, 1);
+    });
+    await worker.logged("left");
+    await expect.poll(() => redis.ask((client) => client.keys("*")), PATIENT).toEqual([]);
+    expect([worker.events("episode"), worker.events("failed")]).toEqual([[], []]);
   });
 
   it("is refused by a worker whose files differ, which runs no command of the run's", async () => {
@@ -233,7 +252,7 @@ describe.runIf(HAS_REDIS)("a run on a queue", () => {
     const redis = await startRedis();
     const address = `redis://127.0.0.1:${redis.port}`;
     const attempt = (command: string, url: string, env = {}) =>
-      tooltrial([command, "--model", "reference", "--queue", url], { env });
+      tooltrial([command, "--model", "reference", "--scenarios", SCENARIO, "--queue", url], { env });
     const results = await Promise.all([
       attempt("run", address.replace("//", "//:not-this-test@")),
       attempt("worker", address),

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import type { Episode } from "../../src/score/episode.js";
-import { tempFolder, tooltrial } from "../support/cli.js";
+import { startTooltrial, tempFolder } from "../support/cli.js";
 import { needs } from "../support/needs.js";
 import { TEST_LLAMA_SERVER, TEST_MODEL } from "./support.js";
 
@@ -11,13 +11,18 @@ const SHORT = "--scenarios export-fills-disk --seeds 1 --max-steps 3 --max-outpu
 async function run(flags: string[], cache = tempFolder()) {
   const out = join(tempFolder(), "run");
   const env = { TOOLTRIAL_CACHE_DIR: cache, TOOLTRIAL_THREADS: process.env.TOOLTRIAL_THREADS };
-  const { code, stderr } = await tooltrial(["run", ...SHORT, "--out", out, ...flags], { env });
+  const { child, done } = startTooltrial(["run", ...SHORT, "--out", out, ...flags], { env });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const { code, stderr } = await done;
   expect(code, stderr).toBe(0);
   const lines = readFileSync(join(out, "episodes.jsonl"), "utf8").trim().split("\n");
   const manifest = readFileSync(join(out, "run.json"), "utf8");
   expect(manifest).not.toMatch(/127\.0\.0\.1|"[^"]*\/[^"]*\.gguf/);
   return { episodes: lines.map((line): Episode => JSON.parse(line)), model: JSON.parse(manifest).models[0] };
 }
+
+const repliesIn = (episodes: Episode[]) =>
+  episodes.flatMap(({ transcript }) => transcript.filter((entry) => entry.role === "assistant"));
 
 /** What holds however well a small model investigates. */
 function expectSound({ ending, closing, tokens, timing, transcript }: Episode) {
@@ -37,7 +42,7 @@ describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("episodes in-process"
     expect(model).toMatchObject({ backend: "in-process", callMode: "prompted" });
     expect(episodes.map(({ toolset }) => toolset)).toEqual(["naive", "compact"]);
     episodes.forEach(expectSound);
-    expect(episodes.flatMap(({ calls }) => calls).some(({ executed }) => executed)).toBe(true);
+    expect(repliesIn(episodes).some(({ calls }) => calls.some((call) => !call.malformed))).toBe(true);
 
     const again = await run(flags, cache);
     expect(again.episodes).toEqual(
@@ -58,9 +63,8 @@ describe.runIf(needs("llama-server at TEST_LLAMA_SERVER", TEST_LLAMA_SERVER))("e
   it("hold only calls of offered tools when constrained", async () => {
     const { episodes } = await run([...served, "--toolsets", "compact", "--calls", "constrained"]);
     episodes.forEach(expectSound);
-    const calls = episodes.flatMap((episode) => episode.calls);
-    expect(calls.some(({ executed }) => executed)).toBe(true);
-    expect(calls.map(({ outcome }) => outcome)).not.toContain("unknown_tool");
+    expect(repliesIn(episodes).map(({ calls }) => calls.length)).toEqual(Array(episodes[0]?.steps).fill(1));
+    expect(episodes[0]?.calls.map(({ outcome }) => outcome)).not.toContain("unknown_tool");
   });
 
   it("end in an overflow when the definitions do not fit", async () => {

@@ -10,13 +10,20 @@ import type { Sides } from "./sides.js";
 export interface Ledger {
   pairs: number;
   tokens: Sides<number>;
+  overflows: Sides<number>;
   called: Set<string>;
   /** For each scenario, the first pair that only base solved. */
   partings: Map<string, Parting>;
 }
 
 export function emptyLedger(): Ledger {
-  return { pairs: 0, tokens: { base: 0, head: 0 }, called: new Set(), partings: new Map() };
+  return {
+    pairs: 0,
+    tokens: { base: 0, head: 0 },
+    overflows: { base: 0, head: 0 },
+    called: new Set(),
+    partings: new Map(),
+  };
 }
 
 export function enter(ledger: Ledger, { base, head }: Sides<Episode>): void {
@@ -24,6 +31,8 @@ export function enter(ledger: Ledger, { base, head }: Sides<Episode>): void {
   ledger.pairs++;
   ledger.tokens.base += base.tokens.total;
   ledger.tokens.head += head.tokens.total;
+  ledger.overflows.base += Number(base.ending === "context_overflow");
+  ledger.overflows.head += Number(head.ending === "context_overflow");
   for (const { tool } of [...base.calls, ...head.calls]) ledger.called.add(tool);
   if (base.solved && !head.solved && !ledger.partings.has(base.scenario)) {
     ledger.partings.set(base.scenario, partingOf(base, head));
@@ -59,6 +68,7 @@ export function behaviourOf(
     lastError,
     random: { pairs: main.pairs - main.errors, base: main.base, head: main.head },
     tokensPerEpisode: ledger.pairs > 0 ? { base: mean(ledger.tokens.base), head: mean(ledger.tokens.head) } : undefined,
+    overflows: ledger.overflows,
     calls: state.calls,
     scenarios,
     worse,

@@ -58,7 +58,7 @@ function sectionsOf(result: GateResult): Section[] {
 }
 
 function behaviourSections(behaviour: Behaviour): Section[] {
-  const { model, scripted, pairs, errors, calls, tokensPerEpisode: tokens, scenarios, parting } = behaviour;
+  const { model, scripted, pairs, errors, calls, tokensPerEpisode: tokens, overflows, scenarios, parting } = behaviour;
   const rows = (names: string[]): Behaviour["scenarios"] =>
     names.flatMap((wanted) => scenarios.filter(({ name }) => name === wanted));
   const played = scenarios.filter((row) => row.pairs > 0).length;
@@ -70,6 +70,12 @@ function behaviourSections(behaviour: Behaviour): Section[] {
       items: [
         `${plural(pairs, "pair")}, on ${played} of ${plural(scenarios.length, "scenario")}`,
         ...(tokens ? [`${tokens.base} → ${tokens.head} tokens an episode`] : []),
+        ...(["base", "head"] as const)
+          .filter((side) => overflows[side] > 0)
+          .map(
+            (side) =>
+              `${side} overflowed the context in ${plural(overflows[side], "episode")}, so its tokens are understated`,
+          ),
         ...(errors > 0 ? [`${plural(errors, "pair")} lost to a failure of the model or a server`] : []),
         ...(unrecorded > 0 ? [`${unrecorded} of ${calls.base.made + calls.head.made} calls had no recording`] : []),
       ],

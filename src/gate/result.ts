@@ -1,6 +1,7 @@
 import type { Change } from "./changes.js";
 import type { Parting } from "./parting.js";
 import type { Decision } from "./procedure.js";
+import type { Sides } from "./sides.js";
 
 export interface ScenarioResult {
   name: string;
@@ -26,6 +27,8 @@ export interface Behaviour {
   /** The random pairs without an error, and how many of them each side solved. */
   random: { pairs: number; base: number; head: number };
   tokensPerEpisode?: { base: number; head: number };
+  /** Episodes that overflowed the context. The prompt that did not fit is in no token count. */
+  overflows: Sides<number>;
   calls: Record<"base" | "head", { made: number; unrecorded: number }>;
   scenarios: ScenarioResult[];
   /** Scenarios that head solved less often than base, the largest loss first. */

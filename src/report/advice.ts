@@ -1,6 +1,7 @@
 import { sum } from "../stats/sample.js";
 import { percent, plural, whole } from "./figures.js";
 import type { Mistake, MistakeCount, MistakeKind } from "./mistakes.js";
+import { overflows } from "./overflow.js";
 import type { Arm } from "./types.js";
 
 const MOST_ADVICE = 3;
@@ -77,12 +78,13 @@ export function adviceFor(arm: Omit<Arm, "advice">): string[] {
     ? []
     : telling.slice(0, MOST_ADVICE).map((mistake) => failureAdvice(mistake, failed, solved));
   if (lines.length > 0) return lines;
-  const [commonest] = arm.script ? [] : arm.mistakes;
+  // A script's mistakes are no finding, but a result that does not fit is the design's own.
+  const commonest = arm.mistakes.find(({ kind }) => !arm.script || kind === "context_overflow");
   if (commonest) {
     const share = `${whole(commonest.failed + commonest.solved)} of ${plural(arm.episodes, "episode")}`;
     lines.push(`${share} ${withFix(commonest, "")}`);
   }
-  if (arm.tokens && arm.tokens.total > 0) {
+  if (arm.tokens && arm.tokens.total > 0 && overflows(arm) === 0) {
     const part = arm.tokens.definitions >= arm.tokens.results ? "definitions" : "results";
     const share = `${arm.tokens.splitEstimated ? "about " : ""}${percent(arm.tokens[part] / arm.tokens.total)}`;
     lines.push(`Tool ${part} are ${share} of the tokens. ${TOKEN_FIXES[part]}`);

@@ -1,8 +1,9 @@
 import { ALPHA, CLUSTERS_FOR_GENERAL_SCOPE, nearlyEqual } from "../stats/sample.js";
 import { percent, plural, pText } from "./figures.js";
 import { METRICS } from "./metrics.js";
+import { overflowWarning } from "./overflow.js";
 import { whatWouldTell } from "./sentences.js";
-import type { Comparison } from "./types.js";
+import type { Arm, Comparison } from "./types.js";
 import type { ModelPart } from "./view.js";
 
 /** Each function notes its footnote, once, and returns the mark for the table. */
@@ -10,6 +11,8 @@ export interface Footnotes {
   list: { mark: string; text: string }[];
   estimate(): string;
   noDifference(): string;
+  /** Empty unless the arm's token figures leave out prompts that did not fit. */
+  understated(arm: Arm): string;
   marksFor(comparison: Comparison): string[];
 }
 
@@ -28,6 +31,10 @@ export function footnotes(part: ModelPart): Footnotes {
     list,
     estimate: () => note("An estimate, not a count by the model's own tokenizer.", "≈"),
     noDifference: () => note("No difference was shown, which does not mean that there is none.", "~"),
+    understated(arm) {
+      const warning = overflowWarning(arm);
+      return warning === undefined ? "" : note(warning);
+    },
     marksFor: (comparison) => caveats(comparison, part).map((text) => note(text)),
   };
 }

@@ -1,4 +1,5 @@
 import { differenceText, percent, plural, points, whole } from "./figures.js";
+import { overflowsMore } from "./overflow.js";
 import type { Comparison } from "./types.js";
 import type { ModelPart } from "./view.js";
 
@@ -58,7 +59,11 @@ function scopeText(comparisons: Comparison[], { model }: ModelPart): string {
 function tokenClause({ head, base }: Comparison, { comparisons, arms }: ModelPart): string | undefined {
   const tokens = comparisons.find((comparison) => comparison.metric === "tokens" && comparison.head === head);
   if (tokens === undefined || !showsDifference(tokens) || tokens.baseValue === 0) return undefined;
-  const estimated = arms.some((arm) => [head, base].includes(arm.toolset) && arm.tokens?.totalEstimated);
+  const [cheaper, dearer] = (tokens.difference < 0 ? [head, base] : [base, head]).map((toolset) =>
+    arms.find((arm) => arm.toolset === toolset),
+  );
+  if (cheaper && dearer && overflowsMore(cheaper, dearer)) return undefined;
+  const estimated = cheaper?.tokens?.totalEstimated || dearer?.tokens?.totalEstimated;
   const share = percent(Math.abs(tokens.difference) / tokens.baseValue);
   return `uses ${estimated ? "about " : ""}${share} ${tokens.difference < 0 ? "fewer" : "more"} tokens`;
 }

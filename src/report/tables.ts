@@ -72,7 +72,9 @@ function valueCell(arm: Arm, metric: MetricName, comparison: Comparison | undefi
   const value = metric === "tokensBothSolved" ? onPairs : ofArm(arm);
   if (value === undefined || value === null) return { text: "-" };
   if (typeof value !== "number") return { text: rateText(value) };
-  return { text: (estimatedIf && arm.tokens?.[estimatedIf] ? notes.estimate() : "") + valueText(metric, value) };
+  const estimate = estimatedIf && arm.tokens?.[estimatedIf] ? notes.estimate() : "";
+  const understated = metric === "tokens" || metric === "peakContext" ? notes.understated(arm) : "";
+  return { text: `${estimate}${valueText(metric, value)} ${understated}`.trimEnd() };
 }
 
 function differenceCells(comparison: Comparison, notes: Footnotes): Cell[] {

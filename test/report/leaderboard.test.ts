@@ -34,6 +34,13 @@ describe("the leaderboard", () => {
     expect(markdown).toContain("On incidents like these, good beats weak; dear beats weak.");
   });
 
+  it("gives no star for tokens that an overflow left uncounted", async () => {
+    const dump = arm("dump", "00 00", () => ({ ending: "context_overflow", tokens: tokens(300) }));
+    const { rows, markdown } = await tableOf([...arm("fits", "10 10"), ...dump]);
+    expect(rows.map((row) => row[1])).toEqual(["fits ★", "dump"]);
+    expect(markdown).toContain("dump overflowed the context in 4 of 4 episodes.");
+  });
+
   it("gives no design credit for easy scenarios that the others did not play", async () => {
     const { rows, markdown } = await tableOf([
       ...arm("wide", "10 10 10 11"),

@@ -53,6 +53,16 @@ describe("the summary", () => {
     expect(summary.arms[1]?.tokens?.perSolved).toBe(1300);
   });
 
+  it.for(["stub", "reference"])("does not call a design cheap for overflowing the context of %s", async (model) => {
+    const fits = arm("fits", times(8, "11"), () => ({ model }));
+    const dump = arm("dump", times(8, "00"), () => ({ model, ending: "context_overflow", tokens: tokens(300) }));
+    for (const { text } of [await report(fits, dump), await report(dump, fits)]) {
+      expect(text).not.toMatch(/(fewer|more) tokens/);
+      expect(text).toMatch(/ 300 [¹²].*[¹²] dump overflowed the context in 16 of 16 episodes/);
+      expect(text).toMatch(/What to change in dump - 16 of 16 (failed )?episodes overflowed the context/);
+    }
+  });
+
   it("counts JSON-RPC errors apart from a tool's own", async () => {
     const calls = [call({ outcome: "tool_error" }), call({ outcome: "tool_error", protocolError: true })];
     const { summary, text } = await report(arm("base", "0", () => ({ calls })));

@@ -2,6 +2,7 @@ import { describeMistake } from "../advice.js";
 import { omissions, some } from "../facts.js";
 import { percent, plural, rateText, whole } from "../figures.js";
 import { markdownLists, markdownTable, markdownText } from "../markdown.js";
+import { overflowWarning } from "../overflow.js";
 import { unbeaten } from "../plots/trade-off.js";
 import type { Table } from "../tables.js";
 import type { Arm, Summary } from "../types.js";
@@ -13,7 +14,7 @@ export const KEY = [
   "## How to read it",
   [
     "- **Rank.** Every design is tested against every other on the pairs that both played, with Holm's correction. The first rank holds the designs that no other was shown to beat, and so on down. Within a rank the order proves nothing.",
-    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone.`,
+    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone. A design that overflows the context more often counts as the dearer.`,
     "- **Solved** needs the right answer and, where a scenario marks evidence, having been shown it. The brackets hold a 95% interval.",
     "- **pass^k** is the chance that k tries at one scenario all succeed.",
     "- **Tokens per solved** charges the failed episodes to the solved ones. ≈ marks an estimate.",
@@ -28,13 +29,14 @@ export function boardBlocks(board: Board, settings: Summary["settings"], floor: 
   const how = script
     ? "This is a script, not a model: only the token figures mean anything, and nothing is ranked."
     : `${model.backend}, ${model.callMode} calls, temperature ${settings.temperature}.`;
+  const understated = rows.flatMap(({ arm }) => overflowWarning(arm) ?? []);
   const perArm = (of: (arm: Arm) => string[]): { toolset: string; lines: string[] }[] =>
     rows.map(({ arm }) => ({ toolset: arm.toolset, lines: of(arm) })).filter(({ lines }) => lines.length > 0);
   return [
     `## ${markdownText(model.name)} on ${plural(scenarios.length, kind)}`,
     markdownText(how),
     markdownTable(script ? tokenTable(board) : rankTable(board)),
-    ...[...(script ? [] : verdicts(board)), ...floor, ...leftOut(board)].map(markdownText),
+    ...[...(script ? [] : verdicts(board)), ...understated, ...floor, ...leftOut(board)].map(markdownText),
     ...images,
     ...markdownLists(
       "What to change",

@@ -1,5 +1,6 @@
 import { scaleLinear } from "d3-scale";
 import { whole } from "../figures.js";
+import { overflowsMore } from "../overflow.js";
 import type { Arm } from "../types.js";
 import { dot, line, markClass, PLOT_WIDTH, plot, roomFor, shortLabel, TOP, text, xAxis } from "./svg.js";
 
@@ -10,7 +11,9 @@ const LABEL_HEIGHT = 17;
 export function unbeaten(arms: Arm[]): Arm[] {
   const points = pointsOf(arms);
   const beats = (a: Point, b: Point): boolean =>
-    a.value >= b.value && a.tokens <= b.tokens && (a.value > b.value || a.tokens < b.tokens);
+    a.value >= b.value &&
+    !overflowsMore(a.arm, b.arm) &&
+    (overflowsMore(b.arm, a.arm) || (a.tokens <= b.tokens && (a.value > b.value || a.tokens < b.tokens)));
   return points.filter((point) => !points.some((other) => beats(other, point))).map(({ arm }) => arm);
 }
 

@@ -115,8 +115,10 @@ export function likelyDraws(state: State, count: number): Draw[] {
 /** What to say when the pairs or the time ran out first. */
 export function giveUp(state: State, reason: "max_pairs" | "max_time"): Decision {
   const { main, all, rules } = state;
-  const mightHaveDecided =
-    shownWorse(differences(main, "worst")) || shownNoWorse(differences(main, "best"), rules.margin);
+  const mightHavePassed =
+    shownNoWorse(differences(main, "best"), rules.margin) && baseShownAble(baseResults(main, "best"), rules.margin);
+  // Errors are to blame only where the main test is open, and they could have closed it.
+  const mightHaveDecided = !mainPassed(state) && (mightHavePassed || shownWorse(differences(main, "worst")));
   if (all.errors > 0 && (all.errors * 2 >= all.pairs || mightHaveDecided)) {
     return { verdict: "error", reason: "errors" };
   }

@@ -104,6 +104,18 @@ describe("no verdict", () => {
     expect(decide(play, { scenarios: 100, maxPairs: needed - 2 }).verdict).toBe("undecided");
   });
 
+  test("when the pairs run out, and one error made no difference to that", () => {
+    const withOneError = (play: Play): Play => {
+      let pairs = 0;
+      return (scenario, random) => (++pairs === 2 ? { base: side(true), head: failed } : play(scenario, random));
+    };
+    const covering = decide(withOneError(tie), { scenarios: 200, maxPairs: 120 });
+    expect(covering.draws.at(-1)?.purpose).toBe("coverage");
+    expect(covering).toMatchObject({ verdict: "undecided", reason: "max_pairs" });
+    const weak = decide(withOneError(rates(0.1, 0.1, 0)), { maxPairs: 120 });
+    expect(weak).toMatchObject({ verdict: "undecided", reason: "weak_base" });
+  });
+
   test("when many calls had no recording, although both sides solve everything", () => {
     const play: Play = () => ({ base: side(true), head: side(true, { calls: 2, unrecorded: 1 }) });
     expect(decide(play)).toMatchObject({ verdict: "undecided", reason: "unrecorded" });

@@ -40,7 +40,7 @@ export function pairedTest(differences: Clusters, kind: ValueKind): PairedTest {
 
 /**
  * The test with its 95% interval, which leaves out zero exactly when p is under 0.05.
- * `size` is a count's usual value, which stands in for its range when no difference at all was seen.
+ * `size` is a count's usual value, which stands in for its range when the units agree and show no difference.
  */
 export function pairedDifference(differences: Clusters, kind: ValueKind, size = 1): PairedTest & Interval {
   const result = pairedTest(differences, kind);
@@ -52,7 +52,7 @@ export function pairedDifference(differences: Clusters, kind: ValueKind, size = 
   const margin =
     result.test === "t"
       ? tQuantile(1 - ALPHA / 2, units.length - 1) * standardError(units)
-      : unanimousMargin(result.difference, units.length, kind === "count" ? Math.max(1, size) : 1);
+      : unanimousMargin(result, units.length, kind === "count" ? Math.max(1, size) : 1);
   const bound = kind === "count" ? Number.POSITIVE_INFINITY : 1;
   const { difference } = result;
   return { ...result, low: Math.max(-bound, difference - margin), high: Math.min(bound, difference + margin) };
@@ -69,8 +69,11 @@ function standardError(units: readonly number[]): number {
   return Math.sqrt(variance(units) / units.length);
 }
 
-/** Units that all agree still leave room for an unseen share of others: reversed ones, which inverts the sign test. */
-function unanimousMargin(difference: number, units: number, range: number): number {
+/**
+ * Units that all agree still leave room for an unseen share of others: reversed ones, which inverts the sign test.
+ * Too few to show even the sign say nothing of how large the others are, so those may take the whole range.
+ */
+function unanimousMargin({ difference, p }: PairedTest, units: number, range: number): number {
   const unseen = 1 - (ALPHA / 2) ** (1 / units);
-  return unseen * (difference === 0 ? range : 2 * Math.abs(difference));
+  return unseen * Math.max(2 * Math.abs(difference), p < ALPHA ? 0 : range);
 }

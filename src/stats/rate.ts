@@ -9,12 +9,13 @@ export interface Rate extends Interval {
 export function clusteredRate(clusters: Clusters): Rate {
   const values = clusters.flat();
   const value = mean(values);
-  const general = scopeOf(clusters.length) === "general";
-  const quantile = general ? tQuantile(1 - ALPHA / 2, clusters.length - 1) : normalQuantile(1 - ALPHA / 2);
+  // A few shares that happen to lie close together must not pass for many, so their spread is not used.
+  if (scopeOf(clusters.length) === "suite") return wilson(value, values.length, normalQuantile(1 - ALPHA / 2));
+  const quantile = tQuantile(1 - ALPHA / 2, clusters.length - 1);
   // Equal values say nothing of how alike a cluster's values are, so each cluster counts once.
-  if (allEqual(values)) return wilson(value, general ? clusters.length : values.length, quantile);
+  if (allEqual(values)) return wilson(value, clusters.length, quantile);
   const independent = squaredDeviations(values) / values.length ** 2;
-  const spread = general ? Math.max(independent, clusterVariance(clusters, value, values.length)) : independent;
+  const spread = Math.max(independent, clusterVariance(clusters, value, values.length));
   return wilson(value, (value * (1 - value)) / spread, quantile);
 }
 

@@ -113,6 +113,21 @@ describe("95% intervals", () => {
     );
   });
 
+  it("are no narrower for a small difference in a few pairs than for none", () => {
+    const width = ({ low, high }: { low: number; high: number }) => high - low;
+    for (const pairs of [1, 2, 5]) {
+      const of = (difference: number) => width(pairedDifference([repeat(pairs, () => difference)], "count", 1400));
+      expect(of(35)).toBeCloseTo(of(0));
+    }
+    expect(pairedDifference([[0.2]], "share").low).toBeCloseTo(0.2 - 0.975);
+  });
+
+  it("do not take two shares that lie close together for many", () => {
+    const { low, high } = clusteredRate([[0.8], [0.83]]);
+    const equal = clusteredRate([[0.815], [0.815]]);
+    expect([low, high]).toEqual([expect.closeTo(equal.low), expect.closeTo(equal.high)]);
+  });
+
   it("do not take rounding for a tiny variance", () => {
     const clusters = [...Array(4).fill([0.1 + 0.2]), ...Array(4).fill([0.3])];
     expect(pairedDifference(clusters, "share")).toMatchObject({ test: "sign", p: expect.closeTo(2 / 256, 12) });

@@ -1,8 +1,8 @@
 import { ALPHA, CLUSTERS_FOR_GENERAL_SCOPE, nearlyEqual } from "../stats/sample.js";
-import { percent, plural, pText } from "./figures.js";
+import { plural, pText, valueText } from "./figures.js";
 import { METRICS } from "./metrics.js";
 import { overflowWarning } from "./overflow.js";
-import { whatWouldTell } from "./sentences.js";
+import { showsDifference, whatWouldTell } from "./sentences.js";
 import type { Arm, Comparison } from "./types.js";
 import type { ModelPart } from "./view.js";
 
@@ -76,17 +76,21 @@ function clusterPlural({ model }: ModelPart): string {
 }
 
 /** Explains a difference that is not the gap between the two figures beside it. */
-function unevenWeights(comparison: Comparison, { arms, model, comparisons }: ModelPart): string | undefined {
-  const sides = (each: Comparison): boolean[] =>
-    [[each.base, each.baseValue] as const, [each.head, each.headValue] as const].map(([toolset, onPairs]) => {
-      const arm = arms.find((candidate) => candidate.toolset === toolset);
-      const shown = arm && METRICS[each.metric].ofArm(arm);
-      return nearlyEqual(onPairs, typeof shown === "number" ? shown : (shown?.value ?? onPairs));
-    });
-  if (sides(comparison).every(Boolean)) return undefined;
-  const solved = comparisons.find((each) => each.metric === "solved" && each.head === comparison.head);
-  const weights = (solved ?? comparison).scope === "general" ? `, with each ${model.cluster} weighing the same` : "";
+function unevenWeights(comparison: Comparison, { arms, model }: ModelPart): string | undefined {
+  const { metric, scope, base, head, baseValue, headValue, difference, low, high } = comparison;
+  const shown = (toolset: string, onPairs: number): number => {
+    const arm = arms.find((candidate) => candidate.toolset === toolset);
+    const figure = arm && METRICS[metric].ofArm(arm);
+    return typeof figure === "number" ? figure : (figure?.value ?? onPairs);
+  };
+  const [shownBase, shownHead] = [shown(base, baseValue), shown(head, headValue)];
+  if (nearlyEqual(shownBase, baseValue) && nearlyEqual(shownHead, headValue)) return undefined;
+  const weights = scope === "general" ? `, with each ${model.cluster} weighing the same` : "";
   const how = `The figures are plain means, and the difference is over the pairs that have both${weights}.`;
-  if (solved === undefined || arms[0]?.script || arms.length > 2 || sides(solved).every(Boolean)) return how;
-  return `${how} Counted so, ${solved.base} solves ${percent(solved.baseValue)} and ${solved.head} ${percent(solved.headValue)}.`;
+  const gap = shownHead - shownBase;
+  // One footnote serves many rows, unless the figures would tell a reader something else than the difference does.
+  const misleads = gap < low || gap > high || (showsDifference(comparison) && gap * difference <= 0);
+  if (!misleads && (metric !== "solved" || arms.length > 2)) return how;
+  const verb = metric === "solved" ? "solves" : "has";
+  return `${how} Counted so, ${base} ${verb} ${valueText(metric, baseValue)} and ${head} ${valueText(metric, headValue)}.`;
 }

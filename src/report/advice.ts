@@ -38,7 +38,7 @@ const WORDS: Record<MistakeKind, [did: string, fix: string]> = {
   missing_call: ["did not call TOOL as the task expects", "Describe it and its arguments in the words that users use."],
   needless_call: ["called TOOL where no call was needed", "Say in its description what it is not for."],
   unreadable_answer: ["gave no readable answer to the closing question", "Use a back end that can constrain it."],
-  wrong_answer: ["gave a wrong answer", "Check that the results state the answer plainly."],
+  wrong_answer: ["went wrong only in the answer", "Check that the results state the answer plainly."],
   wrong_server: ["named the right cause on the wrong server", "Put the server's name beside each record."],
   misread_evidence: [
     "saw the evidence and still chose wrongly",
@@ -46,7 +46,7 @@ const WORDS: Record<MistakeKind, [did: string, fix: string]> = {
   ],
   no_call: ["answered without calling a tool", "Say in the first tool's description that work starts there."],
   no_evidence: [
-    "stopped before reaching any evidence",
+    "went wrong only in stopping before any evidence",
     "Let each result say where to look next, or shorten the way by merging look-ups.",
   ],
   gave_up: ["gave up, replying twice without a call", "Name the next tool in each result."],

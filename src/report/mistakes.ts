@@ -36,25 +36,32 @@ const MOST_MISTAKES = 20;
 /** What went wrong in an episode, each thing once. */
 export function mistakesOf(episode: Episode): Mistake[] {
   const found = [...callMistakes(episode), ...unmetExpectations(episode)];
-  const { ending, closing, evidenceStep } = episode;
+  const { kind, ending, closing, evidenceStep, calls } = episode;
+  // A question without evidence is one that needs no tool.
+  const needless =
+    kind === "question" && evidenceStep === undefined ? calls.find(({ tool }) => tool !== "") : undefined;
+  if (needless) found.push({ kind: "needless_call", tool: shortened(needless.tool) });
   if (ending !== "answered" && ending !== "error") found.push({ kind: ending });
   if (!episode.solved && closing && typeof evidenceStep === "number") found.push({ kind: misdiagnosis(closing) });
   if (!episode.solved && found.length === 0) found.push(lastResort(episode));
   return [...groupBy(found, identity).values()].map(([first]) => first);
 }
 
-function misdiagnosis({ given, expected }: NonNullable<Episode["closing"]>): MistakeKind {
+function misdiagnosis({ question, given, expected }: NonNullable<Episode["closing"]>): MistakeKind {
   if (given.choice === null) return "unreadable_answer";
-  return given.choice === expected.choice ? "wrong_server" : "misread_evidence";
+  // The score takes an option's id, its label or both, in any letter case.
+  const id = `${expected.choice}`.toLowerCase();
+  const lines = question.toLowerCase().split("\n");
+  const option = lines.find((line) => line.startsWith(`- ${id}: `))?.slice(2);
+  const named = [id, option, option?.slice(id.length + 2)].includes(given.choice.trim().toLowerCase());
+  return named ? "wrong_server" : "misread_evidence";
 }
 
-/** These describe most failures, so they stand only where nothing more telling does. */
-function lastResort({ kind, evidenceStep, calls, unmet }: Episode): Mistake {
+/** These describe most failures, so they stand only where nothing more telling does. Their wording must say so. */
+function lastResort({ evidenceStep, calls, unmet }: Episode): Mistake {
   const [firstCall] = calls;
   if (evidenceStep === null)
     return firstCall ? { kind: "no_evidence", reason: `after \`${calls.at(-1)?.tool}\`` } : { kind: "no_call" };
-  // A question without evidence is one that needs no tool.
-  if (kind === "question" && firstCall) return { kind: "needless_call", tool: firstCall.tool };
   return { kind: "wrong_answer", reason: shortened(unmet?.[0]?.reason) };
 }
 

@@ -28,7 +28,7 @@ describe("the leaderboard", () => {
     expect(rows.map((row) => row.slice(0, 2).join(" "))).toEqual(["1= good ★", "1= dear", "3 weak ★"]);
     expect(rows[0]?.slice(2)).toEqual([
       ...["48", expect.stringMatching(/^88%\s\\\[\d+,\s\d+\\\]$/), "50%", "88%", "100%", "1,000", "1,143"],
-      "stopped before reaching any evidence (6)",
+      "went wrong only in stopping before any evidence (6)",
     ]);
     expect(markdown).toContain("| pass^4 |");
     expect(markdown).toContain("On incidents like these, good beats weak; dear beats weak.");

@@ -75,6 +75,13 @@ describe("the summary", () => {
     expect(text).toContain("with each cause weighing the same. Counted so, base solves 0% and head 13%.");
   });
 
+  it("gives both sides as counted where the figures point the other way, among any number of tool sets", async () => {
+    const base = arm("base", times(4, "00111111"));
+    const { text } = await report(base, arm("head", `${times(3, "11")} 10`), arm("third", times(4, "00111111")));
+    expect(text).toContain("Counted so, base solves 0% and head 88%.");
+    expect(text.match(/Counted so, base solves/g)).toHaveLength(1);
+  });
+
   it("does not round away the side of zero on which an interval ends", () => {
     const interval = (low: number) => differenceText({ metric: "solved", difference: 0.07, low, high: 0.14 }).interval;
     expect([0.003, -0.003, 0].map(interval)).toEqual(["[+0.3, +14.0]", "[-0.3, +14.0]", "[0, +14]"]);
@@ -204,8 +211,28 @@ describe("advice", () => {
     expect(summary.arms[0]?.advice).toEqual([
       expect.stringContaining("3 of 4 failed episodes asked `query_logs` for a window that began after the evidence."),
       expect.stringContaining(
-        "1 of 4 failed episodes stopped before reaching any evidence, most often after `query_logs`.",
+        "1 of 4 failed episodes went wrong only in stopping before any evidence, most often after `query_logs`.",
       ),
+    ]);
+  });
+
+  it("counts a needless call whether or not it was a good one", async () => {
+    const calls = (seed: number) => [call({ outcome: seed === 1 ? "ok" : "bad_time" })];
+    const asked = arm("base", "00", ({ seed }) => ({ kind: "question", evidenceStep: undefined, calls: calls(seed) }));
+    expect((await report(asked)).text).toContain("2 of 2 failed episodes called `query_logs` where no call was needed");
+  });
+
+  it("knows the right cause in each form that the score accepts", async () => {
+    const choices = ["disk_full", "DISK_FULL", "the disk is full", "disk_full: The disk is full", "oom"];
+    const question = "Which?\n- oom: out of memory\n- disk_full: the disk is full\nReply.";
+    const expected = { choice: "disk_full", server: "db-1" };
+    const episodes = arm("base", "00000", ({ seed }) => ({
+      evidenceStep: 1,
+      closing: { question, reply: "", given: { choice: choices[seed - 1] ?? null, server: "db-2" }, expected },
+    }));
+    expect((await report(episodes)).summary.arms[0]?.mistakes).toMatchObject([
+      { kind: "wrong_server", failed: 4 },
+      { kind: "misread_evidence", failed: 1 },
     ]);
   });
 

@@ -37,6 +37,7 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], script: bool
     evidence: rateOf(results, "evidence"),
     correctCalls: rateOf(results, "correctCalls"),
     noBadCall: rateOf(results, "noBadCall"),
+    noCall: total((result) => Number(result.outcomes.length === 0)),
     lucky: total((result) => Number(result.lucky)),
     passK: Array.from({ length: largestK }, (_, index) => passAll(tries, index + 1)),
     steps: results.length === 0 ? null : mean(results.map((result) => result.steps)),

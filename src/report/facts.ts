@@ -30,6 +30,7 @@ function modelFacts(arm: Arm): string[] {
       `by tier: ${tiers.map((tier) => `${tier.name} ${whole(tier.solved)} of ${whole(tier.episodes)}`).join(", ")}`,
     `endings: ${counted(arm.endings)}`,
     `calls: ${counted(arm.outcomes) || "none"}${recovered > 0 ? `; ${whole(recovered)} recovered from text` : ""}`,
+    arm.noCall > 0 && `no call at all, and so no bad one: ${plural(arm.noCall, "episode")}`,
     arm.protocolErrors > 0 && `answered with a JSON-RPC error: ${plural(arm.protocolErrors, "call")}`,
     counted(arm.notRun) && `calls not run: ${counted(arm.notRun)}`,
     picks.length > 0 && `picked: ${some(picks)}`,

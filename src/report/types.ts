@@ -40,6 +40,8 @@ export interface Arm {
   evidence: Rate | null;
   correctCalls: Rate | null;
   noBadCall: Rate | null;
+  /** Episodes without a call. They are left out of `correctCalls`, and count towards `noBadCall`. */
+  noCall: number;
   lucky: number;
   /** pass^1, pass^2 and so on. */
   passK: number[];

@@ -41,7 +41,8 @@ describe("the summary", () => {
 
   it("averages correct calls over the episodes that made any", async () => {
     const calls = [[], [call()], [call(), call({ outcome: "repeat" }), call({ outcome: "bad_time" }), call()]];
-    const { summary } = await report(arm("base", "111", ({ seed }) => ({ calls: calls[seed - 1] })));
+    const { summary, text } = await report(arm("base", "111", ({ seed }) => ({ calls: calls[seed - 1] })));
+    expect(text).toContain("no call at all, and so no bad one: 1 episode");
     expect(summary.arms[0]).toMatchObject({ correctCalls: { value: 0.75 }, noBadCall: { value: 2 / 3 } });
   });
 

@@ -4,6 +4,7 @@ import type { Job as QueuedJob } from "bullmq";
 import { InputError } from "../input/errors.js";
 import { ModelError } from "../model/types.js";
 import type { Inputs } from "../run/inputs.js";
+import { MAX_FAILURES_IN_A_ROW } from "../run/run.js";
 import type { Settings } from "../run/settings.js";
 import { openTrial, type Trial } from "../run/trial.js";
 import type { Episode } from "../score/episode.js";
@@ -17,7 +18,6 @@ import type { Connection } from "./redis.js";
 
 const WATCH_EVERY_MS = 200;
 const REDIS_WITHIN_MS = 5000;
-const MAX_FAILURES_IN_A_ROW = 5;
 /** An episode that has outlived this many workers may be what kills them. */
 const MAX_LOST_WORKERS = 3;
 

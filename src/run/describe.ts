@@ -4,6 +4,7 @@ import { InputError } from "../input/errors.js";
 import { hashOf } from "../input/hash.js";
 import type { ModelIdentity } from "../model/types.js";
 import type { Scenario } from "../scenario/load.js";
+import { SCORING_VERSION } from "../score/episode.js";
 import type { Toolset } from "../toolset/load.js";
 import type { ToolProvider } from "../toolset/provider.js";
 import { WORLD_VERSION } from "../world/build.js";
@@ -18,7 +19,7 @@ export function describeTrial(
 ): Manifest {
   return {
     format: 1,
-    harness: { wording: WORDING_VERSION, world: WORLD_VERSION },
+    harness: { wording: WORDING_VERSION, world: WORLD_VERSION, scoring: SCORING_VERSION },
     settings: { temperature, contextSize, maxSteps, maxOutputTokens },
     models,
     scenarios: scenarios.map(({ name, hash }) => ({ name, hash })),

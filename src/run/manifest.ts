@@ -5,8 +5,8 @@ const input = z.object({ name: z.string(), hash: z.string() });
 /** `run.json`: everything that decides what an episode means. */
 export const manifestSchema = z.object({
   format: z.literal(1),
-  /** Episodes are comparable only while the loop's wording and the world's generator are the same. */
-  harness: z.object({ wording: z.number(), world: z.number() }),
+  /** Episodes are comparable only while the loop's wording, the world's generator and the scoring are the same. */
+  harness: z.object({ wording: z.number(), world: z.number(), scoring: z.number() }),
   settings: z.object({
     temperature: z.number(),
     contextSize: z.number(),

@@ -24,7 +24,7 @@ export interface RunResult {
 }
 
 /** An arm that fails this often in a row is taken to be down. */
-const MAX_FAILURES_IN_A_ROW = 5;
+export const MAX_FAILURES_IN_A_ROW = 5;
 
 /** Plays every episode that the run's folder does not hold yet. */
 export async function runTrial(settings: Settings, hooks: RunHooks = {}): Promise<RunResult> {

@@ -3,7 +3,9 @@ import { SUBMIT_TOOL } from "../agent/wording.js";
 import { canonicalJson } from "../input/hash.js";
 import { argumentProblem } from "../mcp/schema.js";
 import type { CallReport, OfferedTool } from "../mcp/types.js";
+import { defaultStart, NOW } from "../world/time.js";
 import type { World } from "../world/types.js";
+import { OPERATIONS } from "../world/vocabulary.js";
 import type { Outcome, ScoredCall } from "./episode.js";
 
 export interface CallRules {
@@ -17,6 +19,8 @@ export const FAULTS = {
   degenerate: "the reply broke down into repetition",
   call_in_reasoning: "the call was written inside the reasoning",
 };
+
+const WINDOWED = Object.entries(OPERATIONS).flatMap(([op, parameters]) => ("start" in parameters ? [op] : []));
 
 export function scoreCalls(conversation: Conversation, rules: CallRules): ScoredCall[] {
   const score = callScorer(rules);
@@ -77,8 +81,11 @@ function missedWindow(
   evidence: CallRules["evidenceWindow"],
 ): ScoredCall["missedWindow"] {
   if (!report || !evidence || report.problem || report.evidence.length > 0) return undefined;
-  for (const { arguments: resolved } of report.resolved) {
-    if (typeof resolved.start === "number" && resolved.start > evidence.end.getTime()) return "after";
+  for (const { op, arguments: resolved } of report.resolved) {
+    if (!WINDOWED.includes(op)) continue;
+    // A window left to its default misses as surely as one that was asked for.
+    const start = Number(resolved.start ?? defaultStart(Number(resolved.end ?? NOW)));
+    if (start > evidence.end.getTime()) return "after";
     if (typeof resolved.end === "number" && resolved.end <= evidence.start.getTime()) return "before";
   }
   return undefined;

@@ -1,5 +1,8 @@
 import { z } from "zod";
 
+/** Raise it when the same conversation would be scored differently, or the same reply read as other calls. */
+export const SCORING_VERSION = 1;
+
 /** In the order in which they are tried. */
 export const OUTCOMES = [
   "malformed",

@@ -3,7 +3,7 @@ import { LEVELS, type Level } from "../scenario/types.js";
 import { metricNames } from "./metrics.js";
 import type { Records } from "./records.js";
 import type { Server } from "./stage.js";
-import { ALL_TIME, EARLIEST, NOW, type Window } from "./time.js";
+import { ALL_TIME, defaultStart, EARLIEST, NOW, type Window } from "./time.js";
 import { findTrace, listTraces } from "./traces.js";
 import type { OperationArguments, OperationProblem, Parameter, ParameterKind } from "./types.js";
 
@@ -108,7 +108,7 @@ function checkWindow(args: OperationArguments): Window | OperationProblem {
     if (!readable) return bad(argument, `${argument} is not a time`);
   }
   const end = args.end === undefined ? NOW : Number(args.end);
-  const start = args.start === undefined ? Math.min(end, NOW) - HOUR : Number(args.start);
+  const start = args.start === undefined ? defaultStart(end) : Number(args.start);
   if (args.end !== undefined && start > end) return bad("start", "start is after end");
   if (start > NOW) return bad("start", "the window is in the future");
   if (end <= EARLIEST) return bad("end", `the window is before the oldest data, which are ${formatSpan(HISTORY)} old`);

@@ -1,4 +1,4 @@
-import { HISTORY, MINUTE, SECOND } from "../scenario/times.js";
+import { HISTORY, HOUR, MINUTE, SECOND } from "../scenario/times.js";
 import type { Range } from "../scenario/types.js";
 import { between, fraction, type Key, mix } from "./random.js";
 
@@ -10,6 +10,10 @@ export const EARLIEST = NOW - HISTORY;
 export interface Window {
   start: number;
   end: number;
+}
+
+export function defaultStart(end: number): number {
+  return Math.min(end, NOW) - HOUR;
 }
 
 export const ALL_TIME: Window = { start: EARLIEST, end: NOW + 1 };

@@ -77,7 +77,7 @@ describe("the leaderboard", () => {
     const played = loadScenarios(["easy"]).slice(0, 5);
     const episodes = played.map(({ name }) => episode({ scenario: name }));
     const scenarios = played.map(({ name, hash }) => ({ name, hash }));
-    const harness = { wording: 1, world: WORLD_VERSION };
+    const harness = { wording: 1, world: WORLD_VERSION, scoring: 1 };
     const [best] = measureFloor(
       played,
       Array.from({ length: 20 }, (_, index) => index + 1),

@@ -63,7 +63,7 @@ export function writeRun(episodes: Episode[], changes: Partial<Manifest> = {}, f
   const distinct = <K extends keyof Episode>(key: K) => [...new Set(episodes.map((each) => each[key]))];
   const manifest: Manifest = {
     format: 1,
-    harness: { wording: 1, world: 1 },
+    harness: { wording: 1, world: 1, scoring: 1 },
     settings: { temperature: 0.7, contextSize: 8192, maxSteps: 10, maxOutputTokens: 512 },
     models: distinct("model").map((name) => ({
       name,

@@ -54,6 +54,7 @@ test("a reply that broke down is a malformed call", async () => {
 
 test.each([
   [{ start: 201, end: 300 }, "after"],
+  [{}, "after"],
   [{ start: 0, end: 100 }, "before"],
   [{ start: 0, end: 150 }, undefined],
 ])("a window of %o misses the evidence: %s", async (window, missed) => {

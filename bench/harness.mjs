@@ -89,7 +89,8 @@ async function inTurn(...measures) {
 
 async function timed(args, preload = ["--import", `data:text/javascript,${PRINT_PEAK}`]) {
   const started = performance.now();
-  const child = spawn(process.execPath, [...preload, ...args], { stdio: ["ignore", "ignore", "pipe"] });
+  // Variables such as NODE_EXTRA_CA_CERTS slow every start alike, which would flatter the ratios.
+  const child = spawn(process.execPath, [...preload, ...args], { env: {}, stdio: ["ignore", "ignore", "pipe"] });
   const [chunks, [code]] = await Promise.all([child.stderr.toArray(), once(child, "close")]);
   const stderr = chunks.join("").trim();
   if (code !== 0) throw new Error(stderr);

@@ -31,6 +31,8 @@ const program = new Command("tooltrial")
   .description("Measure which MCP tool design works better on a small local model.")
   .version(version)
   .enablePositionalOptions()
+  // V8 lets garbage grow to several times the live heap before it collects, which a long run pays for in memory.
+  .hook("preAction", async () => (await import("node:v8")).setFlagsFromString("--heap-growing-percent=50"))
   .exitOverride((error) => process.exit(error.exitCode === 0 ? 0 : 2));
 
 // A reader such as `head` may close the pipe early.

@@ -1,6 +1,6 @@
 import type { Conversation } from "../agent/conversation.js";
 import { SUBMIT_TOOL } from "../agent/wording.js";
-import type { Model, Reply } from "../model/types.js";
+import { type Model, ModelError, type Reply } from "../model/types.js";
 import type { Tokens } from "./episode.js";
 
 type Counter = Pick<Model, "identity" | "definitionsText" | "countTokens">;
@@ -17,6 +17,16 @@ export function estimateTokens(text: string): number {
 
 /** What the model read and wrote over all of its steps, by part. The closing question is not counted. */
 export async function countEpisodeTokens(conversation: Conversation, model: Counter): Promise<Tokens> {
+  try {
+    return await countByPart(conversation, model);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    // The totals came with the replies, so a tokenizer that fails costs only the exact split.
+    return countByPart(conversation, { ...model, countTokens: undefined });
+  }
+}
+
+async function countByPart(conversation: Conversation, model: Counter): Promise<Tokens> {
   const count = async (text: string): Promise<number> =>
     text === "" ? 0 : (model.countTokens?.(text) ?? estimateTokens(text));
   const scripted = model.identity.backend === "script";

@@ -169,6 +169,22 @@ describe("opening", () => {
 });
 
 describe("nothing is lost unnoticed", () => {
+  test.each([
+    [500, "from the start"],
+    [500, "later"],
+    [400, "later"],
+  ])("a /tokenize that answers %i %s costs only the exact split", async (status, when) => {
+    const failure = failing(status, "no", { "retry-after": "0" });
+    const tokenize = (content: string) => (when === "later" && content === "a" ? undefined : failure);
+    const replies = () => inTurn<FakeReply>({ calls: [CALL] }, "Yes.");
+    const sound = await play((await onOpenAi(replies(), {}, { props: {} })).model);
+    const episode = await play((await onOpenAi(replies(), {}, { props: {}, tokenize })).model);
+    expect(episode).toMatchObject({
+      solved: true,
+      tokens: { total: sound.tokens.total, totalEstimated: false, splitEstimated: true },
+    });
+  });
+
   test("a server that has come to drop the tools since the last run stops this one", async () => {
     const settings = { cache: true, cacheDir: tempFolder() };
     const { server } = await onOpenAi(() => "", settings);

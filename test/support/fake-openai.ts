@@ -26,6 +26,8 @@ interface Options {
   key?: string;
   /** Makes it a llama-server: these fields are added to its /props, and it has /tokenize. */
   props?: Record<string, unknown>;
+  /** What /tokenize answers in place of a count. */
+  tokenize?: (content: string) => Raw | undefined;
   port?: number;
 }
 
@@ -73,7 +75,8 @@ export async function fakeOpenAi(reply: (request: ChatBody) => FakeReply | Promi
       return { status: 200, body: { default_generation_settings: { n_ctx: 8192 }, ...props } };
     }
     if (props && path === "/tokenize") {
-      return { status: 200, body: { tokens: Array(tokensIn((body as { content: string }).content)).fill(1) } };
+      const { content } = body as { content: string };
+      return options.tokenize?.(content) ?? { status: 200, body: { tokens: Array(tokensIn(content)).fill(1) } };
     }
     return { status: 404, body: { error: { message: "Not found" } } };
   }, port);

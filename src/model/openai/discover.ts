@@ -8,6 +8,8 @@ import { ModelError } from "../types.js";
 
 /** Counted texts are kept up to this many characters: the same definitions are counted in every episode. */
 const REMEMBERED_CHARACTERS = 2_000_000;
+/** After a failure, so that not every episode waits for the same retries. */
+const TOKENIZER_REST_MS = 5 * 60_000;
 
 const size = z.number().positive().optional().catch(undefined);
 const listSchema = z.object({
@@ -94,22 +96,40 @@ export async function discover(
     toolsUnproven: caps?.supports_tools === undefined,
     contextSize: defaults.n_ctx,
     cacheScope: JSON.stringify([props.model_path, defaults]),
-    countTokens: await tokenCounter((content) =>
-      server.lookUp((signal) => client.post(`${root}/tokenize`, { body: { content, model: name }, signal })),
+    countTokens: await tokenCounter(
+      (content) =>
+        server.lookUp((signal) => client.post(`${root}/tokenize`, { body: { content, model: name }, signal })),
+      warn,
     ),
     isLlamaServer: true,
   };
 }
 
-async function tokenCounter(tokenize: (text: string) => Promise<unknown>): Promise<Backend["countTokens"]> {
-  if (!tokensSchema.safeParse(await tokenize("a")).success) return undefined;
+async function tokenCounter(
+  tokenize: (text: string) => Promise<unknown>,
+  warn: (text: string) => void,
+): Promise<Backend["countTokens"]> {
+  let restsUntil = 0;
+  async function ask(text: string): Promise<number | undefined> {
+    if (performance.now() < restsUntil) return undefined;
+    try {
+      return tokensSchema.safeParse(await tokenize(text)).data?.tokens.length;
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      if (restsUntil === 0) warn("llama-server's /tokenize failed, so the split of some tokens by part is estimated.");
+      restsUntil = performance.now() + TOKENIZER_REST_MS;
+      return undefined;
+    }
+  }
+
+  if ((await ask("a")) === undefined) return undefined;
   const counts = new Map<string, number>();
   let characters = 0;
   return async (text) => {
     const known = counts.get(text);
     if (known !== undefined) return known;
     // The server refuses half of a surrogate pair, which cutting a text can leave.
-    const count = tokensSchema.safeParse(await tokenize(Buffer.from(text).toString())).data?.tokens.length;
+    const count = await ask(Buffer.from(text).toString());
     if (count === undefined) throw new ModelError("llama-server did not count the tokens of a text.");
     characters += text.length;
     if (characters > REMEMBERED_CHARACTERS) {

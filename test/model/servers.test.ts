@@ -31,6 +31,7 @@ describe("retries", () => {
     { fail: "reset" },
     { fail: "hang" },
     failing(200, { code: 502, message: "the provider failed" }),
+    ...["abort", "insufficient_system_resource"].map((finish) => ({ text: "I will", finish })),
   ])("%j is retried with the same request", async (failure) => {
     const { model, server } = await onOpenAi(inTurn<FakeReply>(failure, "fine"), { timeoutMs: 1000 });
     expect((await model.complete(ask())).text).toBe("fine");
@@ -39,6 +40,7 @@ describe("retries", () => {
 
   test.each<[FakeReply, boolean, string]>([
     [failing(400), false, "answered 400"],
+    [failing(400, "Failed to parse JSON body"), false, "answered 400"],
     [{ status: 200, body: "<html>" }, false, "not JSON"],
     [failing(401), true, "OPENAI_API_KEY"],
     [failing(404), true, "name"],

@@ -36,6 +36,8 @@ export function replyInside(failure: HttpFailure): ChatReply | undefined {
   const kind = kindOf(failure);
   if (kind === "overflow") return { text: "", stop: "context_overflow", usage: {} };
   if (kind !== "malformed_call" && kind !== "degenerate") return undefined;
+  // In a 4xx, these words are about our request, which the model never saw.
+  if (failure.status < 500 && /^failed to parse JSON/i.test(failure.detail)) return undefined;
   return { text: "", stop: "done", usage: {}, mistake: { kind, reason: failure.detail } };
 }
 

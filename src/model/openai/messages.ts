@@ -27,6 +27,9 @@ const completionSchema = z.object({
   timings: z.object({ cache_n: count }).nullish(),
 });
 
+/** Finish reasons of a 200 whose reply the server, not the model, cut short. */
+const BROKEN_OFF = ["abort", "insufficient_system_resource"];
+
 /** Fields that we read or rebuild. Any other goes back as it came: servers hide signatures and reasoning in them. */
 const OWN_FIELDS = new Set([
   "role",
@@ -70,6 +73,7 @@ export function replyFrom(body: unknown): ChatReply {
     throw isObject(body) && body.error ? failureFrom(200, body) : new HttpFailure(200, "the reply holds no message");
   }
   const [{ message, finish_reason: finish }] = completion.choices;
+  if (BROKEN_OFF.includes(finish ?? "")) throw new HttpFailure(503, `the server broke the reply off (${finish})`);
   if (finish === "content_filter") throw new HttpFailure(200, "a content filter stopped the reply");
 
   const { usage, timings } = completion;

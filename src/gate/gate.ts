@@ -7,7 +7,7 @@ import { loadScenarios, type Scenario } from "../scenario/load.js";
 import type { ToolProvider } from "../toolset/provider.js";
 import { type Change, changesBetween } from "./changes.js";
 import { behaviourOf } from "./ledger.js";
-import { explain, notComparedOf, percent } from "./message.js";
+import { explain, growthFigures, notComparedOf } from "./message.js";
 import { openSides } from "./open-sides.js";
 import { type GateOptions, type Limits, readOptions } from "./options.js";
 import { playGate } from "./play.js";
@@ -73,12 +73,13 @@ export async function gate(options: GateOptions): Promise<GateResult> {
 
 function withoutModel(changes: Change[], tokens: GateResult["tokens"], options: GateOptions): Outcome | undefined {
   const notCompared = ["How a model does with either side: none was asked."];
-  const allowed = `the ${percent(tokens.limit)} allowed`;
+  const shown = growthFigures(tokens);
+  const allowed = `the ${shown.limit} allowed`;
   if (changes.length === 0) {
     return { verdict: "pass", reason: "identical", message: "The two sides are identical.", notCompared };
   }
   if (tokens.growth > tokens.limit) {
-    const message = `The definitions grew by ${percent(tokens.growth)}, more than ${allowed}. Shorten them, or raise --max-token-growth.`;
+    const message = `The definitions grew by ${shown.growth}, more than ${allowed}. Shorten them, or raise --max-token-growth.`;
     return { verdict: "fail", reason: "token_growth", message, notCompared };
   }
   if (!options.tokensOnly) return undefined;

@@ -4,12 +4,25 @@ import { type Decision, MAX_UNRECORDED_SHARE } from "./procedure.js";
 import type { Behaviour, GateResult } from "./result.js";
 import { type Sides, sameServer } from "./sides.js";
 
-export function percent(share: number): string {
-  return `${Number((share * 100).toFixed(1))}%`;
+const MAX_DECIMALS = 8;
+
+function percent(share: number, decimals = 1): string {
+  return `${Number((share * 100).toFixed(decimals))}%`;
 }
 
-export function tokenGrowth({ base, head, growth, limit }: GateResult["tokens"]): string {
-  return `${base} → ${head} tokens (${growth < 0 ? "" : "+"}${percent(growth)}, limit +${percent(limit)})`;
+/** The limit as it was given, and the growth with enough decimals to show on which side of it it lies. */
+export function growthFigures({ growth, limit }: GateResult["tokens"]): { growth: string; limit: string } {
+  const shownLimit = percent(limit, MAX_DECIMALS);
+  const exceeds = (decimals: number): boolean =>
+    Number.parseFloat(percent(growth, decimals)) > Number.parseFloat(shownLimit);
+  let decimals = 1;
+  while (decimals < MAX_DECIMALS && exceeds(decimals) !== growth > limit) decimals++;
+  return { growth: percent(growth, decimals), limit: shownLimit };
+}
+
+export function tokenGrowth(tokens: GateResult["tokens"]): string {
+  const { growth, limit } = growthFigures(tokens);
+  return `${tokens.base} → ${tokens.head} tokens (${tokens.growth < 0 ? "" : "+"}${growth}, limit +${limit})`;
 }
 
 export function explain(decision: Decision, behaviour: Behaviour): string {

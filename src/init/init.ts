@@ -1,9 +1,10 @@
-import { existsSync, lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../input/errors.js";
 import { isReadOnly } from "../mcp/tool-list.js";
 import { resolveServer } from "../toolset/live/address.js";
 import { fileNameFor } from "../toolset/live/format.js";
+import { repositoryRoot } from "../toolset/live/places.js";
 import { type Definitions, snapshotText } from "../toolset/live/snapshot.js";
 import { makePortable, type PortableServer, pathFrom } from "./portable.js";
 import { starterTasks } from "./starter-tasks.js";
@@ -108,9 +109,4 @@ function isTaken(file: string): boolean {
   } catch {
     throw new InputError(`Cannot write ${file}: a file is where its folder should be. Pick another folder with --dir.`);
   }
-}
-
-function repositoryRoot(folder: string): string | undefined {
-  if (existsSync(join(folder, ".git"))) return folder;
-  return dirname(folder) === folder ? undefined : repositoryRoot(dirname(folder));
 }

@@ -1,9 +1,9 @@
-import { homedir } from "node:os";
-import { resolve, sep } from "node:path";
+import { resolve } from "node:path";
 import { InputError, type Problem } from "../../input/errors.js";
 import { problemAt } from "../../input/validate.js";
 import type { Address } from "../../mcp/connect.js";
 import type { ServerEntry } from "./format.js";
+import { type Places, placesOf } from "./places.js";
 import { createRedactor, looksSecret, type NamedValue, secretIn, secretsInUrl } from "./secrets.js";
 
 export interface ResolvedServer {
@@ -15,6 +15,7 @@ export interface ResolvedServer {
   redactContent(text: string): string;
   /** For errors and warnings, which lose nothing if every variable's value and the folder are hidden too. */
   redactMessage(text: string): string;
+  places: Places;
 }
 
 /** `${NAME}` or `${NAME:-default}`; `$${` is a literal `${`. */
@@ -64,19 +65,16 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
     secrets.push(...address.args.flatMap((arg, index) => secretIn(arg, address.args[index - 1]) ?? []));
   else secrets.push(...secretsInUrl(address.url));
   const hideValues = createRedactor([...secrets, ...variables]);
-  const folder = "cwd" in address ? address.cwd : server.folder;
+  const places = placesOf(server.folder, "cwd" in address ? address.cwd : server.folder);
   const written = server.url?.replace(/\?.*/, "") ?? [server.command, ...(server.args ?? [])].join(" ");
   return {
     address,
     label: `The server of "${server.owner}"`,
     written: hideValues(written).replace(/^(.{200}).+/s, "$1…"),
     redactContent: createRedactor(secrets),
-    redactMessage: (text) => shorten(shorten(hideValues(text), folder, "."), homedir(), "~"),
+    redactMessage: (text) => places.shorten(hideValues(text)),
+    places,
   };
-}
-
-function shorten(text: string, folder: string, short: string): string {
-  return folder.length > 1 ? text.replaceAll(folder + sep, short + sep) : text;
 }
 
 function checkHttp(

@@ -3,6 +3,7 @@ import { isStructuredOnly, resultText } from "../../mcp/content.js";
 import { outputProblem } from "../../mcp/schema.js";
 import { type JsonObject, ServerError, type ToolDefinition, type ToolResult } from "../../mcp/types.js";
 import type { ResolvedServer } from "./address.js";
+import { HOME_ALIAS, PROJECT_ALIAS, rewriteJson } from "./places.js";
 import { redactJson } from "./secrets.js";
 import { type Definitions, definitionChanges } from "./snapshot.js";
 import type { Source } from "./source.js";
@@ -19,7 +20,7 @@ export async function openServerSource(
   server: ResolvedServer,
   options: { toolTimeoutMs: number; warn(text: string): void; watch?: ProcessWatcher; signal?: AbortSignal },
 ): Promise<Source> {
-  const { label, written, redactContent, redactMessage } = server;
+  const { label, written, redactContent, redactMessage, places } = server;
   const warn = (text: string): void => options.warn(redactMessage(text));
   const defects: string[] = [];
   const connect = createConnector(server.address, {
@@ -37,7 +38,14 @@ export async function openServerSource(
   const redactNoting = (text: string): string => {
     const redacted = redactContent(text);
     if (redacted !== text) warn('The server repeated a value from "env" or "headers"; the model sees "[redacted]".');
-    return redacted;
+    const hidden = places.hide(redacted);
+    if (hidden !== redacted) {
+      warn(
+        `The server named the project's or the home folder. The model sees ${PROJECT_ALIAS} and ${HOME_ALIAS}, ` +
+          "so a task that expects such a path must write it that way.",
+      );
+    }
+    return hidden;
   };
   const definitionsOf = ({ instructions, tools }: Connection): Definitions =>
     redactJson({ instructions, tools }, redactNoting);
@@ -97,7 +105,7 @@ export async function openServerSource(
       let ended = false;
       return {
         async call(name, args, signal): Promise<ToolResult> {
-          const { result, protocolError } = await connection.call(name, args, signal);
+          const { result, protocolError } = await connection.call(name, rewriteJson(args, places.restore), signal);
           const tool = connection.tools.find((candidate) => candidate.name === name);
           for (const finding of tool ? findings(tool, result) : []) warn(finding);
           const whole = redactNoting(resultText(result));

@@ -27,7 +27,7 @@ export async function examine(settings: Settings, signal?: AbortSignal): Promise
       const name = toolset.kind === "live" ? "server" : "tools";
       const warn = (detail: string): void => void checks.push({ name, status: "warning", detail });
       try {
-        const provider = await openToolset(toolset, { ...settings, record: undefined, warn });
+        const provider = await openToolset(toolset, { ...settings, record: undefined, warn, signal });
         providers.push(provider);
         const count = provider.tools.length;
         checks.unshift({ name, status: "ok", detail: `offers ${count} ${count === 1 ? "tool" : "tools"}` });

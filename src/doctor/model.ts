@@ -38,7 +38,7 @@ export async function examineModel(
   providers: ToolProvider[],
   signal?: AbortSignal,
 ): Promise<ExaminedModel> {
-  const settings = { ...given, maxOutputTokens: OUTPUT_TOKENS };
+  const settings = { ...given, maxOutputTokens: OUTPUT_TOKENS, signal };
   const found: ExaminedModel = { name: spec, checks: [] };
   const add = (name: string, status: Check["status"], detail: string): void =>
     void found.checks.push({ name, status, detail });

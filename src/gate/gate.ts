@@ -104,6 +104,7 @@ async function compareBehaviour(all: Scenario[], gate: Gate): Promise<Outcome> {
   try {
     trial = await openTrial({ scenarios, toolsets: providers.map(({ toolset }) => toolset) }, settings, warn, {
       providers,
+      signal: options.signal,
     });
   } catch (error) {
     options.signal?.throwIfAborted();

@@ -31,7 +31,7 @@ async function tryTools(chat: (request: ChatRequest) => Promise<ChatReply>): Pro
 /** Settles the call mode before any episode. The back end that it returns is the one to use. */
 export async function chooseCallMode(
   backend: Backend,
-  { calls, dryRun }: Pick<ModelSettings, "calls" | "dryRun">,
+  { calls, dryRun, signal }: Pick<ModelSettings, "calls" | "dryRun" | "signal">,
   cache: ResponseCache | undefined,
   warn: (text: string) => void,
 ): Promise<{ mode: CallMode; backend: Backend; obstacle?: string }> {
@@ -47,7 +47,7 @@ export async function chooseCallMode(
     if (dryRun && lastObstacle === undefined) {
       throw new ModelError("Its call mode takes a request to find out, and a dry run sends none. Name one in --calls.");
     }
-    obstacle = dryRun ? lastObstacle : await tryTools(backend.chat);
+    obstacle = dryRun ? lastObstacle : await tryTools((probe) => backend.chat({ ...probe, signal }));
     if (!dryRun) cache?.write(key, { text: obstacle ?? "", stop: "done", usage: {} });
   }
 

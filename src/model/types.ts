@@ -78,6 +78,8 @@ export interface ModelSettings {
   dryRun?: boolean;
   /** Without one, a download is announced by a single warning. */
   download?: DownloadWatcher;
+  /** Ends the questions put to a server about itself, and the trial of native tools. */
+  signal?: AbortSignal;
 }
 
 export interface DownloadWatcher {

@@ -56,7 +56,7 @@ export async function openTrial(
     checkTasks(tasks, live, warn);
 
     for (const spec of opened.models ? [] : modelSpecs(settings)) {
-      models.push(spec === "reference" ? undefined : await openModel(spec, settings, warn));
+      models.push(spec === "reference" ? undefined : await openModel(spec, { ...settings, signal }, warn));
     }
     const identities = models.map((model) => model?.identity ?? REFERENCE_IDENTITY);
     refuseNamesakes(identities.map(nameOf), "models", "Run them into separate folders.");

@@ -2,7 +2,10 @@ import { readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import type { Check } from "../../src/doctor/check.js";
+import { examine } from "../../src/doctor/doctor.js";
 import { examineModel } from "../../src/doctor/model.js";
+import { loadSettings } from "../../src/run/settings.js";
+import { project, scripted } from "../mcp/support.js";
 import { closedLater, GEMMA, QWEN, settingsWith } from "../model/support.js";
 import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
 import { fakeHub } from "../support/fake-hub.js";
@@ -82,4 +85,13 @@ test("the speeds are those of the server", async () => {
   const found = await examineModel("openai:fake", settingsWith({ baseUrl: server.url, calls: "prompted" }), []);
   expect(Math.abs(Math.log2(Number(found.outputTokensPerSecond) / 50))).toBeLessThan(1);
   expect(Math.abs(Math.log2(Number(found.promptTokensPerSecond) / 500))).toBeLessThan(1);
+});
+
+test("Ctrl-C ends the wait for a silent server", async () => {
+  const mute = scripted({ silent: true });
+  const { cwd } = project({ server: mute.server }, []);
+  const settings = loadSettings({ toolsets: [`${cwd}/toolset.yaml`], model: ["reference"] });
+  const examining = examine({ ...settings, toolTimeoutMs: 600_000 }, AbortSignal.timeout(500));
+  await expect(examining).rejects.toMatchObject({ name: "TimeoutError" });
+  expect(mute.alive()).toEqual([]);
 });

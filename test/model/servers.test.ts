@@ -5,6 +5,7 @@ import { countGenericTokens } from "../../src/model/tokenizer.js";
 import type { Message } from "../../src/model/types.js";
 import { tempFolder } from "../support/cli.js";
 import { type FakeReply, fakeOpenAi } from "../support/fake-openai.js";
+import { loopback } from "../support/loopback.js";
 import { play, WANTS_CALL } from "./episodes.js";
 import {
   after,
@@ -104,6 +105,21 @@ describe("retries", () => {
 });
 
 describe("opening", () => {
+  test.each([
+    [`ollama:${QWEN}`, "/api/tags"],
+    ["openai:fake", "/v1/models"],
+    ["openai:fake", "/v1/chat/completions"],
+  ])("Ctrl-C ends the opening of %s while %s is silent", async (spec, silent) => {
+    const interrupt = new AbortController();
+    const server = await loopback(({ path }) => {
+      if (path !== silent) return failing(404);
+      interrupt.abort();
+      return { fail: "hang" };
+    });
+    const opening = modelAt(spec, closedLater(server).origin, { timeoutMs: 600_000, signal: interrupt.signal });
+    await expect(opening).rejects.toMatchObject({ name: "AbortError" });
+  });
+
   test.each([
     ["openai:fake", "llama-server -m"],
     [`ollama:${QWEN}`, "ollama serve"],

@@ -14,6 +14,8 @@ export interface ServerInfo {
   label: string;
   url: string;
   timeoutMs: number;
+  /** Ends a look-up. A chat request brings its own. */
+  signal?: AbortSignal;
   howToStart: string;
   howToAuthorise: string;
   /** Texts that an error must not repeat, since errors are stored in runs. */
@@ -50,7 +52,7 @@ export function serverAt(info: ServerInfo): Server {
 
   return {
     async lookUp(send) {
-      const outcome = await attempt(send, Math.min(info.timeoutMs, LOOKUP_TIMEOUT_MS));
+      const outcome = await attempt(send, Math.min(info.timeoutMs, LOOKUP_TIMEOUT_MS), info.signal);
       if (!(outcome instanceof HttpFailure)) return outcome;
       if (
         [200, 400, 404, 405, 501].includes(outcome.status) ||

@@ -44,6 +44,7 @@ export async function openOllama(
     label: "Ollama",
     url: host,
     timeoutMs: settings.timeoutMs,
+    signal: settings.signal,
     howToStart,
     howToAuthorise: "Put the credentials in --base-url, or run `ollama signin` for a cloud model.",
     secrets: [],

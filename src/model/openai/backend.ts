@@ -40,6 +40,7 @@ export async function openOpenAi(
     label: "the model server",
     url: baseURL,
     timeoutMs: settings.timeoutMs,
+    signal: settings.signal,
     howToStart: "Start it (such as `llama-server -m MODEL.gguf --port PORT`), or correct --base-url.",
     howToAuthorise: key === undefined ? "Set OPENAI_API_KEY." : "Check OPENAI_API_KEY.",
     secrets: [key ?? "", name.slice(0, -withoutPath(name).length)].filter((secret) => secret.length > 3),

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, isAbsolute, relative, sep } from "node:path";
 import { VARIABLE } from "../toolset/live/address.js";
 import type { ServerFields } from "../toolset/live/format.js";
-import { isTrivial, looksSecret, type NamedValue, secretIn, secretsInUrl } from "../toolset/live/secrets.js";
+import { isTrivial, looksSecret, type NamedValue, secretsIn, secretsInUrl } from "../toolset/live/secrets.js";
 import { type GivenServer, variableName } from "./client-config.js";
 
 /** A server entry that is safe to commit, and that works in another checkout. */
@@ -28,8 +28,11 @@ export function makePortable(given: GivenServer, folder: string, root: string): 
   };
   const cutOut = (text: string, { name, value }: NamedValue): string => {
     const [, scheme = "", credential = value] = /^((?:bearer|basic|token) +)(\S+)$/i.exec(value) ?? [];
-    const at =
-      name === "password" && text.includes(`:${value}@`) ? text.indexOf(`:${value}@`) + 1 : text.lastIndexOf(value);
+    // By its surroundings first, since the same letters may stand elsewhere in the text.
+    const around = [...(name === "password" ? [`:${value}@`] : []), `${name}=${value}`, `"${value}"`, value];
+    const found = around.find((form) => text.includes(form));
+    if (found === undefined) return text;
+    const at = text.lastIndexOf(found) + found.lastIndexOf(value);
     const variable = /^[A-Z][A-Z\d]*_[A-Z\d_]+$/.test(name) ? name : `${given.name}_${scheme ? "token" : name}`;
     return text.slice(0, at) + scheme + withhold(variable, credential) + text.slice(at + value.length);
   };
@@ -61,8 +64,8 @@ export function makePortable(given: GivenServer, folder: string, root: string): 
     return value;
   };
   const args = given.args.map((arg, index) => {
-    const secret = secretIn(arg, given.args[index - 1]);
-    return secret ? cutOut(arg, secret) : fromCwd(arg);
+    const secrets = secretsIn(arg, given.args[index - 1]);
+    return secrets.length > 0 ? secrets.reduce(cutOut, arg) : fromCwd(arg);
   });
   const cwd = isAbsolute(given.cwd) && isInside(root, given.cwd) ? pathFrom(folder, given.cwd) : fromCwd(given.cwd);
 

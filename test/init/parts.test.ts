@@ -113,6 +113,9 @@ describe("a command or URL", () => {
     [["docker", "run", "-e", "API_KEY=hunter22", "image"]],
     [["npx", "mcp-remote", "https://example.com", "--header", "Authorization: Bearer hunter22"]],
     [["https://example.com/mcp?api_key=hunter22&v=2"]],
+    [["npx", "mcp-remote", "https://example.com/mcp?key=k-12345&token=hunter22"]],
+    [["server", "postgres://me:other-one@db/app?sslpassword=hunter22"]],
+    [["server", "--config", '{"region":"eu","apiKey": "hunter22","token":"hunter22"}']],
     [["DB=postgres://me:hunter22@${HOST}/app server"]],
     [["HOOK=https://example.com/hunter22 server"]],
   ])("%j leaves its secret out of the tool set", (words) => {

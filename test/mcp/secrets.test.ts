@@ -80,6 +80,14 @@ test.each([
   expect(message).not.toContain("zq8");
 });
 
+test("every credential in one argument is hidden", async () => {
+  const { server } = scripted({ tools: [reader("who")], calls: { who: { text: "k-12345 t-67890 j-13579 europe" } } });
+  const rest = ["db://x?key=k-12345&token=t-67890", '{"apiKey":"j-13579","region":"europe"}'];
+  const args = ["-c", 'exec "$0" "$1" "$2"', server.command, ...server.args, ...rest];
+  const provider = await open({ server: { command: "sh", args } });
+  expect(texts(await episodeOf(provider, [["who"]]))).toEqual(["[redacted] [redacted] [redacted] europe"]);
+});
+
 test("any token is hidden as it is, in JSON, in a URL and as base64", () => {
   fc.assert(
     fc.property(fc.string({ minLength: 4, unit: "grapheme" }), (tail) => {

@@ -4,7 +4,7 @@ import { problemAt } from "../../input/validate.js";
 import type { Address } from "../../mcp/connect.js";
 import type { ServerEntry } from "./format.js";
 import { type Places, placesOf } from "./places.js";
-import { createRedactor, looksSecret, type NamedValue, secretIn, secretsInUrl } from "./secrets.js";
+import { createRedactor, looksSecret, type NamedValue, secretsIn, secretsInUrl } from "./secrets.js";
 
 export interface ResolvedServer {
   address: Address;
@@ -61,8 +61,7 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
   if ("url" in address && problems.length === 0) checkHttp(address, complain);
   if (problems.length > 0) throw new InputError(problems);
 
-  if ("args" in address)
-    secrets.push(...address.args.flatMap((arg, index) => secretIn(arg, address.args[index - 1]) ?? []));
+  if ("args" in address) secrets.push(...address.args.flatMap((arg, index) => secretsIn(arg, address.args[index - 1])));
   else secrets.push(...secretsInUrl(address.url));
   const hideValues = createRedactor([...secrets, ...variables]);
   const places = placesOf(server.folder, "cwd" in address ? address.cwd : server.folder);

@@ -6,6 +6,7 @@ export interface NamedValue {
 
 const REDACTED = "[redacted]";
 const URL_PASSWORD = /:\/\/[^\s/:@]*:([^\s/@]+)@/;
+const JSON_PAIR = /"([\w-]+)"\s*:\s*"((?:[^"\\]|\\.)+)"/g;
 
 export function looksSecret(name: string): boolean {
   return /token|secret|passw|passphrase|pwd|credential|auth(?!or\b|or_)|cookie|key\b|key_|(^|[_-])(pat|pass|sig)$/i.test(
@@ -13,8 +14,8 @@ export function looksSecret(name: string): boolean {
   );
 }
 
-/** The credential in one of a command's arguments: `--token X`, `--token=X`, `TOKEN=X`, `Authorization: X` or a URL. */
-export function secretIn(argument: string, previous = ""): NamedValue | undefined {
+/** The credentials in a command's argument: `--token X`, `--token=X`, `TOKEN=X`, `Authorization: X`, a URL or JSON. */
+export function secretsIn(argument: string, previous = ""): NamedValue[] {
   const [, flag] = /^--?([\w-]+)$/.exec(previous) ?? [];
   const [, name, value] = /^-{0,2}([\w-]+)(?:=|: *(?!\/))(.+)$/s.exec(argument) ?? [];
   const candidates = [
@@ -24,12 +25,15 @@ export function secretIn(argument: string, previous = ""): NamedValue | undefine
   // `--key-file` and `--no-auth server.js` are followed by a path, not by the secret.
   const holdsSecret = (one: NamedValue): boolean =>
     looksSecret(one.name) && !/^no-|(file|path|dir|url|mode|type|tokens)$/i.test(one.name) && !isTrivial(one);
-  return candidates.find(holdsSecret) ?? secretsInUrl(argument)[0];
+  const whole = candidates.find(holdsSecret);
+  if (whole !== undefined) return [whole];
+  const pairs = [...argument.matchAll(JSON_PAIR)].map(([, name = "", value = ""]) => ({ name, value }));
+  return [...pairs.filter(holdsSecret), ...secretsInUrl(argument)];
 }
 
 export function secretsInUrl(url: string): NamedValue[] {
   const password = URL_PASSWORD.exec(url)?.[1];
-  const query = [...url.matchAll(/[?&]([\w-]+)=([^&#\s]+)/g)].map(([, name = "", value = ""]) => ({ name, value }));
+  const query = [...url.matchAll(/[?&]([\w-]+)=([^&#\s"]+)/g)].map(([, name = "", value = ""]) => ({ name, value }));
   return [
     ...(password ? [{ name: "password", value: password }] : []),
     ...query.filter(({ name }) => looksSecret(name)),

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import spawn from "cross-spawn";
+import { startGuard } from "../mcp/process-group.js";
 import { ServerError } from "../mcp/types.js";
 import { diskSize, filesNamed, findProgram } from "./disk-size.js";
 import { type Figures, medianFigures, NO_PROC, roundFigure, UNMEASURED } from "./figures.js";
@@ -13,8 +14,7 @@ const SAMPLE_INTERVAL_MS = 50;
 const GRACE_MS = 2000;
 
 // A process's totals vanish with it. This shell collects them, reports the exit code, and stays until they are read.
-// If we die first, it ends what the command left behind.
-const HOLDER = '"$@" 3>&-; echo $? >&3; read -r _ <&3; kill 0';
+const HOLDER = '"$@" 3>&-; echo $? >&3; read -r _ <&3';
 
 export interface MeasureOptions {
   runs: number;
@@ -64,6 +64,7 @@ async function measureOnce(program: string, args: string[], { durationMs, signal
     : spawn(program, args, { stdio: [input, 2, 2], detached: process.platform !== "win32" });
   const { pid } = child;
   const meter = metered && pid ? startMeter(pid, { holder: true, intervalMs: SAMPLE_INTERVAL_MS }) : undefined;
+  const guard = pid && process.platform !== "win32" ? startGuard(pid) : undefined;
   const finished = new AbortController();
   const waiting = { signal: AbortSignal.any(signal ? [signal, finished.signal] : [finished.signal]) };
   try {
@@ -77,6 +78,7 @@ async function measureOnce(program: string, args: string[], { durationMs, signal
     finished.abort();
     meter?.stop();
     await endGroup(child, () => (meter ? meter.sample().length > 0 : child.exitCode === null && !child.signalCode));
+    guard?.kill("SIGKILL");
   }
 }
 

@@ -54,7 +54,7 @@ export async function startProcessGroup(
  * A shell that kills the group when its input ends, which happens when this process dies in any way, SIGKILL
  * included. So we need no signal handlers, and a program that uses us as a library keeps its own.
  */
-function startGuard(pid: number): ChildProcess {
+export function startGuard(pid: number): ChildProcess {
   const guard = spawn("/bin/sh", ["-c", `read _; kill -s KILL -- -${pid}`], {
     detached: true,
     stdio: ["pipe", "ignore", "ignore"],

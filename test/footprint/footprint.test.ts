@@ -143,6 +143,13 @@ describe.runIf(needs("Linux's /proc", hasProc()))("tooltrial footprint", () => {
     expect(isRunning(Number(pid))).toBe(false);
   });
 
+  it("ends the command when tooltrial is killed outright", async () => {
+    const { child } = startTooltrial(["footprint", "--", "sh", "-c", "sleep 0.5; echo $$; exec sleep 30"]);
+    const pid = await new Promise((resolve) => child.stderr.once("data", resolve));
+    child.kill("SIGKILL");
+    await expect.poll(() => isRunning(Number(pid)), { timeout: 10_000 }).toBe(false);
+  });
+
   it("sizes folders as du does, and leaves a command's output out", async () => {
     const folder = writeFiles(tempFolder(), { a: "x".repeat(50_000), "sub/b": "y" });
     linkSync(join(folder, "a"), join(folder, "same"));

@@ -1,3 +1,4 @@
+import { parse } from "node:path";
 import { distance } from "fastest-levenshtein";
 
 export interface Problem {
@@ -40,6 +41,18 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   const found = nearest(name, candidates);
   return found === undefined ? "" : ` Did you mean "${found}"?`;
+}
+
+/** The same, where the candidates are whatever lies in a folder, so that even the nearest may have nothing to do with it. */
+export function didYouMeanPath(path: string, candidates: string[]): string {
+  const nameOf = (whole: string): string => parse(whole).name.slice(0, 200).toLowerCase();
+  const wanted = nameOf(path);
+  const isClose = (name: string): boolean =>
+    name.includes(wanted) || distance(wanted, name) <= Math.max(wanted.length, name.length) / 2;
+  return didYouMean(
+    path,
+    candidates.filter((candidate) => isClose(nameOf(candidate))),
+  );
 }
 
 export function messageOf(error: unknown): string {

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { didYouMean, InputError } from "./errors.js";
+import { didYouMeanPath, InputError } from "./errors.js";
 import { siblingsOf } from "./text.js";
 
 type Bundle = "scenarios" | "toolsets";
@@ -25,7 +25,9 @@ export function locateFiles(reference: string, bundle: Bundle): string[] {
   if (kind === "folder") throw new InputError([{ file: reference, message: "holds no .yaml, .yml or .json file." }]);
 
   const siblings = siblingsOf(reference).filter((path) => DATA_FILE.test(path) || kindOf(path) === "folder");
-  const hint = didYouMean(reference, [...bundled.keys(), ...siblings]);
+  const hint = reference.includes(",")
+    ? " Put spaces between names after a flag, and write [a, b] in a file."
+    : didYouMeanPath(reference, [...bundled.keys(), ...siblings]);
   const noun = bundle === "scenarios" ? "scenario" : "tool set";
   throw new InputError(
     `"${reference}" is no file, folder or bundled ${noun}.${hint} "tooltrial list" shows the bundled ones.`,

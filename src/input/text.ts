@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { didYouMean, InputError, messageOf } from "./errors.js";
+import { didYouMeanPath, InputError, messageOf } from "./errors.js";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
 /** Western text has neither four accented letters in a row, nor Shift JIS's kana, nor bytes that Windows-1252 lacks. */
@@ -75,7 +75,7 @@ function attempt<T>(file: string, read: () => T): T {
   } catch (error) {
     const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
     const message = missing
-      ? `no such file.${didYouMean(file, siblingsOf(file))}`
+      ? `no such file.${didYouMeanPath(file, siblingsOf(file))}`
       : `cannot be read: ${messageOf(error)}`;
     throw new InputError([{ file, message }]);
   }

@@ -1,7 +1,7 @@
 import { createReadStream, existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { readDocuments } from "../input/documents.js";
-import { didYouMean, InputError } from "../input/errors.js";
+import { didYouMean, didYouMeanPath, InputError } from "../input/errors.js";
 import { siblingsOf } from "../input/text.js";
 import { validate } from "../input/validate.js";
 import { type Episode, episodeSchema } from "../score/episode.js";
@@ -13,12 +13,8 @@ export const episodesFile = (folder: string): string => join(folder, "episodes.j
 
 export function readManifest(folder: string): Manifest {
   const file = manifestFile(folder);
-  if (!existsSync(file)) {
-    const runs = [...siblingsOf(file), ...siblingsOf(folder)].filter((path) => existsSync(manifestFile(path)));
-    throw new InputError([
-      { file: folder, message: `is not a run's folder: it has no run.json.${didYouMean(folder, runs)}` },
-    ]);
-  }
+  if (!existsSync(file))
+    throw new InputError([{ file: folder, message: `is not a run's folder: ${whyNoRun(folder)}` }]);
   const [document] = readDocuments(file);
   if (document === undefined) throw new InputError([{ file, message: "is empty." }]);
   const { format } = (document.value ?? {}) as { format?: unknown };
@@ -26,6 +22,12 @@ export function readManifest(folder: string): Manifest {
     throw new InputError([{ file, message: `has format ${format}, which needs a newer tooltrial.` }]);
   }
   return validate(manifestSchema, document);
+}
+
+function whyNoRun(folder: string): string {
+  const runs = (paths: string[]): string[] => paths.filter((path) => existsSync(manifestFile(path)));
+  if (!existsSync(folder)) return `it does not exist.${didYouMeanPath(folder, runs(siblingsOf(folder)))}`;
+  return `it has no run.json.${didYouMean(folder, runs([...siblingsOf(manifestFile(folder)), dirname(folder)]))}`;
 }
 
 /** Streams a run's episodes. One that failed comes last, and only if no later attempt replaced it. */

@@ -1,0 +1,26 @@
+import { expect, test } from "vitest";
+import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
+
+const FILES = {
+  "results/terse/run.json": "{}",
+  "terse.yaml": "name: terse\nextends: compact\n",
+  "tasks.yaml": "name: hello\nprompt: Hello\nexpect: { calls: [] }\n",
+};
+
+async function refusal(line: string) {
+  const cwd = writeFiles(tempFolder(), FILES);
+  const { code, stdout, stderr } = await tooltrial(line.split(" "), { cwd, env: { TOOLTRIAL_MODEL: "reference" } });
+  expect({ code, stdout }).toEqual({ code: 2, stdout: "" });
+  return stderr.trimEnd();
+}
+
+test.each([
+  ["report results/tesre", /does not exist\. Did you mean "results\/terse"\?$/],
+  ["report results/pilot", /does not exist\.$/],
+  ["report results/terse/run.json", /Did you mean "results\/terse"\?$/],
+  ["run --toolsets terse", /Did you mean "terse\.yaml"\?/],
+  ["run --scenarios outage.yaml", /bundled scenario\. "tooltrial list"/],
+  ["run --toolsets naive,compact", /Put spaces between names/],
+])("%s suggests a path only when one is close", async (line, message) => {
+  expect(await refusal(line)).toMatch(message);
+});

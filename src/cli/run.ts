@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { InputError } from "../input/errors.js";
 import type { Model } from "../model/types.js";
 import { type RunHooks, runTrial } from "../run/run.js";
 import { loadSettings, type Settings } from "../run/settings.js";
@@ -11,7 +12,11 @@ export function define(command: Command): void {
     .option("--dry-run", "say what would be played, and what it could detect")
     .option("--shard <i/n>", "play one of N parts of the run")
     .option("--queue <url>", "hand the episodes to workers through Redis")
+    .allowExcessArguments()
     .action(async (flags: { dryRun?: boolean; queue?: string }) => {
+      const [stray] = command.args;
+      if (stray !== undefined)
+        throw new InputError(`"${stray}" needs a flag before it, such as --scenarios or --toolsets.`);
       const settings = loadSettings(flags, { download: downloadWatcher() });
       if (!flags.dryRun) return runAndReport(settings, undefined, flags.queue);
       const { forecast } = await import("../forecast/forecast.js");

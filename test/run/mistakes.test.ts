@@ -24,3 +24,11 @@ test.each([
 ])("%s suggests a path only when one is close", async (line, message) => {
   expect(await refusal(line)).toMatch(message);
 });
+
+test.each([
+  ["run --scenarios terse.yaml", "terse.yaml: holds a tool set. Give it to --toolsets, not --scenarios."],
+  ["run --toolsets tasks.yaml", "tasks.yaml: holds a scenario. Give it to --scenarios, not --toolsets."],
+  ["run tasks.yaml", '"tasks.yaml" needs a flag before it, such as --scenarios or --toolsets.'],
+])("%s names the flag that the file needs", async (line, message) => {
+  expect(await refusal(line)).toBe(`error: ${message}`);
+});

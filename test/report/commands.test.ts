@@ -56,6 +56,18 @@ describe("report", () => {
   });
 
   it.for([
+    [["r.HTML"], /^<!doctype html>/i],
+    [["r.md"], /^## stub/],
+    [["r.log"], /^stub/],
+    [["r.html", "--format", "csv"], /^model,/],
+  ] as const)("takes the format from --output %j unless one is named", async ([args, start]) => {
+    const cwd = tempFolder();
+    const { stderr } = await tooltrial(["report", writeRun(EPISODES), "--output", ...args], { cwd });
+    expect(stderr).toBe(`Wrote ${args[0]}.\n`);
+    expect(readFileSync(join(cwd, args[0]), "utf8")).toMatch(start);
+  });
+
+  it.for([
     [["--format", "htm"], 'Did you mean "html"?'],
     [["--base", "haed"], 'Did you mean "head"?'],
     [["--output", "episodes.jsonl"], "is the name of a run's own file"],

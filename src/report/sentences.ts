@@ -70,12 +70,14 @@ function tokenClause({ head, base }: Comparison, { comparisons, arms }: ModelPar
 
 /** For an unclear verdict: what the run could have found, and what to play next. */
 export function whatWouldTell(
-  { reason, errorPairs = 0, detectable, wouldHelp }: Comparison,
-  { model }: ModelPart,
+  { base, head, reason, errorPairs = 0, detectable, wouldHelp }: Comparison,
+  { model, arms }: ModelPart,
 ): string {
   if (reason === "errors") {
     return `the ${plural(errorPairs, "pair")} lost to errors could change the verdict, so repeat the run to fill them in`;
   }
+  const unplayed = arms.reduce((sum, arm) => sum + ([base, head].includes(arm.toolset) ? arm.unplayed : 0), 0);
+  if (unplayed > 0) return `the run is unfinished, with ${plural(unplayed, "episode")} still to play`;
   const reach = detectable
     ? `the run could have detected a difference of about ${points(detectable)}`
     : "the run is too small to detect any difference reliably";

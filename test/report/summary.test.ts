@@ -259,3 +259,9 @@ describe("advice", () => {
     expect(text).toContain("2 of 2 failed episodes picked `list_directory` in place of `read_file`.");
   });
 });
+
+it("says that a run is unfinished, rather than ask for more seeds", async () => {
+  const { text } = await report(arm("base", "101 0.. 1.."), arm("head", "110 1.. 0.."));
+  expect(text).toContain("the run is unfinished, with 8 episodes still to play.");
+  expect(text).not.toContain("would help");
+});

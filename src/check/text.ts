@@ -7,6 +7,8 @@ const TIERS: Tier[] = ["easy", "medium", "hard", "questions"];
 const HIGH_FLOOR = { all: 0.35, hard: 0.25 };
 
 export function renderCheck(checked: CheckResult): string {
+  const pairs = checked.toolsets.flatMap((toolset) => toolset.pairs);
+  if (pairs.every(({ status }) => status === "uncovered")) return nothingCovered(pairs);
   // By name, so that a base stands above its variants.
   const result = { ...checked, toolsets: checked.toolsets.toSorted((a, b) => (a.name < b.name ? -1 : 1)) };
   const sections = [
@@ -29,6 +31,15 @@ export function renderCheck(checked: CheckResult): string {
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join("\n"))
     .join("\n\n");
+}
+
+/** Most often a server's tool set was named without its tasks, or the other way round. */
+function nothingCovered(pairs: PairCheck[]): string {
+  return [
+    "Failed: the files are valid, but no tool set covers any of the scenarios:",
+    ...[...new Set(pairs.flatMap(({ reason }) => reason ?? []))].flatMap((reason) => wrapped(reason, "  ")),
+    "Name a tool set and its scenarios together, as in: tooltrial check toolset.yaml tasks.yaml",
+  ].join("\n");
 }
 
 function toolsetTable({ toolsets }: CheckResult): string[] {
@@ -97,16 +108,12 @@ function verdict({ toolsets, passed, seeds }: CheckResult): string {
   const pairs = toolsets.flatMap((toolset) => toolset.pairs);
   const count = (wanted: PairCheck["status"]): number => pairs.filter(({ status }) => status === wanted).length;
   const failed = pairs.filter(isFailure).length;
-  if (!passed) {
-    return failed === 0
-      ? "Failed: the files are valid, but no tool set covers any of the scenarios."
-      : `Failed: ${failed} of ${pairs.length - count("uncovered")} covered pairs cannot be solved.`;
-  }
+  if (!passed) return `Failed: ${failed} of ${pairs.length - count("uncovered")} covered pairs cannot be solved.`;
   const range = seeds.length === 1 ? `seed ${seeds[0]}` : `seeds ${seeds[0]} to ${seeds.at(-1)}`;
   const parts = [
     count("solved") > 0 &&
       `reference solves ${count("solved")} of ${count("solved") + count("overflow")} covered pairs on ${range}`,
-    count("overflow") > 0 && `${count("overflow")} overflow the context`,
+    count("overflow") > 0 && `the context overflows in ${count("overflow")}`,
     count("fits") > 0 &&
       `tasks fit their tools in ${count("fits")} of ${count("fits")} pairs, and no tool was called for them`,
   ];

@@ -32,3 +32,13 @@ test.each([
 ])("%s names the flag that the file needs", async (line, message) => {
   expect(await refusal(line)).toBe(`error: ${message}`);
 });
+
+test.each(["check heap-leak", "check results"])("%s points to the flags that take names and folders", async (line) => {
+  expect(await refusal(line)).toContain("Give a folder or a bundled name to --scenarios or --toolsets.");
+});
+
+test("check of tasks alone says in three lines that it needs their tool set", async () => {
+  const { code, stdout } = await tooltrial(["check", "tasks.yaml"], { cwd: writeFiles(tempFolder(), FILES) });
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/^Failed.*\n {2}a task needs a tool set with a server or a snapshot\nName a tool set.*\n$/);
+});

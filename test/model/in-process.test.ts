@@ -45,6 +45,7 @@ describe("a chat template", () => {
 
   test.each([
     ["takes a system message", TURN, "^[system: Rules.][user: Task.]"],
+    ["can think", `${TURN}{% if enable_thinking is not false %}<think>{% endif %}`, "^[system: Rules.][user: Task.]"],
     ["drops one", `{% if m.role != "system" %}${TURN}{% endif %}`, "^[user: Rules.\n\nTask.]"],
     [
       "refuses one",

@@ -42,6 +42,8 @@ export function compileTemplate(source: string, tokens: { bos: string; eos: stri
     template.render({
       messages,
       add_generation_prompt: true,
+      // As on Ollama and llama-server.
+      enable_thinking: false,
       bos_token: tokens.bos,
       eos_token: tokens.eos,
       // Llama's templates print today's date unless given one, and a prompt must not change overnight.

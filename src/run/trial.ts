@@ -1,7 +1,7 @@
 import { REFERENCE_IDENTITY, referenceModel } from "../baseline/reference.js";
 import type { ServerFootprints } from "../footprint/servers.js";
 import { openModel } from "../model/open.js";
-import type { Model } from "../model/types.js";
+import { type Model, ModelError } from "../model/types.js";
 import type { Episode } from "../score/episode.js";
 import { openToolset } from "../toolset/open.js";
 import type { ToolProvider } from "../toolset/provider.js";
@@ -56,7 +56,7 @@ export async function openTrial(
     checkTasks(tasks, live, warn);
 
     for (const spec of opened.models ? [] : modelSpecs(settings)) {
-      models.push(spec === "reference" ? undefined : await openModel(spec, { ...settings, signal }, warn));
+      models.push(spec === "reference" ? undefined : await openOrOfferOthers(spec, { ...settings, signal }, warn));
     }
     const identities = models.map((model) => model?.identity ?? REFERENCE_IDENTITY);
     refuseNamesakes(identities.map(nameOf), "models", "Run them into separate folders.");
@@ -87,6 +87,21 @@ export async function openTrial(
   } catch (error) {
     await close();
     throw error;
+  }
+}
+
+/** Someone who named no model may not know that there are others. */
+async function openOrOfferOthers(spec: string, settings: Settings, warn: (text: string) => void): Promise<Model> {
+  try {
+    return await openModel(spec, settings, warn);
+  } catch (error) {
+    if (settings.model.length > 0 || !(error instanceof ModelError)) throw error;
+    const others =
+      "--model also takes openai:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, and reference, a script that needs no model.";
+    throw new ModelError(`${error.message}\n${spec} is only the default. ${others}`, {
+      fatal: error.fatal,
+      cause: error,
+    });
   }
 }
 

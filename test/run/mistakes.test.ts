@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
+import { loopback } from "../support/loopback.js";
 
 const FILES = {
   "results/terse/run.json": "{}",
@@ -41,4 +42,13 @@ test("check of tasks alone says in three lines that it needs their tool set", as
   const { code, stdout } = await tooltrial(["check", "tasks.yaml"], { cwd: writeFiles(tempFolder(), FILES) });
   expect(code).toBe(1);
   expect(stdout).toMatch(/^Failed.*\n {2}a task needs a tool set with a server or a snapshot\nName a tool set.*\n$/);
+});
+
+test("the other back ends are offered only when the missing model is the default", async () => {
+  const server = await loopback(() => ({ status: 404, body: "" }));
+  const run = (...args: string[]) =>
+    tooltrial(["run", "--scenarios", "heap-leak", ...args], { env: { OLLAMA_HOST: server.origin } });
+  expect(await run()).toMatchObject({ code: 4, stderr: expect.stringContaining("is only the default") });
+  expect(await run("--model", "ollama:x")).toMatchObject({ code: 4, stderr: expect.not.stringContaining("default") });
+  await server.close();
 });

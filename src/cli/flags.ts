@@ -4,7 +4,10 @@ import { type Command, Option } from "commander";
 
 export function addModelFlags(command: Command): Command {
   return command
-    .option("--model <spec...>", "ollama:NAME, openai:NAME, gguf:FILE, hf:OWNER/REPO:QUANT or reference")
+    .option(
+      "--model <spec...>",
+      "ollama:NAME, openai:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or reference, a script that needs no model",
+    )
     .option("--base-url <url>", "the address of the model's server")
     .option("--calls <mode>", "auto, native, prompted or constrained (default: auto)")
     .option("--temperature <n>", "(default: 0.7)")
@@ -18,7 +21,10 @@ export function addModelFlags(command: Command): Command {
 
 export function addRunFlags(command: Command): Command {
   command
-    .option("--scenarios <x...>", "files, folders or bundled names (default: incidents)")
+    .option(
+      "--scenarios <x...>",
+      "files, folders, bundled names, or easy, medium, hard, questions (default: incidents)",
+    )
     .option("--toolsets <x...>", "the designs to compare, the base first (default: naive compact)");
   return addModelFlags(command)
     .option("--seeds <n>", "episodes for each scenario and arm (default: 3)")

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../input/errors.js";
 import type { Model } from "../model/types.js";
+import { DEFAULT_MODEL } from "../run/inputs.js";
 import { type RunHooks, runTrial } from "../run/run.js";
 import { loadSettings, type Settings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
@@ -12,6 +13,7 @@ export function define(command: Command): void {
     .option("--dry-run", "say what would be played, and what it could detect")
     .option("--shard <i/n>", "play one of N parts of the run")
     .option("--queue <url>", "hand the episodes to workers through Redis")
+    .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)
     .allowExcessArguments()
     .action(async (flags: { dryRun?: boolean; queue?: string }) => {
       const [stray] = command.args;

@@ -44,7 +44,10 @@ const WORDS: Record<MistakeKind, [did: string, fix: string]> = {
     "saw the evidence and still chose wrongly",
     "Make it stand out: return fewer records, or summarise them.",
   ],
-  no_call: ["answered without calling a tool", "Say in the first tool's description that work starts there."],
+  no_call: [
+    "answered without calling a tool",
+    "Say in the first tool's description that work starts there, or try --calls constrained.",
+  ],
   no_evidence: [
     "went wrong only in stopping before any evidence",
     "Let each result say where to look next, or shorten the way by merging look-ups.",

@@ -41,7 +41,9 @@ export function mistakesOf(episode: Episode): Mistake[] {
   const needless =
     kind === "question" && evidenceStep === undefined ? calls.find(({ tool }) => tool !== "") : undefined;
   if (needless) found.push({ kind: "needless_call", tool: shortened(needless.tool) });
-  if (ending !== "answered" && ending !== "error") found.push({ kind: ending });
+  // No result was read, so no change to the results would help.
+  if (ending === "gave_up" && calls.length === 0) found.push({ kind: "no_call" });
+  else if (ending !== "answered" && ending !== "error") found.push({ kind: ending });
   if (!episode.solved && closing && typeof evidenceStep === "number") found.push({ kind: misdiagnosis(closing) });
   if (!episode.solved && found.length === 0) found.push(lastResort(episode));
   return [...groupBy(found, identity).values()].map(([first]) => first);

@@ -265,3 +265,14 @@ it("says that a run is unfinished, rather than ask for more seeds", async () => 
   expect(text).toContain("the run is unfinished, with 8 episodes still to play.");
   expect(text).not.toContain("would help");
 });
+
+it("does not advise changing the results for a model that never called a tool", async () => {
+  const { summary } = await report(
+    arm("base", "00", () => ({ ending: "gave_up", calls: [] })),
+    arm("head", "00", () => ({ ending: "gave_up" })),
+  );
+  expect(summary.arms.map(({ advice }) => advice)).toEqual([
+    [expect.stringMatching(/without calling a tool.*--calls constrained/)],
+    [expect.stringContaining("Name the next tool in each result")],
+  ]);
+});

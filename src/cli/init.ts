@@ -20,7 +20,7 @@ export function define(command: Command): void {
     .option("--server <name>", "which server of the config")
     .option("--env <name[=value]>", "a variable for the command; may be repeated", gather)
     .option("--header <name: value>", "a header for the URL; may be repeated", gather)
-    .option("--name <name>", "the tool set's name (default: from the server)")
+    .option("--name <name>", "the tool set's name (default: from the config entry, URL, command or folder)")
     .option("--dir <dir>", "where the tool set, snapshot and tasks go (default: tooltrial)")
     .option("--force", "replace files that exist")
     .option("--tool-timeout <time>", "the most that the server may take to start and list its tools (default: 60s)")

@@ -40,7 +40,9 @@ export async function openSides(
     await close();
     return openSides(toolsets, { ...options, renames: [...options.renames, ...found] });
   }
-  for (const warning of [...base.warnings, ...head.warnings]) options.warn?.(warning);
+  const ofHead = head.warnings.map((warning) => warning.slice(head.toolset.name.length));
+  const onlyOfBase = base.warnings.filter((warning) => !ofHead.includes(warning.slice(base.toolset.name.length)));
+  for (const warning of [...onlyOfBase, ...head.warnings]) options.warn?.(warning);
   return { sides: { base, head }, renames: options.renames, close };
 }
 

@@ -96,7 +96,7 @@ function behaviourSections(behaviour: Behaviour): Section[] {
       title: "Never solved by base, so no drop can show there",
       items: rows(behaviour.neverSolved).map((row) => `${row.name}: 0/${row.pairs}`),
     },
-    { title: "Changed tools that no scenario covers", items: behaviour.uncoveredTools },
+    { title: "Changed tools that no scenario exercised", items: behaviour.uncoveredTools },
   ];
 }
 

@@ -6,13 +6,14 @@ import type { Matcher } from "../scenario/task.js";
 export function argumentMatches(matcher: Matcher, value: unknown): boolean {
   if (value === undefined) return matcher.optional === true;
   const { equals, any_of: anyOf, contains, matches, between } = matcher;
-  const same = (wanted: unknown): boolean => canonicalJson(wanted) === canonicalJson(value);
-  const texts = [value].flat().filter((item) => typeof item === "string");
+  // An accent is the same whether an editor saved it as one character or two.
+  const same = (wanted: unknown): boolean => canonicalJson(wanted).normalize() === canonicalJson(value).normalize();
+  const texts = [value].flat().flatMap((item) => (typeof item === "string" ? [item.normalize()] : []));
   return (
     (equals === undefined || same(equals)) &&
     (anyOf === undefined || anyOf.some(same)) &&
-    (contains === undefined || texts.some((text) => text.includes(contains))) &&
-    (matches === undefined || texts.some((text) => matchesPattern(matches, text))) &&
+    (contains === undefined || texts.some((text) => text.includes(contains.normalize()))) &&
+    (matches === undefined || texts.some((text) => matchesPattern(matches.normalize(), text))) &&
     (between === undefined || (typeof value === "number" && value >= between[0] && value <= between[1]))
   );
 }
@@ -29,7 +30,7 @@ export function answerMatches(matcher: Matcher, answer: string): boolean {
     (equals === undefined || same(equals)) &&
     (anyOf === undefined || anyOf.some(same)) &&
     (contains === undefined || fold(answer).includes(fold(contains))) &&
-    (matches === undefined || matchesPattern(matches, answer.trim(), "i")) &&
+    (matches === undefined || matchesPattern(matches.normalize(), answer.normalize().trim(), "i")) &&
     (between === undefined || (numbers.size === 1 && argumentMatches({ between }, [...numbers][0])))
   );
 }

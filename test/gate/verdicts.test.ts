@@ -25,7 +25,7 @@ test("a harmless rewording passes, and the gate says what it could not see", asy
   expect(code).toBe(0);
   expect(stdout).toContain(`get_owner: description "${OWNER.description}" → "Says who is a service's owner."`);
   expect(stdout).toMatch(
-    /Never solved by base.*\n {2}port: 0\/\d+\n\nChanged tools that no scenario covers\n {2}get_hours\n/,
+    /Never solved by base.*\n {2}port: 0\/\d+\n\nChanged tools that no scenario exercised\n {2}get_hours\n/,
   );
   expect(stdout).toMatch(/\nPASS: /);
   expect(result).toMatchObject({ verdict: "pass", reason: "no_worse", behaviour: { worse: [], scripted: false } });

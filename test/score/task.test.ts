@@ -54,6 +54,7 @@ test.each([
   [{ any_of: [10, 20], optional: true }, 30, false],
   [{ contains: "OWN" }, ["a", "OWNERS"], true],
   [{ matches: "^a.c$" }, "abcd", false],
+  [{ equals: "cafe\u0301", contains: "e\u0301", matches: "e\u0301$" }, "caf\u00e9", true],
   [{ between: [1, 5] }, 5, true],
 ])("the matcher %j on the argument %j", (matcher, value, holds) => {
   expect(argumentMatches(matcher, value)).toBe(holds);

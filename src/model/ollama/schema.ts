@@ -23,8 +23,11 @@ export function ollamaSchema(schema: JsonObject): { shown: JsonObject; dropped: 
       dropped.push(`${path.slice(0, -1)} (${node} is sent as {})`);
       return {};
     }
-    // `$schema` only names the dialect, so the model loses nothing with it.
-    for (const key of Object.keys(node)) if (!keys.includes(key) && key !== "$schema") dropped.push(path + key);
+    for (const [key, value] of Object.entries(node)) {
+      // Nearly every generated schema has these two, and they name no value that a model should send.
+      const routine = key === "$schema" || (key === "additionalProperties" && value === false);
+      if (!keys.includes(key) && !routine) dropped.push(path + key);
+    }
     const kept = Object.fromEntries(keys.filter((key) => key in node).map((key) => [key, node[key]]));
     return mapChildren(kept, (child, step) => keep(child, PROPERTY_KEYS, path + step));
   };

@@ -27,7 +27,8 @@ export function referenceModel(
       request.signal?.throwIfAborted();
       const { messages, tools } = request;
       let prompt = 0;
-      for (const { text } of promptedMessages(messages, promptedSection(tools, finishOf(tools, false)))) {
+      const finish = finishOf(tools, false);
+      for (const { text } of promptedMessages(messages, promptedSection(tools, finish), finish)) {
         // The beginning of a huge result is enough to show that it does not fit.
         const start = await countTokens(text.slice(0, settings.contextSize * 5));
         prompt += start > settings.contextSize ? start : await countTokens(text);

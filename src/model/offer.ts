@@ -45,7 +45,7 @@ export function offerOf(tools: ToolDefinition[], mode: CallMode): Offer {
     ownNames: new Map(),
     wrapsAnswer: finish === "answer",
     chatRequest: ({ messages, answerSchema, seed, signal }) => ({
-      messages: promptedMessages(messages, section),
+      messages: promptedMessages(messages, section, finish),
       schema: answerSchema ?? schema,
       schemaOptional: answerSchema !== undefined,
       seed,

@@ -9,6 +9,13 @@ const FINISH: Record<Finish, string> = {
   answer: '\nWhen you can answer the user, or need no tool, reply with {"answer": "<your answer>"} instead.',
 };
 
+/** Follows the results of a step. Without it, a small model that has its answer goes on calling until the step limit. */
+export const AFTER_RESULTS: Record<Finish, string> = {
+  tool: "",
+  text: "Now answer my question in plain text. Call another tool only if you cannot answer yet.",
+  answer: 'Now answer my question with {"answer": "<your answer>"}. Call another tool only if you cannot answer yet.',
+};
+
 /** Follows the system text. `definitions` holds one tool a line. */
 export function toolsSection(definitions: string, finish: Finish): string {
   return `You have these tools:

@@ -1,6 +1,6 @@
 import type { ToolDefinition } from "../mcp/types.js";
 import type { ChatMessage } from "./backend.js";
-import { type Finish, resultText, toolsSection } from "./prompted-wording.js";
+import { AFTER_RESULTS, type Finish, resultText, toolsSection } from "./prompted-wording.js";
 import type { Message } from "./types.js";
 
 /** An investigation ends by this tool. Where it is not on offer, the model has to be able to answer plainly. */
@@ -24,7 +24,7 @@ export function promptedSection(tools: ToolDefinition[], finish: Finish): string
 }
 
 /** A conversation that any chat template accepts: one system message, then user and assistant strictly in turn. */
-export function promptedMessages(messages: Message[], section: string): ChatMessage[] {
+export function promptedMessages(messages: Message[], section: string, finish: Finish): ChatMessage[] {
   const chat: ChatMessage[] = [];
   const add = (role: "system" | "user" | "assistant", text: string): void => {
     const last = chat.at(-1);
@@ -33,9 +33,12 @@ export function promptedMessages(messages: Message[], section: string): ChatMess
   };
   for (const message of messages) if (message.role === "system") add("system", message.text);
   if (section !== "") add("system", section);
-  for (const message of messages) {
-    if (message.role === "tool") add("user", resultText(message));
-    else if (message.role !== "system") add(message.role, message.text);
+  for (const [index, message] of messages.entries()) {
+    if (message.role === "tool") {
+      add("user", resultText(message));
+      const modelIsNext = (messages[index + 1]?.role ?? "assistant") === "assistant";
+      if (modelIsNext && AFTER_RESULTS[finish] !== "") add("user", AFTER_RESULTS[finish]);
+    } else if (message.role !== "system") add(message.role, message.text);
   }
   return chat;
 }

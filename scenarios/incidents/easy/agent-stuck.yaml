@@ -15,6 +15,8 @@ incident:
 timeline:
   - { at: -6m, on: worker, log: system, level: error, every: 45s, evidence: true,
       message: 'monitoring agent: replaying stale queue.length data from yesterday' }
+  - { at: -6m, on: worker, log: worker, level: error, every: 45s, evidence: true,
+      message: 'metrics push refused: monitoring agent is stuck on stale data, queue.length is {{10..40}}' }
   - { at: -6m, on: worker, metric: queue.length, to: 700 }
   - { at: -50m..-10m, on: app, log: deploy, message: 'release {{version}} is live' }
 answer: { cause: monitoring_fault, on: worker }

@@ -99,8 +99,11 @@ describe("evidence counts only where the model can read it", () => {
     const pages = Array.from({ length: 40 }, (_, index) =>
       call("naive", world, "query_logs", { server_id, start: world.now / 1000 - 4 * 3600, page: index + 1 }),
     );
-    for (const { text, evidence } of pages) expect(evidence.length > 0).toBe(text.includes("Out of memory"));
-    expect(new Set(pages.map(({ evidence }) => evidence.length))).toEqual(new Set([0, 1]));
+    const marked = ["Out of memory: Killed", "exited with SIGKILL"];
+    for (const { text, evidence } of pages) {
+      expect(evidence).toHaveLength(marked.filter((line) => text.includes(line)).length);
+    }
+    expect(pages.map(({ evidence }) => evidence.length)).toEqual(expect.arrayContaining([0, 2]));
   });
 
   test.each([

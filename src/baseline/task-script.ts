@@ -1,4 +1,4 @@
-import { isJsonObject } from "../mcp/json.js";
+import { isRecord } from "../input/conform.js";
 import type { JsonObject, ToolDefinition } from "../mcp/types.js";
 import type { ModelRequest } from "../model/types.js";
 import type { ExpectedCall, Matcher, Task } from "../scenario/task.js";
@@ -58,12 +58,12 @@ function example(schema: JsonObject, depth: number): unknown {
   if (given !== undefined) return given;
   const [type] = [schema.type].flat();
   if (type === "object") return exampleObject(schema, depth);
-  if (type === "array") return schema.minItems && isJsonObject(schema.items) ? [example(schema.items, depth)] : [];
+  if (type === "array") return schema.minItems && isRecord(schema.items) ? [example(schema.items, depth)] : [];
   if (type === "integer" || type === "number") return schema.minimum ?? 1;
   return type === "boolean" ? false : "example";
 }
 
 function propertyOf(schema: JsonObject, name: string): JsonObject {
-  const property = isJsonObject(schema.properties) ? own(schema.properties, name) : undefined;
-  return isJsonObject(property) ? property : {};
+  const property = isRecord(schema.properties) ? own(schema.properties, name) : undefined;
+  return isRecord(property) ? property : {};
 }

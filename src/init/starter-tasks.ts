@@ -1,5 +1,5 @@
 import { Document, isMap, isSeq, visit } from "yaml";
-import { isJsonObject } from "../mcp/json.js";
+import { isRecord } from "../input/conform.js";
 import { argumentProblem } from "../mcp/schema.js";
 import { isReadOnly } from "../mcp/tool-list.js";
 import type { JsonObject, ToolDefinition } from "../mcp/types.js";
@@ -40,7 +40,7 @@ export function starterTasks(tools: ToolDefinition[], allow: string[]): { text: 
     let name = fileNameFor(tool.name).replace(/[_.]/g, "-").toLowerCase();
     while (names.has(name)) name += "-2";
     names.add(name);
-    const expected = Object.entries(args).map(([key, value]) => [key, isJsonObject(value) ? { equals: value } : value]);
+    const expected = Object.entries(args).map(([key, value]) => [key, isRecord(value) ? { equals: value } : value]);
     const call = { tool: tool.name, arguments: expected.length > 0 ? Object.fromEntries(expected) : undefined };
     return { name, prompt: promptFor(tool, args), expect: { calls: [call] } };
   });
@@ -49,7 +49,7 @@ export function starterTasks(tools: ToolDefinition[], allow: string[]): { text: 
 
 /** A schema may require an argument that it never describes, which a task cannot expect. */
 function declaresAll({ inputSchema: { properties } }: ToolDefinition, args: JsonObject): boolean {
-  return Object.keys(args).every((key) => isJsonObject(properties) && Object.hasOwn(properties, key));
+  return Object.keys(args).every((key) => isRecord(properties) && Object.hasOwn(properties, key));
 }
 
 function promptFor({ name, description = "" }: ToolDefinition, args: JsonObject): string {
@@ -68,7 +68,7 @@ function exampleArguments(tool: ToolDefinition): JsonObject {
   const example = exampleOf(tool.inputSchema, tool.inputSchema, 0);
   const wantsFolder = (key: string): boolean =>
     isReadOnly(tool) && /path|dir|folder/i.test(key) && /dir|folder|search/i.test(`${tool.name} ${key}`);
-  const entries = Object.entries(isJsonObject(example) ? example : {});
+  const entries = Object.entries(isRecord(example) ? example : {});
   return Object.fromEntries(
     entries.map(([key, value]) => [key, value === "example" && wantsFolder(key) ? "." : value]),
   );
@@ -76,20 +76,20 @@ function exampleArguments(tool: ToolDefinition): JsonObject {
 
 /** A small value that is likely to fit. Only what is required is filled in. */
 function exampleOf(schema: unknown, root: JsonObject, depth: number): unknown {
-  if (!isJsonObject(schema) || depth > MAX_DEPTH) return "example";
+  if (!isRecord(schema) || depth > MAX_DEPTH) return "example";
   const inner = (next: unknown): unknown => exampleOf(next, root, depth + 1);
   const first = (list: unknown): unknown => (Array.isArray(list) ? list[0] : undefined);
   const given = schema.const ?? first(schema.examples) ?? schema.default ?? first(schema.enum);
   if (given !== undefined && given !== null && depth > 0) return given;
   if (typeof schema.$ref === "string") {
     const path = schema.$ref.split("/").slice(1);
-    return inner(path.reduce<unknown>((node, key) => (isJsonObject(node) ? node[key] : undefined), root));
+    return inner(path.reduce<unknown>((node, key) => (isRecord(node) ? node[key] : undefined), root));
   }
   const branch = first(schema.anyOf ?? schema.oneOf ?? schema.allOf);
   const type = [schema.type].flat().find((candidate) => candidate !== "null");
   if (type === undefined && branch !== undefined) return inner(branch);
   if (type === "object") {
-    const properties = isJsonObject(schema.properties) ? schema.properties : {};
+    const properties = isRecord(schema.properties) ? schema.properties : {};
     const required = Array.isArray(schema.required) ? schema.required.map(String) : [];
     return Object.fromEntries(required.map((key) => [key, inner(properties[key])]));
   }

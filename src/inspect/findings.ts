@@ -1,4 +1,4 @@
-import { isJsonObject } from "../mcp/json.js";
+import { isRecord } from "../input/conform.js";
 import type { JsonObject, OfferedTool } from "../mcp/types.js";
 import { ollamaSchema } from "../model/ollama/schema.js";
 import { renamedTools } from "../model/tool-names.js";
@@ -72,9 +72,9 @@ function note(applies: unknown, rule: Finding["rule"], message: string): Note[] 
 }
 
 function argumentsOf({ inputSchema: { properties } }: OfferedTool): [name: string, schema: JsonObject][] {
-  return Object.entries(isJsonObject(properties) ? properties : {}).map(([name, schema]) => [
+  return Object.entries(isRecord(properties) ? properties : {}).map(([name, schema]) => [
     name,
-    isJsonObject(schema) ? schema : {},
+    isRecord(schema) ? schema : {},
   ]);
 }
 

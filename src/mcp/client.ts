@@ -1,6 +1,6 @@
 import { Client, ProtocolError, SdkError, SdkErrorCode, type Transport } from "@modelcontextprotocol/client";
 import { z } from "zod";
-import { isJsonObject } from "./json.js";
+import { isRecord } from "../input/conform.js";
 import { parameterHeaders } from "./parameter-headers.js";
 import { listAllTools } from "./tool-list.js";
 import type { JsonObject, ToolDefinition } from "./types.js";
@@ -27,7 +27,7 @@ export interface McpClient {
 }
 
 // The SDK's own result schemas throw away a whole list or result over one odd field.
-const anyResult = z.custom<JsonObject>(isJsonObject);
+const anyResult = z.custom<JsonObject>(isRecord);
 
 export async function connectClient(transport: Transport, options: ClientOptions): Promise<McpClient> {
   const client = new Client(

@@ -1,4 +1,4 @@
-import { isJsonObject } from "./json.js";
+import { isRecord } from "../input/conform.js";
 import type { JsonObject } from "./types.js";
 
 const EMPTY_RESULT = "(no output)";
@@ -14,7 +14,7 @@ export function resultText(result: JsonObject): string {
 /** Whether the result's data is in `structuredContent` with no text to repeat it. */
 export function isStructuredOnly(result: JsonObject): boolean {
   if (result.structuredContent === undefined || result.structuredContent === null) return false;
-  return !blocksOf(result).some((block) => isJsonObject(block) && block.type === "text" && block.text !== "");
+  return !blocksOf(result).some((block) => isRecord(block) && block.type === "text" && block.text !== "");
 }
 
 function blocksOf({ content }: JsonObject): unknown[] {
@@ -22,10 +22,10 @@ function blocksOf({ content }: JsonObject): unknown[] {
 }
 
 function blockText(block: unknown): string {
-  if (!isJsonObject(block)) return plain(block);
+  if (!isRecord(block)) return plain(block);
   if (block.type === "text") return plain(block.text);
   if (block.type === "resource_link") return placeholder("resource link", block.name, block.uri, block.description);
-  if (block.type === "resource" && isJsonObject(block.resource)) {
+  if (block.type === "resource" && isRecord(block.resource)) {
     const { text, uri, mimeType } = block.resource;
     return typeof text === "string" ? text : placeholder("binary resource", uri, mimeType);
   }

@@ -1,14 +1,14 @@
-import { isJsonObject } from "./json.js";
+import { isRecord } from "../input/conform.js";
 import type { JsonObject } from "./types.js";
 
 /** The 2026 protocol has a client repeat each argument marked `x-mcp-header` in an HTTP header. */
 export function parameterHeaders(schema: JsonObject, args: JsonObject): Record<string, string> {
   const headers: Record<string, string> = {};
-  for (const [name, property] of Object.entries(isJsonObject(schema.properties) ? schema.properties : {})) {
-    if (!isJsonObject(property)) continue;
+  for (const [name, property] of Object.entries(isRecord(schema.properties) ? schema.properties : {})) {
+    if (!isRecord(property)) continue;
     const value = args[name];
     const header = property["x-mcp-header"];
-    if (isJsonObject(value)) Object.assign(headers, parameterHeaders(property, value));
+    if (isRecord(value)) Object.assign(headers, parameterHeaders(property, value));
     else if (typeof header === "string" && ["string", "number", "boolean"].includes(typeof value)) {
       headers[`Mcp-Param-${header}`] = encode(String(value));
     }

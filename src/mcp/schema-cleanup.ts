@@ -1,5 +1,5 @@
 import { unescape as decodeLeniently } from "node:querystring";
-import { isJsonObject } from "./json.js";
+import { isRecord } from "../input/conform.js";
 import type { JsonObject } from "./types.js";
 
 const HOLD_SCHEMAS = new Set([
@@ -32,7 +32,7 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
     if (NUMBERS.test(key) && typeof value !== "number") return "is not a number";
     if (key === "uniqueItems" && typeof value !== "boolean") return "is not true or false";
     if (key === "format" && typeof value !== "string") return "is not text";
-    if (NAME_SCHEMAS.has(key) && !isJsonObject(value)) return "is not a mapping";
+    if (NAME_SCHEMAS.has(key) && !isRecord(value)) return "is not a mapping";
     if (HOLD_SCHEMAS.has(key) && ![value].flat().every(isSchema)) return "is not a schema";
     return undefined;
   }
@@ -41,7 +41,7 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
 
   function clean(node: unknown): unknown {
     if (Array.isArray(node)) return node.map(clean);
-    if (!isJsonObject(node)) return node;
+    if (!isRecord(node)) return node;
     const entries = Object.entries(node).flatMap(([key, value]): [string, unknown][] => {
       if (key === "$schema" || key === "$async" || key === "id") return [];
       if (key === "nullable" && (node.type === undefined || value !== true)) return [];
@@ -55,7 +55,7 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
         skipped.add(`${key} ${JSON.stringify(value)} ${reason}`);
         return [];
       }
-      if (NAME_SCHEMAS.has(key) && isJsonObject(value)) {
+      if (NAME_SCHEMAS.has(key) && isRecord(value)) {
         return [[key, Object.fromEntries(Object.entries(value).map(([name, schema]) => [name, cleanNamed(schema)]))]];
       }
       return [[key, HOLD_SCHEMAS.has(key) ? clean(value) : value]];
@@ -80,7 +80,7 @@ function resolves(root: JsonObject, reference: unknown): boolean {
 }
 
 function isSchema(value: unknown): boolean {
-  return isJsonObject(value) || typeof value === "boolean";
+  return isRecord(value) || typeof value === "boolean";
 }
 
 function isPattern(value: unknown): boolean {

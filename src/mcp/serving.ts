@@ -1,5 +1,5 @@
 import type { Server } from "@modelcontextprotocol/server";
-import { isJsonObject } from "./json.js";
+import { isRecord } from "../input/conform.js";
 import { createServer, type ServerExtras } from "./server.js";
 import type { ToolService } from "./types.js";
 
@@ -15,6 +15,6 @@ export function createServingServer({ service, extras }: Serving): Server {
 
 /** The id that an error about this message should carry. */
 export function requestIdOf(message: unknown): string | number | null {
-  const id = isJsonObject(message) ? message.id : undefined;
+  const id = isRecord(message) ? message.id : undefined;
   return typeof id === "string" || typeof id === "number" ? id : null;
 }

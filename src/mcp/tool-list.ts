@@ -1,4 +1,4 @@
-import { isJsonObject } from "./json.js";
+import { isRecord } from "../input/conform.js";
 import { type JsonObject, ServerError, type ToolDefinition } from "./types.js";
 
 const MAX_PAGES = 1000;
@@ -36,29 +36,27 @@ export function readTools(items: unknown[], warn: (text: string) => void): ToolD
   const repeated = new Set<string>();
   const strict = "Strict clients lose every tool of the server over this.";
   for (const item of items) {
-    if (!isJsonObject(item) || typeof item.name !== "string" || item.name === "") {
+    if (!isRecord(item) || typeof item.name !== "string" || item.name === "") {
       warn(`A tool with no name is left out. ${strict}`);
       continue;
     }
     const { name, description, inputSchema, outputSchema, annotations } = item;
-    if (!isJsonObject(inputSchema) || inputSchema.type !== "object") {
-      const defect = isJsonObject(inputSchema)
-        ? 'inputSchema lacks type: "object" at its root'
-        : "inputSchema is missing";
+    if (!isRecord(inputSchema) || inputSchema.type !== "object") {
+      const defect = isRecord(inputSchema) ? 'inputSchema lacks type: "object" at its root' : "inputSchema is missing";
       warn(`Tool "${name}" is left out: its ${defect}. ${strict}`);
     } else if (tools.has(name)) {
       repeated.add(name);
     } else {
       const tool: ToolDefinition =
         typeof description === "string" ? { name, description, inputSchema } : { name, inputSchema };
-      if (isJsonObject(outputSchema)) tool.outputSchema = outputSchema;
-      if (isJsonObject(annotations)) tool.annotations = annotations;
+      if (isRecord(outputSchema)) tool.outputSchema = outputSchema;
+      if (isRecord(annotations)) tool.annotations = annotations;
       for (const key of ["description", "outputSchema", "annotations"] as const) {
         if (item[key] !== undefined && tool[key] === undefined) {
           warn(`The ${key} of tool "${name}" has the wrong type and is ignored. ${strict}`);
         }
       }
-      if (isJsonObject(item.execution) && item.execution.taskSupport === "required") {
+      if (isRecord(item.execution) && item.execution.taskSupport === "required") {
         warn(`Tool "${name}" runs only as an MCP task, which tooltrial does not start, so a call to it gets an error.`);
       }
       tools.set(name, tool);

@@ -1,5 +1,5 @@
+import { isRecord } from "../input/conform.js";
 import type { JsonObject, ToolDefinition } from "../mcp/types.js";
-import { isObject } from "./json.js";
 
 /** Past either bound a value is left unconstrained. References may form cycles, or fan out without end. */
 const MAX_DEPTH = 8;
@@ -27,7 +27,7 @@ function argumentsShape({ inputSchema: root }: ToolDefinition): JsonObject {
   let parts = 0;
 
   function shape(schema: unknown, depth: number): JsonObject {
-    if (!isObject(schema) || depth > MAX_DEPTH || ++parts > MAX_PARTS) return ANY;
+    if (!isRecord(schema) || depth > MAX_DEPTH || ++parts > MAX_PARTS) return ANY;
     const inner = (child: unknown): JsonObject => shape(child, depth + 1);
     if (typeof schema.$ref === "string") return inner(resolve(root, schema.$ref));
     if ("const" in schema && isScalar(schema.const)) return { const: schema.const };
@@ -46,8 +46,8 @@ function argumentsShape({ inputSchema: root }: ToolDefinition): JsonObject {
 
     // Keys that these keywords allow cannot be listed, and a grammar must not forbid a valid call.
     if (choices || schema.allOf || schema.patternProperties) return ANY_OBJECT;
-    if (!isObject(schema.properties) && (depth > 0 || schema.additionalProperties)) return ANY_OBJECT;
-    const properties = isObject(schema.properties) ? schema.properties : {};
+    if (!isRecord(schema.properties) && (depth > 0 || schema.additionalProperties)) return ANY_OBJECT;
+    const properties = isRecord(schema.properties) ? schema.properties : {};
     const keys = Object.keys(properties);
     const required = Array.isArray(schema.required) ? schema.required : [];
     if (required.some((key) => !keys.includes(key))) return ANY_OBJECT;
@@ -74,7 +74,7 @@ function resolve(root: JsonObject, reference: string): unknown {
   const [start, ...steps] = reference.split("/");
   if (start !== "#") return undefined;
   return steps.reduce<unknown>(
-    (node, step) => (isObject(node) ? node[step.replaceAll("~1", "/").replaceAll("~0", "~")] : undefined),
+    (node, step) => (isRecord(node) ? node[step.replaceAll("~1", "/").replaceAll("~0", "~")] : undefined),
     root,
   );
 }

@@ -1,9 +1,3 @@
-import type { JsonObject } from "../mcp/types.js";
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 /** Undefined for text that is not JSON. */
 export function parseJson(text: string): unknown {
   try {

@@ -1,8 +1,9 @@
+import { isRecord } from "../input/conform.js";
 import type { ChatReply, ChatRequest } from "./backend.js";
 import { type Attempt, malformed, withArguments } from "./calls/attempt.js";
 import { parseCalls } from "./calls/parse.js";
 import { splitReasoning } from "./calls/reasoning.js";
-import { isObject, parseJson } from "./json.js";
+import { parseJson } from "./json.js";
 import type { Carried } from "./native.js";
 import type { Offer } from "./offer.js";
 import type { Call, ModelRequest, ModelSettings, Reply } from "./types.js";
@@ -32,7 +33,7 @@ export function readReply(
   if (chat.mistake?.kind === "degenerate") return { ...reply, fault: "degenerate" };
   if (request.answerSchema === undefined) {
     const answer = offer.wrapsAnswer ? parseJson(reply.text) : undefined;
-    if (isObject(answer) && typeof answer.answer === "string" && !("name" in answer)) reply.text = answer.answer;
+    if (isRecord(answer) && typeof answer.answer === "string" && !("name" in answer)) reply.text = answer.answer;
     else addCalls(reply, chat, offer, request.messages.filter((message) => message.role === "assistant").length + 1);
   }
   if (reply.calls.length === 0 && reply.text.trim() === "") {

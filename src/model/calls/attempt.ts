@@ -1,5 +1,5 @@
+import { isRecord } from "../../input/conform.js";
 import type { JsonObject, ToolDefinition } from "../../mcp/types.js";
-import { isObject } from "../json.js";
 import type { Call } from "../types.js";
 import { MAX_NESTING, readWhole } from "./literal.js";
 
@@ -25,7 +25,7 @@ export function withArguments(name: string, given: unknown, raw?: string): Attem
   if (!withinNesting(value, MAX_NESTING)) {
     return malformed(name, raw ?? "", `its arguments are nested more than ${MAX_NESTING} deep`);
   }
-  if (name !== "" && isObject(value)) return { name, arguments: value };
+  if (name !== "" && isRecord(value)) return { name, arguments: value };
   const reason = value === undefined ? "its arguments are not valid JSON" : "its arguments are not a JSON object";
   const written = raw ?? (typeof given === "string" ? given : JSON.stringify(value));
   return malformed(name, written, name === "" ? "it names no tool" : reason);
@@ -46,17 +46,17 @@ export function attemptsIn(value: JsonObject, raw: string, offered: Offered, ann
   const argumentKey = ARGUMENT_KEYS.find((key) => key in value);
 
   if (nameKey === undefined) {
-    const wrapped = WRAPPER_KEYS.flatMap((key) => value[key]).filter(isObject);
+    const wrapped = WRAPPER_KEYS.flatMap((key) => value[key]).filter(isRecord);
     if (wrapped.length > 0) return wrapped.flatMap((inner) => attemptsIn(inner, raw, offered, announced));
     const [only = ""] = keys;
-    if (keys.length === 1 && offered.has(only) && isObject(value[only])) {
+    if (keys.length === 1 && offered.has(only) && isRecord(value[only])) {
       return [malformed(only, raw, 'it has no "name" and "arguments"')];
     }
     const named = Object.values(value).find((item) => typeof item === "string" && offered.has(item));
     if (named !== undefined && (argumentKey !== undefined || "action" in value)) {
       return [malformed(named as string, raw, 'it has no "name"')];
     }
-    return isObject(value.arguments) ? [malformed("", raw, "it names no tool")] : [];
+    return isRecord(value.arguments) ? [malformed("", raw, "it names no tool")] : [];
   }
 
   const name = value[nameKey] as string;
@@ -66,7 +66,7 @@ export function attemptsIn(value: JsonObject, raw: string, offered: Offered, ann
     return [keys.length === 1 ? withArguments(name, {}, raw) : malformed(name, raw, 'it has no "arguments"')];
   }
   if (argumentKey === undefined) return [];
-  const shaped = argumentKey === "arguments" ? isObject(value.arguments) || others.length === 0 : false;
-  const call = shaped || (others.length === 0 && isObject(value[argumentKey]));
+  const shaped = argumentKey === "arguments" ? isRecord(value.arguments) || others.length === 0 : false;
+  const call = shaped || (others.length === 0 && isRecord(value[argumentKey]));
   return call ? [withArguments(name, value[argumentKey], raw)] : [];
 }

@@ -1,5 +1,5 @@
+import { isRecord } from "../../input/conform.js";
 import type { JsonObject } from "../../mcp/types.js";
-import { isObject } from "../json.js";
 import { type Attempt, attemptsIn, malformed, type Offered, withArguments } from "./attempt.js";
 import { type Cursor, eat, readPairs, readValue, readWhole, take } from "./literal.js";
 
@@ -52,7 +52,7 @@ export function readJsonCall(site: Site): Attempt[] {
   const { cursor, start, offered, announced } = site;
   cursor.at = start;
   const value = readValue(cursor, "json");
-  if (isObject(value)) {
+  if (isRecord(value)) {
     const attempts = attemptsIn(value, written(site), offered, announced);
     return attempts.length > 0 ? attempts : argumentsAfterName(site);
   }
@@ -111,7 +111,7 @@ export function readXmlCall(site: Site, name: string): Attempt[] {
     cursor.at = PARAMETER_END.exec(cursor.text)?.index ?? cursor.text.length;
     const text = cursor.text.slice(from, cursor.at).replace(/^\r?\n|\r?\n$/g, "");
     if (!eat(cursor, "</parameter>")) return [malformed(name, written(site), "a parameter is not closed")];
-    pairs.push([key, typed(text, isObject(properties) ? properties[key] : undefined)]);
+    pairs.push([key, typed(text, isRecord(properties) ? properties[key] : undefined)]);
   }
   if (!eat(cursor, "</function>")) return [malformed(name, written(site), "it does not end with </function>")];
   return [{ name, arguments: Object.fromEntries(pairs) }];
@@ -119,7 +119,7 @@ export function readXmlCall(site: Site, name: string): Attempt[] {
 
 /** This form has no types of its own, so text stays text wherever the schema allows it. */
 function typed(text: string, schema: unknown): unknown {
-  const options = isObject(schema) ? [schema, schema.anyOf, schema.oneOf].flat().filter(isObject) : [];
+  const options = isRecord(schema) ? [schema, schema.anyOf, schema.oneOf].flat().filter(isRecord) : [];
   const types = options.flatMap(typesOf);
   if (types.includes("null") && text === "null") return null;
   if (types.includes("string") || (types.length === 0 && !options.some((option) => "$ref" in option))) return text;

@@ -1,6 +1,6 @@
+import { isRecord } from "../../input/conform.js";
 import type { ToolDefinition } from "../../mcp/types.js";
 import type { ChatReply } from "../backend.js";
-import { isObject } from "../json.js";
 import type { HttpFailure } from "./transport.js";
 
 // Servers change these texts between versions, so they are matched loosely. The first kind that fits wins:
@@ -53,7 +53,7 @@ const SUSPECTS: Record<string, (value: unknown) => boolean> = {
 /** The keywords that are known to make a server refuse every request, as `pattern at tool.properties.title`. */
 export function suspectKeywords(tools: ToolDefinition[]): string[] {
   const within = (node: unknown, path: string, depth: number): string[] => {
-    if ((!isObject(node) && !Array.isArray(node)) || depth > 32) return [];
+    if ((!isRecord(node) && !Array.isArray(node)) || depth > 32) return [];
     return Object.entries(node).flatMap(([key, value]) =>
       Object.hasOwn(SUSPECTS, key) && SUSPECTS[key]?.(value)
         ? [`"${key}" at ${path}`]

@@ -1,5 +1,6 @@
 import { request as httpRequest, type IncomingHttpHeaders } from "node:http";
-import { isObject, parseJson } from "../json.js";
+import { isRecord } from "../../input/conform.js";
+import { parseJson } from "../json.js";
 
 const MAX_REPLY_MB = 32;
 
@@ -19,10 +20,10 @@ export class HttpFailure extends Error {
 /** Servers put an error's text in a string, an object, a list of objects, or JSON inside a string. */
 export function failureFrom(status: number, body: unknown, headers?: IncomingHttpHeaders): HttpFailure {
   const [first] = [body].flat();
-  const error = isObject(first) ? (first.error ?? first) : first;
-  if (!isObject(error)) {
+  const error = isRecord(first) ? (first.error ?? first) : first;
+  if (!isRecord(error)) {
     const nested = typeof error === "string" ? parseJson(error) : undefined;
-    return isObject(nested) ? failureFrom(status, nested, headers) : new HttpFailure(status, `${error}`, "", headers);
+    return isRecord(nested) ? failureFrom(status, nested, headers) : new HttpFailure(status, `${error}`, "", headers);
   }
   const text = error.message ?? error.detail;
   const code = [error.code, error.type, error.param].filter((part) => typeof part === "string").join(" ");

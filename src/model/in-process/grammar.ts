@@ -1,5 +1,5 @@
+import { isRecord } from "../../input/conform.js";
 import type { JsonObject } from "../../mcp/types.js";
-import { isObject } from "../json.js";
 
 /** White space is bounded so that a model cannot spend its whole reply on it. */
 const JSON_RULES = String.raw`
@@ -33,7 +33,7 @@ export function grammarFor(schema: JsonObject): string {
 }
 
 function ruleFor(schema: unknown, define: Define): string {
-  if (!isObject(schema)) return "value";
+  if (!isRecord(schema)) return "value";
   const either = (rules: string[]): string => (rules.length > 0 ? define(rules.join(" | ")) : "value");
   if ("const" in schema) return literal(schema.const);
   if (Array.isArray(schema.enum)) return either(schema.enum.map(literal));
@@ -44,15 +44,15 @@ function ruleFor(schema: unknown, define: Define): string {
     const item = ruleFor(schema.items, define);
     return define(`"[" gap (${item} ("," gap ${item})* gap)? "]"`);
   }
-  return schema.type === "object" || isObject(schema.properties) ? objectRule(schema, define) : "value";
+  return schema.type === "object" || isRecord(schema.properties) ? objectRule(schema, define) : "value";
 }
 
 /** Required properties first, then any of the others, each in the schema's order: as llama-server does it. */
 function objectRule(schema: JsonObject, define: Define): string {
   const { properties, additionalProperties } = schema;
-  if (!isObject(properties) && additionalProperties === undefined) return "object";
+  if (!isRecord(properties) && additionalProperties === undefined) return "object";
   const required = new Set(Array.isArray(schema.required) ? schema.required : []);
-  const members = Object.entries(isObject(properties) ? properties : {}).map(([key, value]) => ({
+  const members = Object.entries(isRecord(properties) ? properties : {}).map(([key, value]) => ({
     rule: define(`${literal(key)} ":" gap ${ruleFor(value, define)}`),
     required: required.has(key),
   }));

@@ -1,11 +1,12 @@
 import type { ChatRequest as OllamaRequest } from "ollama/browser";
 import { z } from "zod";
+import { isRecord } from "../../input/conform.js";
 import { didYouMean, InputError } from "../../input/errors.js";
 import type { JsonObject, ToolDefinition } from "../../mcp/types.js";
 import type { Backend, ChatMessage, ChatReply } from "../backend.js";
 import { serverAt, shownUrl } from "../http/server.js";
 import { failureFrom, HttpFailure, jsonFetch } from "../http/transport.js";
-import { isObject, memoise } from "../json.js";
+import { memoise } from "../json.js";
 import { functionOf } from "../native.js";
 import { ModelError, type ModelSettings } from "../types.js";
 import { clientFor, hasModel, ollamaHost, tagsSchema } from "./library.js";
@@ -121,7 +122,7 @@ function messageFor(message: ChatMessage): JsonObject {
 }
 
 function replyFrom(body: unknown, version: string | undefined): ChatReply {
-  if (isObject(body) && body.error) throw failureFrom(200, body);
+  if (isRecord(body) && body.error) throw failureFrom(200, body);
   const reply = replySchema.safeParse(body).data;
   if (reply === undefined) throw new HttpFailure(200, "the reply is not a chat response");
   const { content, thinking, tool_calls: calls } = reply.message;

@@ -1,5 +1,5 @@
+import { isRecord } from "../../input/conform.js";
 import type { JsonObject } from "../../mcp/types.js";
-import { isObject } from "../json.js";
 
 // Ollama reads a tool's schema into structs with only these fields, and writes them back in this order.
 const ROOT_KEYS = ["type", "$defs", "items", "required", "properties"];
@@ -7,7 +7,7 @@ const PROPERTY_KEYS = ["anyOf", "type", "items", "description", "enum", "propert
 
 function mapChildren(schema: JsonObject, map: (child: unknown, step: string) => unknown): JsonObject {
   const mapped = { ...schema };
-  if (isObject(schema.properties)) {
+  if (isRecord(schema.properties)) {
     const entries = Object.entries(schema.properties);
     mapped.properties = Object.fromEntries(entries.map(([name, child]) => [name, map(child, `${name}.`)]));
   }
@@ -19,7 +19,7 @@ function mapChildren(schema: JsonObject, map: (child: unknown, step: string) => 
 export function ollamaSchema(schema: JsonObject): { shown: JsonObject; dropped: string[] } {
   const dropped: string[] = [];
   const keep = (node: unknown, keys: string[], path: string): JsonObject => {
-    if (!isObject(node)) {
+    if (!isRecord(node)) {
       dropped.push(`${path.slice(0, -1)} (${node} is sent as {})`);
       return {};
     }
@@ -36,5 +36,5 @@ export function ollamaSchema(schema: JsonObject): { shown: JsonObject; dropped: 
 
 /** The whole schema, but for `true` and `false` as a property's schema, which Ollama answers with a 400. */
 export function acceptedSchema(schema: unknown): JsonObject {
-  return isObject(schema) ? mapChildren(schema, acceptedSchema) : {};
+  return isRecord(schema) ? mapChildren(schema, acceptedSchema) : {};
 }

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { isRecord } from "../../input/conform.js";
 import type { JsonObject } from "../../mcp/types.js";
 import type { ChatMessage, ChatReply } from "../backend.js";
 import { failureFrom, HttpFailure } from "../http/transport.js";
-import { isObject } from "../json.js";
 
 const count = z.number().int().nonnegative().optional().catch(undefined);
 const toolCall = z.looseObject({
@@ -66,11 +66,11 @@ export function messageFor(message: ChatMessage): JsonObject {
 
 export function replyFrom(body: unknown): ChatReply {
   // A gateway may answer 200 with an error, at the top or inside the choice.
-  const [first] = isObject(body) && Array.isArray(body.choices) ? body.choices : [body].flat();
-  if (isObject(first) && (first.error || first.finish_reason === "error")) throw failureFrom(200, first);
+  const [first] = isRecord(body) && Array.isArray(body.choices) ? body.choices : [body].flat();
+  if (isRecord(first) && (first.error || first.finish_reason === "error")) throw failureFrom(200, first);
   const completion = completionSchema.safeParse(body).data;
   if (completion === undefined) {
-    throw isObject(body) && body.error ? failureFrom(200, body) : new HttpFailure(200, "the reply holds no message");
+    throw isRecord(body) && body.error ? failureFrom(200, body) : new HttpFailure(200, "the reply holds no message");
   }
   const [{ message, finish_reason: finish }] = completion.choices;
   if (BROKEN_OFF.includes(finish ?? "")) throw new HttpFailure(503, `the server broke the reply off (${finish})`);

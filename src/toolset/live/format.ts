@@ -1,10 +1,10 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { z } from "zod";
+import { isRecord } from "../../input/conform.js";
 import type { Document } from "../../input/documents.js";
 import { InputError, type Problem } from "../../input/errors.js";
 import { hashOf } from "../../input/hash.js";
 import { problemAt, validate } from "../../input/validate.js";
-import { isJsonObject } from "../../mcp/json.js";
 import { looksSecret } from "./secrets.js";
 import { type Definitions, parseSnapshot } from "./snapshot.js";
 
@@ -77,12 +77,12 @@ export interface LiveToolset {
 
 /** Whether a document is a tool set over a real server, or a snapshot, as opposed to a simulated tool set. */
 export function isLiveDocument({ value }: Document): boolean {
-  return isJsonObject(value) && ("server" in value || "snapshot" in value || isSnapshot(value));
+  return isRecord(value) && ("server" in value || "snapshot" in value || isSnapshot(value));
 }
 
 export function isSnapshot(value: unknown): boolean {
-  if (!isJsonObject(value) || "name" in value || !Array.isArray(value.tools)) return false;
-  return value.tools.every(isJsonObject);
+  if (!isRecord(value) || "name" in value || !Array.isArray(value.tools)) return false;
+  return value.tools.every(isRecord);
 }
 
 /** `parent` is the tool set that the document extends. A key replaces the parent's, but overrides are merged. */
@@ -166,10 +166,10 @@ function withHash(toolset: Omit<LiveToolset, "hash">): LiveToolset {
 
 /** Ahead of the schema, whose errors quote what they refuse: here, that may be a secret. */
 function checkValues(document: Document): void {
-  const server = isJsonObject(document.value) ? document.value.server : undefined;
+  const server = isRecord(document.value) ? document.value.server : undefined;
   for (const key of ["env", "headers"]) {
-    const values = (isJsonObject(server) ? server[key] : undefined) ?? {};
-    if (isJsonObject(values) && Object.keys(values).every((name) => /^[^\s=:]+$/.test(name))) continue;
+    const values = (isRecord(server) ? server[key] : undefined) ?? {};
+    if (isRecord(values) && Object.keys(values).every((name) => /^[^\s=:]+$/.test(name))) continue;
     const message = `server.${key}: write each entry as "NAME: value", with a space after the colon.`;
     throw new InputError([problemAt(document, ["server", key], message)]);
   }

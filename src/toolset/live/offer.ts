@@ -1,6 +1,6 @@
+import { isRecord } from "../../input/conform.js";
 import { didYouMean, InputError, type Problem } from "../../input/errors.js";
 import { problemAt } from "../../input/validate.js";
-import { isJsonObject } from "../../mcp/json.js";
 import { schemaDefect } from "../../mcp/schema.js";
 import { isReadOnly } from "../../mcp/tool-list.js";
 import type { JsonObject, OfferedTool, ToolDefinition } from "../../mcp/types.js";
@@ -48,13 +48,13 @@ function reword(tool: ToolDefinition, override: Override): ToolDefinition {
   const changes = new Map(Object.entries(override.arguments));
   const properties = Object.entries(propertiesOf(tool)).map(([name, schema]) => {
     const change = changes.get(name);
-    return [name, change === undefined ? schema : { ...(isJsonObject(schema) ? schema : {}), ...change }];
+    return [name, change === undefined ? schema : { ...(isRecord(schema) ? schema : {}), ...change }];
   });
   return { ...reworded, inputSchema: { ...tool.inputSchema, properties: Object.fromEntries(properties) } };
 }
 
 function propertiesOf({ inputSchema }: ToolDefinition): JsonObject {
-  return isJsonObject(inputSchema.properties) ? inputSchema.properties : {};
+  return isRecord(inputSchema.properties) ? inputSchema.properties : {};
 }
 
 function wrongNames(

@@ -3,6 +3,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import pLimit from "p-limit";
 import { importLibrary, startRuntime } from "../dist/model/in-process/library.js";
 import { promptEncoder, sharedLength } from "../dist/model/in-process/prompt.js";
 import { modelOver } from "../dist/model/model.js";
@@ -23,6 +24,9 @@ const EPISODES = TRIAL.scenarios.length * TRIAL.toolsets.length;
 const TOKENS = "prompt tokens evaluated in-process, against the least possible";
 const SECONDS = "seconds an episode in-process, against llama-server";
 
+// The two take turns request by request, so that a machine whose speed drifts slows both alike.
+const inTurn = pLimit(1);
+
 const sum = (items, of) => items.reduce((total, item) => total + of(item), 0);
 const evaluated = ({ usage }) => usage.prompt - (usage.cached ?? 0);
 const output = ({ usage }) => usage.output;
@@ -31,7 +35,8 @@ export default async function () {
   const { BENCH_MODEL: file, BENCH_LLAMA_SERVER: url } = process.env;
   if (!file) return [TOKENS, SECONDS].map((what) => ({ what, value: "not measured: set BENCH_MODEL to a GGUF file" }));
 
-  const here = await withLeast(file, await play(`gguf:${file}`));
+  const played = await Promise.all([play(`gguf:${file}`), url && play(`openai:${basename(file)}`, url)]);
+  const here = await withLeast(file, played[0]);
   const least = sum(here, (request) => request.least);
   const ratio = sum(here, evaluated) / least;
   const whole = sum(here, ({ usage }) => usage.prompt) / least;
@@ -45,7 +50,7 @@ export default async function () {
     met: ratio <= 1.15,
   };
   if (!url) return [tokensRow, { what: SECONDS, value: "not measured: set BENCH_LLAMA_SERVER to its /v1 address" }];
-  return [tokensRow, secondsRow(here, await withLeast(file, await play(`openai:${basename(file)}`, url)))];
+  return [tokensRow, secondsRow(here, await withLeast(file, played[1]))];
 }
 
 /** Plays the trial as `run` does, with prompted calls, and returns every request with its reply and its time. */
@@ -55,14 +60,15 @@ async function play(spec, baseUrl) {
     const settings = loadSettings({ ...TRIAL, baseUrl, out: join(folder, "run"), cacheDir: folder });
     const backend = await openBackend(spec, settings, console.error);
     // Loading the weights is no part of an episode.
-    await backend.chat({ messages: [{ role: "user", text: "Reply with only the word ok." }], seed: 0 });
+    await inTurn(() => backend.chat({ messages: [{ role: "user", text: "Reply with only the word ok." }], seed: 0 }));
     const requests = [];
-    const chat = async (request) => {
+    const timed = async (request) => {
       const started = performance.now();
       const reply = await backend.chat(request);
       requests.push({ ...reply, messages: request.messages, seconds: (performance.now() - started) / 1000 });
       return reply;
     };
+    const chat = (request) => inTurn(timed, request);
     const { errors } = await runTrial(settings, { models: [modelOver({ ...backend, chat }, "prompted", settings)] });
     if (errors > 0) throw new Error(`${spec} failed in ${errors} episodes.`);
     return requests.filter(({ usage }) => usage.output !== undefined);

@@ -35,9 +35,8 @@ export async function startEngine(
   const idle: LlamaContextSequence[] = [];
 
   async function createSequence(): Promise<LlamaContextSequence> {
-    // A batch cannot be interrupted, so a CPU gets small ones. Flash attention measures slower there.
-    const tuning = onGpu ? { batchSize: 512 } : { batchSize: 128, flashAttention: false };
-    const context = await model.createContext({ contextSize, ...tuning });
+    // A batch cannot be interrupted, so a CPU gets small ones.
+    const context = await model.createContext({ contextSize, batchSize: onGpu ? 512 : 128, flashAttention: "auto" });
     return context.getSequence();
   }
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { leaderboard, staleFiles } from "../report/leaderboard/leaderboard.js";
+import { type LeaderboardOptions, leaderboard, staleFiles } from "../report/leaderboard/leaderboard.js";
 import { writeOutput } from "../report/write.js";
 import { inform, print } from "./output.js";
 
@@ -10,8 +10,9 @@ export function define(command: Command): void {
     .argument("<dir...>", "the folders of runs, or a folder that holds them")
     .option("--output <file>", "write the page to this file, and its plots beside it (default: stdout, no plots)")
     .option("--scenarios <x...>", "your own scenarios that the runs played, to measure the floor")
+    .option("--exploratory <dir...>", "further runs, whose designs are marked as exploratory")
     .option("--check", `write nothing, and exit 1 if --output is stale (default: ${COMMITTED})`)
-    .action(async (folders: string[], flags: { output?: string; scenarios?: string[]; check?: boolean }) => {
+    .action(async (folders: string[], flags: LeaderboardOptions & { check?: boolean }) => {
       const output = flags.output ?? (flags.check ? COMMITTED : undefined);
       const { markdown, plots } = await leaderboard(folders, { ...flags, output });
       if (output === undefined) return print(markdown);

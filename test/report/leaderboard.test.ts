@@ -34,6 +34,16 @@ describe("the leaderboard", () => {
     expect(markdown).toContain("On incidents like these, good beats weak; dear beats weak.");
   });
 
+  it("marks the designs that a model played only in exploratory runs", async () => {
+    const further = [...arm("good", "1"), ...arm("lead", times(12, "10")), ...arm("good", "1", () => ({ model: "m" }))];
+    const { markdown } = await leaderboard([writeRun(EPISODES)], { exploratory: [writeRun(further)] });
+    const [first, second] = markdown.split("## m on");
+    expect(first.match(/[\w-]+(?= †)/g)).toEqual(["lead"]);
+    expect(first).toContain("† Exploratory");
+    expect(second).toContain("| good † ★ |");
+    expect((await tableOf(EPISODES)).markdown).not.toContain("†");
+  });
+
   it("gives no star for tokens that an overflow left uncounted", async () => {
     const dump = arm("dump", "00 00", () => ({ ending: "context_overflow", tokens: tokens(300) }));
     const { rows, markdown } = await tableOf([...arm("fits", "10 10"), ...dump]);

@@ -4,7 +4,8 @@ import { ratePlot } from "../plots/intervals.js";
 import { tokenPartsPlot } from "../plots/token-parts.js";
 import { tradeOffPlot } from "../plots/trade-off.js";
 import { collect } from "../results.js";
-import { openRuns } from "../runs.js";
+import { openRuns, type Runs } from "../runs.js";
+import type { Arm } from "../types.js";
 import { type Board, boardsOf } from "./boards.js";
 import { floorMeter } from "./floor.js";
 import { boardBlocks, KEY } from "./page.js";
@@ -15,12 +16,20 @@ export interface Leaderboard {
   plots: Map<string, string>;
 }
 
+export interface LeaderboardOptions {
+  output?: string;
+  scenarios?: string[];
+  /** Further runs. A design that a model played only there is marked. */
+  exploratory?: string[];
+}
+
 /** The same runs always give the same bytes: no date, path or locale gets in. */
 export async function leaderboard(
   folders: string[],
-  { output, scenarios = [] }: { output?: string; scenarios?: string[] } = {},
+  { output, scenarios = [], exploratory = [] }: LeaderboardOptions = {},
 ): Promise<Leaderboard> {
-  const runs = openRuns(folders);
+  const runs = openRuns([...folders, ...exploratory]);
+  const isExploratory = exploratory.length > 0 ? absentFrom(openRuns(folders)) : () => false;
   const floorOf = floorMeter(runs.joined, scenarios);
   const plots = new Map<string, string>();
   const blocks = boardsOf(await collect(runs)).flatMap((board, index) => {
@@ -31,11 +40,19 @@ export async function leaderboard(
       plots.set(join(dirname(output), file), svg);
       return [`![${description}](${file})`];
     });
-    return boardBlocks(board, runs.joined.settings, floor ? [floor.sentence] : [], images);
+    return boardBlocks(board, runs.joined.settings, floor ? [floor.sentence] : [], images, isExploratory);
   });
   const body = blocks.length > 0 ? [...blocks, ...KEY] : ["No episode has a score yet."];
   const heading = ["# Leaderboard", "Written by `tooltrial leaderboard` from stored runs. Do not edit it."];
   return { markdown: `${[...heading, ...body].join("\n\n")}\n`, plots };
+}
+
+function absentFrom({ manifests }: Runs): (arm: Arm) => boolean {
+  return ({ model, toolset }) =>
+    !manifests.some(
+      ({ models, toolsets }) =>
+        models.some(({ name }) => name === model) && toolsets.some(({ name }) => name === toolset),
+    );
 }
 
 function plotsOf({ model, rows }: Board, floor?: number): { name: string; description: string; svg: string }[] {

@@ -1,14 +1,15 @@
 import { formatDuration } from "../input/duration.js";
 import { forTerminal } from "../input/escape.js";
+import { plural } from "../report/figures.js";
 import type { Forecast } from "./forecast.js";
 
 export function forecastText({ manifest, folder, episodes, stored, cached, work, comparisons }: Forecast): string {
   const { scenarios, seeds, toolsets, models, uncovered } = manifest;
   const product = [
-    counted(scenarios.length, "scenario"),
-    counted(seeds.length, "seed"),
-    counted(toolsets.length, "tool set"),
-    counted(models.length, "model"),
+    plural(scenarios.length, "scenario"),
+    plural(seeds.length, "seed"),
+    plural(toolsets.length, "tool set"),
+    plural(models.length, "model"),
   ].join(" × ");
   const whole = scenarios.length * seeds.length * toolsets.length * models.length;
   const left = uncovered.length * seeds.length * models.length;
@@ -28,7 +29,7 @@ export function forecastText({ manifest, folder, episodes, stored, cached, work,
       "",
       `${model}: ${Number(secondsEach.toPrecision(2))} s an episode, ` +
         (measuredOn > 0
-          ? `the mean of ${counted(measuredOn, "stored episode")}`
+          ? `the mean of ${plural(measuredOn, "stored episode")}`
           : "assumed until a run has measured it"),
     ]),
     ...comparisons.map(({ base, head, pairs, clusters, detectable }, index) => [
@@ -37,12 +38,8 @@ export function forecastText({ manifest, folder, episodes, stored, cached, work,
         (detectable === undefined
           ? "no difference, however large"
           : `a difference of ${Math.ceil(detectable * 100)} points in solved`) +
-        ` (${counted(pairs, "pair")} in ${counted(clusters, "cluster")})`,
+        ` (${plural(pairs, "pair")} in ${plural(clusters, "cluster")})`,
     ]),
   ];
   return rows.map(([label = "", value = ""]) => `${label.padEnd(14)}${forTerminal(value)}`).join("\n");
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -11,6 +11,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ["report", "compare the tool sets of stored runs", () => import("./report.js")],
   ["show", "print one episode's transcript", () => import("./show.js")],
   ["leaderboard", "rank the tool sets of stored runs in markdown", () => import("./leaderboard.js")],
+  ["study", "test the rules of tool design on a model", () => import("./study.js")],
   ["gate", "pass or fail a change to a tool set", () => import("./gate.js")],
   ["inspect", "show what a tool set costs in tokens, and its likely faults", () => import("./inspect.js")],
   ["init", "set up a tool set, tasks and a CI gate for your own server", () => import("./init.js")],

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../input/errors.js";
 import type { Model } from "../model/types.js";
 import { DEFAULT_MODEL } from "../run/inputs.js";
-import { type RunHooks, runTrial } from "../run/run.js";
+import { type RunHooks, type RunResult, runTrial } from "../run/run.js";
 import { loadSettings, type Settings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { addRunFlags } from "./flags.js";
@@ -20,14 +20,24 @@ export function define(command: Command): void {
       if (stray !== undefined)
         throw new InputError(`"${stray}" needs a flag before it, such as --scenarios or --toolsets.`);
       const settings = loadSettings(flags, { download: downloadWatcher() });
-      if (!flags.dryRun) return runAndReport(settings, undefined, flags.queue);
-      const { forecast } = await import("../forecast/forecast.js");
-      const { forecastText } = await import("../forecast/text.js");
-      print(forecastText(await forecast(settings, warn)));
+      await (flags.dryRun ? printForecast(settings) : runAndReport(settings, undefined, flags.queue));
     });
 }
 
+export async function printForecast(settings: Settings): Promise<void> {
+  const { forecast } = await import("../forecast/forecast.js");
+  const { forecastText } = await import("../forecast/text.js");
+  print(forecastText(await forecast(settings, warn)));
+}
+
 export async function runAndReport(settings: Settings, models?: Model[], queue?: string): Promise<void> {
+  const { folder, errors } = await play(settings, models, queue);
+  const { renderReport } = await import("../report/render.js");
+  print(await renderReport([folder], "text", { colour: useColour() }));
+  reportErrors(errors);
+}
+
+export async function play(settings: Settings, models?: Model[], queue?: string): Promise<RunResult> {
   let started: string | undefined;
   const hooks: RunHooks = {
     warn,
@@ -43,15 +53,14 @@ export async function runAndReport(settings: Settings, models?: Model[], queue?:
     queue === undefined
       ? runTrial(settings, hooks)
       : (await import("../queue/coordinator.js")).runOnQueue(settings, queue, hooks);
-  const { folder, errors } = await running.catch((error: unknown) => {
+  return running.catch((error: unknown) => {
     if (started !== undefined) inform(`The finished episodes are in ${started}. The same command resumes.`);
     throw error;
   });
+}
 
-  const { renderReport } = await import("../report/render.js");
-  print(await renderReport([folder], "text", { colour: useColour() }));
-  if (errors > 0) {
-    inform(`error: A model or server failed in ${errors} of the episodes. The same command plays them again.`);
-    process.exitCode = 4;
-  }
+export function reportErrors(errors: number): void {
+  if (errors === 0) return;
+  inform(`error: A model or server failed in ${errors} of the episodes. The same command plays them again.`);
+  process.exitCode = 4;
 }

@@ -1,0 +1,48 @@
+import { type Command, Option } from "commander";
+import { summarise } from "../report/summary.js";
+import { DEFAULT_MODEL } from "../run/inputs.js";
+import { loadSettings } from "../run/settings.js";
+import { type Findings, findingsOf } from "../study/findings.js";
+import { partsNamed, settingsFor } from "../study/parts.js";
+import { DEFAULT_PARTS, PARTS } from "../study/plan.js";
+import { findingsMarkdown, findingsText } from "../study/render.js";
+import { downloadWatcher } from "./download-progress.js";
+import { addModelFlags } from "./flags.js";
+import { print } from "./output.js";
+import { play, printForecast, reportErrors } from "./run.js";
+
+interface Flags {
+  parts?: string[];
+  out?: string;
+  format: "text" | "markdown";
+  dryRun?: boolean;
+}
+
+export function define(command: Command): void {
+  addModelFlags(command)
+    .option("--parts <name...>", `${PARTS.map(({ name }) => name).join(", ")} (default: ${DEFAULT_PARTS.join(" ")})`)
+    .option("--out <dir>", "holds a run for each part (default: under results/, named from the model)")
+    .option("--concurrency <n>", "episodes at a time (default: 1)")
+    .addOption(new Option("--format <format>", "of the findings").choices(["text", "markdown"]).default("text"))
+    .option("--dry-run", "say what each part would play, and what it could detect")
+    .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. The same command resumes.`)
+    .action(async (flags: Flags) => {
+      const own = loadSettings(flags, { download: downloadWatcher() });
+      const findings: Findings[] = [];
+      let errors = 0;
+      for (const part of partsNamed(flags.parts ?? DEFAULT_PARTS)) {
+        const settings = settingsFor(part, own, flags.out);
+        if (flags.dryRun) {
+          print(`Part ${part.name}`);
+          await printForecast(settings);
+          continue;
+        }
+        const result = await play(settings);
+        errors += result.errors;
+        findings.push(...findingsOf(part, await summarise([result.folder], { base: part.base })));
+      }
+      if (flags.dryRun) return;
+      print(flags.format === "markdown" ? findingsMarkdown(findings) : findingsText(findings));
+      reportErrors(errors);
+    });
+}

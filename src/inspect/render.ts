@@ -42,8 +42,8 @@ function table({ tools, instructionTokens }: Inspection): string[] {
 /** Tools with the same finding share it, or a habit of the whole server would bury the rest. */
 function findingLines(findings: Inspection["findings"]): string[] {
   const toolsOf = new Map<string, string[]>();
-  for (const { tool, rule, message } of findings.toSorted((a, b) => a.rule.localeCompare(b.rule))) {
-    const text = `${rule}: ${message}`;
+  for (const { tool, rule, message, measured } of findings.toSorted((a, b) => a.rule.localeCompare(b.rule))) {
+    const text = `${rule}: ${message}${measured ? ` See tooltrial's ${measured}` : ""}`;
     toolsOf.set(text, [...(toolsOf.get(text) ?? []), tool]);
   }
   return [...toolsOf].flatMap(([text, tools]) => [...wrapped(text, "  ", 4), ...wrapped(tools.join(", "), "    → ")]);

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { countTokens } from "gpt-tokenizer/encoding/o200k_base";
 import { describe, expect, test } from "vitest";
 import { findingsOf } from "../../src/inspect/findings.js";
@@ -49,12 +50,19 @@ test("each fault is found, on its tool", async () => {
     "roll_die dropped_keywords",
   ]);
   expect(findings.at(-1).message).toContain("sides.maximum");
+
+  const links = [...new Set(findings.flatMap(({ measured }) => measured ?? []))];
+  expect(links).toHaveLength(4);
+  for (const [file, anchor] of links.map((link) => link.split("#")))
+    expect(readFileSync(file, "utf8")).toContain(`<a id="${anchor}">`);
 });
 
 test("tools with the same finding share its lines", async () => {
   const cwd = folderWith([tool("get_owner"), tool("get_port")]);
   const { stdout } = await tooltrial(["inspect", "s.snapshot.json"], { cwd });
-  expect(stdout).toMatch(/Findings\n {2}missing_description: It has no description.*\n {4}→ get_owner, get_port\n$/);
+  expect(stdout).toMatch(
+    /Findings\n {2}missing_description: It has no description.*\n.*#descriptions\n {4}→ get_owner, get_port\n$/,
+  );
 });
 
 describe("no finding for", () => {

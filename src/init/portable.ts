@@ -17,8 +17,8 @@ export interface PortableServer {
 }
 
 /** `folder` is where the tool set will be, and `root` is the top of the repository. */
-export function makePortable(given: GivenServer, folder: string, root: string): PortableServer {
-  const withheld: Record<string, string> = {};
+export function makePortable(server: GivenServer, folder: string, root: string): PortableServer {
+  const { given, withheld } = withoutSecretDefaults(server);
   const withhold = (wanted: string, value: string): string => {
     if (variablesIn(value).length > 0) return value;
     let name = variableName(wanted);
@@ -83,6 +83,29 @@ export function makePortable(given: GivenServer, folder: string, root: string): 
         };
   const needed = variablesIn(JSON.stringify(fields)).flatMap(({ name, hasDefault }) => (hasDefault ? [] : [name]));
   return { fields, withheld, variables: [...new Set(needed)], localPaths };
+}
+
+/** `${KEY:-sk-123}` holds a credential as much as the bare value does. */
+function withoutSecretDefaults(server: GivenServer): { given: GivenServer; withheld: Record<string, string> } {
+  const withheld: Record<string, string> = {};
+  const strip = (text: string, inSecretPlace: boolean): string =>
+    text.replace(VARIABLE, (whole, name: string | undefined, value: string | undefined) => {
+      if (name === undefined || value === undefined) return whole;
+      const named = (inSecretPlace || looksSecret(name)) && !isTrivial({ name, value });
+      if (!named && secretsInUrl(value).length === 0) return whole;
+      withheld[name] = process.env[name] || value;
+      return `\${${name}}`;
+    });
+  const stripValues = (values: Record<string, string>): Record<string, string> =>
+    Object.fromEntries(Object.entries(values).map(([key, text]) => [key, strip(text, looksSecret(key))]));
+  const given = {
+    ...server,
+    args: server.args.map((arg, index) => strip(arg, secretsIn(arg, server.args[index - 1]).length > 0)),
+    env: stripValues(server.env),
+    headers: stripValues(server.headers),
+    url: server.url && strip(server.url, secretsInUrl(server.url).length > 0),
+  };
+  return { given, withheld };
 }
 
 /** A path in a folder that exists, or a bare host. Neither is a credential, and the server needs it to start. */

@@ -18,18 +18,9 @@ export interface Finding {
   tool: string;
   /** What is wrong, and what to try. */
   message: string;
-  /** The row of the study that tests this advice, as a path in the package. */
-  measured?: string;
 }
 
-type Note = Pick<Finding, "rule" | "message">;
-
-const STUDY_ROWS: Partial<Record<Finding["rule"], string>> = {
-  missing_description: "descriptions",
-  vague_name: "names",
-  timestamp_argument: "time",
-  unbounded_result: "summaries",
-};
+type Note = Omit<Finding, "tool">;
 
 const set = (words: string): Set<string> => new Set(words.split(" "));
 
@@ -72,12 +63,8 @@ export function findingsOf(tools: OfferedTool[]): Finding[] {
       ...timestampArguments(tool),
       ...unboundedResult(tool),
       ...droppedKeywords(tool),
-    ].map(({ rule, message }) => ({ rule, tool: tool.name, message, ...studyRow(rule) }));
+    ].map(({ rule, message }) => ({ rule, tool: tool.name, message }));
   });
-}
-
-function studyRow(rule: Finding["rule"]): Pick<Finding, "measured"> {
-  return rule in STUDY_ROWS ? { measured: `docs/findings.md#${STUDY_ROWS[rule]}` } : {};
 }
 
 function note(applies: unknown, rule: Finding["rule"], message: string): Note[] {

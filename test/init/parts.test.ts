@@ -43,6 +43,19 @@ describe("a client's config", () => {
     expect([fields, variables]).toEqual([entry, ["KEY"]]);
   });
 
+  test.each([
+    { command: "x", env: { A: "${HUB_TOKEN:-zq8-Vx31}" } },
+    { command: "x", env: { API_KEY: "${HUB:-zq8-Vx31}" } },
+    { command: "x", env: { DB: "${HUB:-postgres://me:zq8-Vx31@db/shop}" } },
+    { command: "x", args: ["--token", "${HUB:-zq8-Vx31}"] },
+    { url: "https://example.com/mcp?token=${HUB:-zq8-Vx31}" },
+    { url: "https://example.com/mcp", headers: { Authorization: "Bearer ${HUB:-zq8-Vx31}" } },
+  ])("a default that is a credential is taken out: %j", (entry) => {
+    const { fields, withheld, variables } = fromConfig(".mcp.json", JSON.stringify({ mcpServers: { api: entry } }));
+    expect(JSON.stringify(fields)).not.toContain("zq8");
+    expect(variables.map((name) => withheld[name])).toEqual([expect.stringContaining("zq8-Vx31")]);
+  });
+
   test("Cursor: its variables are translated, and the project's paths become relative", () => {
     const entry = {
       command: "node",

@@ -9,8 +9,6 @@ import type { Arm, Summary } from "../types.js";
 import type { Board } from "./boards.js";
 
 const PARETO_MARK = "★";
-const EXPLORATORY_MARK = "†";
-const EXPLORATORY = `${EXPLORATORY_MARK} Exploratory: a lead to test again, not a result to rely on.`;
 
 export const KEY = [
   "## How to read it",
@@ -25,13 +23,7 @@ export const KEY = [
 ];
 
 /** One board's blocks of markdown. `images` are markdown already. */
-export function boardBlocks(
-  board: Board,
-  settings: Summary["settings"],
-  floor: string[],
-  images: string[],
-  isExploratory: (arm: Arm) => boolean,
-): string[] {
+export function boardBlocks(board: Board, settings: Summary["settings"], floor: string[], images: string[]): string[] {
   const { model, kind, scenarios, rows } = board;
   const script = model.backend === "script";
   const how = script
@@ -40,12 +32,10 @@ export function boardBlocks(
   const understated = rows.flatMap(({ arm }) => overflowWarning(arm) ?? []);
   const perArm = (of: (arm: Arm) => string[]): { toolset: string; lines: string[] }[] =>
     rows.map(({ arm }) => ({ toolset: arm.toolset, lines: of(arm) })).filter(({ lines }) => lines.length > 0);
-  const marked = !script && rows.some(({ arm }) => isExploratory(arm));
   return [
     `## ${markdownText(model.name)} on ${plural(scenarios.length, kind)}`,
     markdownText(how),
-    markdownTable(script ? tokenTable(board) : rankTable(board, isExploratory)),
-    ...(marked ? [EXPLORATORY] : []),
+    markdownTable(script ? tokenTable(board) : rankTable(board)),
     ...[...(script ? [] : verdicts(board)), ...understated, ...floor, ...leftOut(board)].map(markdownText),
     ...images,
     ...markdownLists(
@@ -59,13 +49,13 @@ export function boardBlocks(
   ];
 }
 
-function rankTable({ rows }: Board, isExploratory: (arm: Arm) => boolean): Table {
+function rankTable({ rows }: Board): Table {
   const best = unbeaten(rows.map(({ arm }) => arm));
   const k = Math.min(...rows.map(({ arm }) => arm.passK.length || Number.POSITIVE_INFINITY));
   const share = (value: number | undefined): string => (value === undefined ? "-" : percent(value));
   const body = rows.map(({ rank, arm }) => [
     `${rank}${rows.some((row) => row.rank === rank && row.arm !== arm) ? "=" : ""}`,
-    arm.toolset + (isExploratory(arm) ? ` ${EXPLORATORY_MARK}` : "") + (best.includes(arm) ? ` ${PARETO_MARK}` : ""),
+    arm.toolset + (best.includes(arm) ? ` ${PARETO_MARK}` : ""),
     whole(arm.episodes),
     arm.solved ? rateText(arm.solved) : "-",
     share(arm.passK[k - 1]),

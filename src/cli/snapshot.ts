@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../input/errors.js";
 import { forTerminal } from "../input/escape.js";
+import { namingMixUps } from "../run/file-kind.js";
 import { loadSettings } from "../run/settings.js";
 import type { LiveToolset } from "../toolset/live/format.js";
 import { type Renewal, renewSnapshot } from "../toolset/live/renew.js";
@@ -42,7 +43,7 @@ export function define(command: Command): void {
 /** One for each snapshot: the variants that extend a tool set share its file. */
 function withServers(references: string[], { output }: Flags): LiveToolset[] {
   const found = new Map<unknown, LiveToolset>();
-  for (const toolset of loadToolsets(references)) {
+  for (const toolset of namingMixUps("toolsets", () => loadToolsets(references))) {
     if (toolset.kind !== "live" || toolset.server === undefined) continue;
     const key = toolset.snapshot?.file ?? toolset.server;
     const other = found.get(key) ?? toolset;

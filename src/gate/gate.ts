@@ -1,5 +1,6 @@
 import { ModelError } from "../model/types.js";
 import { plural } from "../report/figures.js";
+import { namingMixUps } from "../run/file-kind.js";
 import { checkTasks } from "../run/fit-task.js";
 import type { Settings } from "../run/settings.js";
 import { modelSpecs, openTrial, type Trial } from "../run/trial.js";
@@ -39,7 +40,7 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   const warn = options.warn ?? ((): void => {});
   const { settings, limits } = readOptions(options);
   const toolsets = loadSides(options, settings, warn);
-  const written = options.tokensOnly ? [] : loadScenarios(settings.scenarios);
+  const written = options.tokensOnly ? [] : namingMixUps("scenarios", () => loadScenarios(settings.scenarios));
   const { sides, renames, close } = await openSides(toolsets, {
     ...settings,
     warn,

@@ -1,5 +1,6 @@
 import { didYouMean, InputError } from "../input/errors.js";
 import type { ServerExtras } from "../mcp/server.js";
+import { namingMixUps } from "../run/file-kind.js";
 import { loadScenarios } from "../scenario/load.js";
 import { loadToolsets } from "../toolset/load.js";
 import { servedName } from "../toolset/simulated/compile.js";
@@ -46,13 +47,21 @@ function keepTools(toolset: SimulatedToolset, allowed: string[]): SimulatedTools
 }
 
 export function loadContent(choice: Choice): Content {
-  const toolset = onlyOne(loadToolsets([choice.toolset]), choice.toolset, "tool set");
+  const toolset = onlyOne(
+    namingMixUps("toolsets", () => loadToolsets([choice.toolset])),
+    choice.toolset,
+    "tool set",
+  );
   if (toolset.kind === "live") {
     throw new InputError(
       `"${toolset.name}" stands for a server of your own. serve takes a simulated tool set, such as compact.`,
     );
   }
-  const scenario = onlyOne(loadScenarios([choice.scenario]), choice.scenario, "scenario");
+  const scenario = onlyOne(
+    namingMixUps("scenarios", () => loadScenarios([choice.scenario])),
+    choice.scenario,
+    "scenario",
+  );
   if (scenario.kind === "task") {
     throw new InputError(`"${scenario.name}" is a task, which has no world to serve. Give an incident or a question.`);
   }

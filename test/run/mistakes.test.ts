@@ -34,6 +34,17 @@ test.each([
   expect(await refusal(line)).toBe(`error: ${message}`);
 });
 
+test.each([
+  ["inspect tasks.yaml", "tasks.yaml: holds a scenario. Name a tool set here."],
+  ["snapshot tasks.yaml", "tasks.yaml: holds a scenario. Name a tool set here."],
+  ["gate --base compact --head tasks.yaml", "tasks.yaml: holds a scenario. Name a tool set here."],
+  ["gate --base compact --head naive --scenarios terse.yaml", "terse.yaml: holds a tool set. Name a scenario here."],
+  ["serve tasks.yaml --scenario heap-leak", "tasks.yaml: holds a scenario. Name a tool set here."],
+  ["serve compact --scenario terse.yaml", "terse.yaml: holds a tool set. Name a scenario here."],
+])("%s says in one line that the file is of the other kind", async (line, message) => {
+  expect(await refusal(line)).toBe(`error: ${message}`);
+});
+
 test.each(["check heap-leak", "check results"])("%s points to the flags that take names and folders", async (line) => {
   expect(await refusal(line)).toContain("Give a folder or a bundled name to --scenarios or --toolsets.");
 });

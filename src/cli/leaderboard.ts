@@ -10,7 +10,7 @@ export function define(command: Command): void {
     .argument("<dir...>", "the folders of runs, or a folder that holds them")
     .option("--output <file>", "write the page to this file, and its plots beside it (default: stdout, no plots)")
     .option("--scenarios <x...>", "your own scenarios that the runs played, to measure the floor")
-    .option("--exploratory <dir...>", "further runs, whose designs are marked as exploratory")
+    .option("--exploratory <dir...>", "further runs, ranked apart in tables marked as exploratory")
     .option("--check", `write nothing, and exit 1 if --output is stale (default: ${COMMITTED})`)
     .action(async (folders: string[], flags: LeaderboardOptions & { check?: boolean }) => {
       const output = flags.output ?? (flags.check ? COMMITTED : undefined);

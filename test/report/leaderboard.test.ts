@@ -34,14 +34,14 @@ describe("the leaderboard", () => {
     expect(markdown).toContain("On incidents like these, good beats weak; dear beats weak.");
   });
 
-  it("marks the designs that a model played only in exploratory runs", async () => {
-    const further = [...arm("good", "1"), ...arm("lead", times(12, "10")), ...arm("good", "1", () => ({ model: "m" }))];
-    const { markdown } = await leaderboard([writeRun(EPISODES)], { exploratory: [writeRun(further)] });
-    const [first, second] = markdown.split("## m on");
-    expect(first.match(/[\w-]+(?= †)/g)).toEqual(["lead"]);
-    expect(first).toContain("† Exploratory");
-    expect(second).toContain("| good † ★ |");
-    expect((await tableOf(EPISODES)).markdown).not.toContain("†");
+  it("ranks exploratory runs apart, and leaves the main table as it was", async () => {
+    const main = writeRun(EPISODES);
+    const further = writeRun([...arm("good", times(12, "00")), ...arm("lead", times(12, "10"))]);
+    const { markdown, plots } = await leaderboard([main], { exploratory: [further], output: "board.md" });
+    const [first, second] = markdown.split("## stub on 12 incidents (exploratory)");
+    expect((await leaderboard([main], { output: "board.md" })).markdown).toContain(first);
+    expect(second.match(/^\| \d.*?\d+%/gm)).toEqual(["| 1 | lead ★ | 24 | 50%", "| 2 | good | 24 | 0%"]);
+    expect(plots.get("board-2-solved.svg")).toContain("(exploratory)");
   });
 
   it("gives no star for tokens that an overflow left uncounted", async () => {

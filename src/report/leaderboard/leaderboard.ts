@@ -4,8 +4,7 @@ import { ratePlot } from "../plots/intervals.js";
 import { tokenPartsPlot } from "../plots/token-parts.js";
 import { tradeOffPlot } from "../plots/trade-off.js";
 import { collect } from "../results.js";
-import { openRuns, type Runs } from "../runs.js";
-import type { Arm } from "../types.js";
+import { openRuns } from "../runs.js";
 import { type Board, boardsOf } from "./boards.js";
 import { floorMeter } from "./floor.js";
 import { boardBlocks, KEY } from "./page.js";
@@ -19,7 +18,7 @@ export interface Leaderboard {
 export interface LeaderboardOptions {
   output?: string;
   scenarios?: string[];
-  /** Further runs. A design that a model played only there is marked. */
+  /** Further runs, ranked apart, so that their many comparisons and other seeds leave the main tables alone. */
   exploratory?: string[];
 }
 
@@ -28,41 +27,43 @@ export async function leaderboard(
   folders: string[],
   { output, scenarios = [], exploratory = [] }: LeaderboardOptions = {},
 ): Promise<Leaderboard> {
-  const runs = openRuns([...folders, ...exploratory]);
-  const isExploratory = exploratory.length > 0 ? absentFrom(openRuns(folders)) : () => false;
-  const floorOf = floorMeter(runs.joined, scenarios);
   const plots = new Map<string, string>();
-  const blocks = boardsOf(await collect(runs)).flatMap((board, index) => {
-    const floor = board.kind === "task" || board.model.backend === "script" ? undefined : floorOf(board.scenarios);
-    const images = plotsOf(board, floor?.share).flatMap(({ name, description, svg }) => {
-      if (output === undefined) return [];
-      const file = `${parse(output).name.replace(/[^\w.-]+/g, "-")}-${index + 1}-${name}.svg`.toLowerCase();
-      plots.set(join(dirname(output), file), svg);
-      return [`![${description}](${file})`];
-    });
-    return boardBlocks(board, runs.joined.settings, floor ? [floor.sentence] : [], images, isExploratory);
-  });
+  const blocks: string[] = [];
+  let count = 0;
+  for (const named of exploratory.length > 0 ? [folders, exploratory] : [folders]) {
+    const runs = openRuns(named);
+    const label = named === folders ? "" : " (exploratory)";
+    const floorOf = floorMeter(runs.joined, scenarios);
+    for (const board of boardsOf(await collect(runs))) {
+      const floor = board.kind === "task" || board.model.backend === "script" ? undefined : floorOf(board.scenarios);
+      count++;
+      const images = plotsOf(board, label, floor?.share).flatMap(({ name, description, svg }) => {
+        if (output === undefined) return [];
+        const file = `${parse(output).name.replace(/[^\w.-]+/g, "-")}-${count}-${name}.svg`.toLowerCase();
+        plots.set(join(dirname(output), file), svg);
+        return [`![${description}](${file})`];
+      });
+      const [heading, ...rest] = boardBlocks(board, runs.joined.settings, floor ? [floor.sentence] : [], images);
+      blocks.push(heading + label, ...rest);
+    }
+  }
   const body = blocks.length > 0 ? [...blocks, ...KEY] : ["No episode has a score yet."];
   const heading = ["# Leaderboard", "Written by `tooltrial leaderboard` from stored runs. Do not edit it."];
   return { markdown: `${[...heading, ...body].join("\n\n")}\n`, plots };
 }
 
-function absentFrom({ manifests }: Runs): (arm: Arm) => boolean {
-  return ({ model, toolset }) =>
-    !manifests.some(
-      ({ models, toolsets }) =>
-        models.some(({ name }) => name === model) && toolsets.some(({ name }) => name === toolset),
-    );
-}
-
-function plotsOf({ model, rows }: Board, floor?: number): { name: string; description: string; svg: string }[] {
+function plotsOf(
+  { model, rows }: Board,
+  label: string,
+  floor?: number,
+): { name: string; description: string; svg: string }[] {
   const arms = rows.map(({ arm }) => arm);
   const tokens = { name: "tokens", description: "Tokens by part", svg: tokenPartsPlot(arms) };
   if (model.backend === "script") return [tokens];
   const rates = rows.flatMap(({ rank, arm: { toolset, solved } }) =>
     solved ? [{ label: toolset, rate: solved, tone: rank === 1 ? ("accent" as const) : undefined }] : [],
   );
-  const title = `Solved by ${model.name} (filled: first rank)`;
+  const title = `Solved by ${model.name}${label} (filled: first rank)`;
   return [
     { name: "solved", description: "Solved, with 95% intervals", svg: ratePlot(title, rates, floor) },
     { name: "trade-off", description: "Solved against tokens", svg: tradeOffPlot(arms) },

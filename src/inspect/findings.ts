@@ -18,6 +18,8 @@ export interface Finding {
   tool: string;
   /** What is wrong, and what to try. */
   message: string;
+  /** The row of the study that tests this advice, as a path in the package. */
+  measured?: string;
 }
 
 type Note = Omit<Finding, "tool">;
@@ -63,12 +65,12 @@ export function findingsOf(tools: OfferedTool[]): Finding[] {
       ...timestampArguments(tool),
       ...unboundedResult(tool),
       ...droppedKeywords(tool),
-    ].map(({ rule, message }) => ({ rule, tool: tool.name, message }));
+    ].map(({ rule, ...rest }) => ({ rule, tool: tool.name, ...rest }));
   });
 }
 
-function note(applies: unknown, rule: Finding["rule"], message: string): Note[] {
-  return applies ? [{ rule, message }] : [];
+function note(applies: unknown, rule: Finding["rule"], message: string, studyRow?: string): Note[] {
+  return applies ? [{ rule, message, ...(studyRow && { measured: `docs/findings.md#${studyRow}` }) }] : [];
 }
 
 function argumentsOf({ inputSchema: { properties } }: OfferedTool): [name: string, schema: JsonObject][] {
@@ -82,7 +84,7 @@ function missingDescription({ name, description = "" }: OfferedTool): Note[] {
   const said = wordsOf(description).filter((word) => !FILLER.has(word));
   const cause = said.length === 0 ? "It has no description." : "Its description only repeats its name.";
   const empty = said.length === 0 || gistOf(said.join(" ")) === gistOf(name);
-  return note(empty, "missing_description", `${cause} Say what it returns and when to use it.`);
+  return note(empty, "missing_description", `${cause} Say what it returns and when to use it.`, "descriptions");
 }
 
 function vagueNames(tool: OfferedTool): Note[] {
@@ -92,7 +94,7 @@ function vagueNames(tool: OfferedTool): Note[] {
     .filter(([, schema]) => !schema.description && !schema.enum && !schema.properties)
     .map(([name]) => name);
   return [
-    ...note(vague, "vague_name", "Its name does not say what it acts on. Use a verb and a specific noun."),
+    ...note(vague, "vague_name", "Its name does not say what it acts on. Use a verb and a specific noun.", "names"),
     ...note(unexplained.length, "vague_name", `Neither name nor description explains: ${unexplained.join(", ")}.`),
   ];
 }
@@ -108,7 +110,7 @@ function timestampArguments(tool: OfferedTool): Note[] {
     })
     .map(([name]) => name);
   const message = `A model must work out a timestamp for ${names.join(", ")}. Try also accepting "2 hours ago".`;
-  return note(names.length, "timestamp_argument", message);
+  return note(names.length, "timestamp_argument", message, "time");
 }
 
 function unboundedResult(tool: OfferedTool): Note[] {

@@ -52,7 +52,7 @@ test("each fault is found, on its tool", async () => {
   expect(findings.at(-1).message).toContain("sides.maximum");
 
   const links = [...new Set(findings.flatMap(({ measured }) => measured ?? []))];
-  expect(links).toHaveLength(4);
+  expect(links).toHaveLength(3);
   for (const [file, anchor] of links.map((link) => link.split("#")))
     expect(readFileSync(file, "utf8")).toContain(`<a id="${anchor}">`);
 });

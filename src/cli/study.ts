@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { summarise } from "../report/summary.js";
 import { DEFAULT_MODEL } from "../run/inputs.js";
 import { loadSettings } from "../run/settings.js";
-import { type Findings, findingsOf } from "../study/findings.js";
+import { findingsOf } from "../study/findings.js";
 import { partsNamed, settingsFor } from "../study/parts.js";
 import { DEFAULT_PARTS, PARTS } from "../study/plan.js";
 import { findingsMarkdown, findingsText } from "../study/render.js";
@@ -28,21 +28,20 @@ export function define(command: Command): void {
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. The same command resumes.`)
     .action(async (flags: Flags) => {
       const own = loadSettings(flags, { download: downloadWatcher() });
-      const findings: Findings[] = [];
+      const render = flags.format === "markdown" ? findingsMarkdown : findingsText;
       let errors = 0;
-      for (const part of partsNamed(flags.parts ?? DEFAULT_PARTS)) {
+      for (const [index, part] of partsNamed(flags.parts ?? DEFAULT_PARTS).entries()) {
         const settings = settingsFor(part, own, flags.out);
+        const gap = index > 0 ? "\n" : "";
         if (flags.dryRun) {
-          print(`Part ${part.name}`);
+          print(`${gap}Part ${part.name}`);
           await printForecast(settings);
-          continue;
+        } else {
+          const result = await play(settings);
+          errors += result.errors;
+          print(gap + render(findingsOf(part, await summarise([result.folder], { base: part.base }))));
         }
-        const result = await play(settings);
-        errors += result.errors;
-        findings.push(...findingsOf(part, await summarise([result.folder], { base: part.base })));
       }
-      if (flags.dryRun) return;
-      print(flags.format === "markdown" ? findingsMarkdown(findings) : findingsText(findings));
       reportErrors(errors);
     });
 }

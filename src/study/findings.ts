@@ -7,7 +7,8 @@ import { type Part, type Rule, toolsetsOf } from "./plan.js";
 export interface Findings {
   part: Part;
   model: ModelSummary;
-  /** Empty while an episode is missing: a verdict on a part of the plan would be a second look. */
+  settings: Summary["settings"];
+  /** Empty unless the episodes are the plan's: a verdict on fewer or on more would be a second look. */
   rows: Finding[];
   /** Whether the tokens are estimates. */
   estimated: boolean;
@@ -35,17 +36,19 @@ export function findingsOf(part: Part, summary: Summary): Findings[] {
     return {
       part,
       model,
-      rows: isFinished(part, arms) ? part.rules.flatMap((rule) => findingOf(rule, comparisons) ?? []) : [],
+      settings: summary.settings,
+      rows: isAsPlanned(part, arms) ? part.rules.flatMap((rule) => findingOf(rule, comparisons) ?? []) : [],
       estimated: arms.some((arm) => arm.tokens?.totalEstimated),
       warnings: arms.flatMap((arm) => overflowWarning(arm) ?? []),
     };
   });
 }
 
-function isFinished(part: Part, arms: Arm[]): boolean {
-  return toolsetsOf(part).every((name) =>
-    arms.some(({ toolset, unplayed, errors }) => toolset === name && unplayed + errors === 0),
-  );
+function isAsPlanned(part: Part, arms: Arm[]): boolean {
+  const planned = toolsetsOf(part);
+  const isWhole = ({ toolset, episodes, errors }: Arm): boolean =>
+    planned.includes(toolset) && episodes === part.scenarios.count * part.seeds && errors === 0;
+  return arms.length === planned.length && arms.every(isWhole);
 }
 
 function findingOf(rule: Rule, comparisons: Comparison[]): Finding | undefined {

@@ -1,5 +1,6 @@
 import { basename, join } from "node:path";
 import { didYouMean, InputError } from "../input/errors.js";
+import { bundlePath } from "../input/locate.js";
 import { DEFAULT_MODEL } from "../run/inputs.js";
 import type { Settings } from "../run/settings.js";
 import { FIRST_SEED, PARTS, type Part, toolsetsOf } from "./plan.js";
@@ -19,8 +20,9 @@ export function partsNamed(names: string[]): Part[] {
 export function settingsFor(part: Part, settings: Settings, folder = folderFor(settings.model)): Settings {
   return {
     ...settings,
-    scenarios: part.scenarios,
-    toolsets: toolsetsOf(part),
+    // By path, since a folder of the user's would win over a bundled name.
+    scenarios: part.scenarios.folders.map((name) => join(bundlePath("scenarios"), name)),
+    toolsets: toolsetsOf(part).map((name) => join(bundlePath("toolsets"), `${name}.yaml`)),
     seeds: part.seeds,
     firstSeed: FIRST_SEED,
     maxSteps: MAX_STEPS,

@@ -15,7 +15,8 @@ export interface Part {
   name: string;
   title: string;
   exploratory: boolean;
-  scenarios: string[];
+  /** Folders under the bundled `scenarios/`, and how many they hold. */
+  scenarios: { folders: string[]; count: number };
   seeds: number;
   base: string;
   rules: Rule[];
@@ -24,7 +25,7 @@ export interface Part {
 /** Lower seeds were read while the scenarios and the loop's wording were being written. */
 export const FIRST_SEED = 2000;
 
-const INCIDENTS = ["easy", "medium"];
+const INCIDENTS = { folders: ["incidents/easy", "incidents/medium"], count: 25 };
 
 const SHAPE = { claim: "Shape tools around the job, not the API", keeps: "compact", breaks: "naive" };
 
@@ -84,7 +85,7 @@ export const PARTS: Part[] = [
     name: "questions",
     title: "Questions",
     exploratory: true,
-    scenarios: ["questions"],
+    scenarios: { folders: ["questions"], count: 8 },
     seeds: 2,
     base: "analytics",
     rules: [

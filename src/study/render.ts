@@ -50,12 +50,13 @@ function heading({ part }: Findings): string {
 }
 
 function preface(findings: Findings): string {
-  const { part, model, rows } = findings;
+  const { part, model, settings, rows } = findings;
   const [first] = rows;
-  if (first === undefined) return `${model.name} has not finished this part, so there is no verdict.`;
+  if (first === undefined)
+    return `${model.name} has not played this part's episodes, all and no others, so there is no verdict.`;
   if (isScript(findings)) return `${model.name} is a script, not a model: only the token figures mean anything.`;
   const size = `${plural(part.seeds, "seed")}, ${plural(first.solved.pairs, "pair")} a rule`;
-  return `${model.name}, ${model.callMode} calls, ${size}. Differences are the rule kept minus the rule broken.`;
+  return `${model.name}, ${model.callMode} calls, temperature ${settings.temperature}, ${size}. Differences are the rule kept minus the rule broken.`;
 }
 
 function figuresOf(row: Finding, findings: Findings): typeof UNMEASURED {
@@ -81,7 +82,9 @@ function tokenChange(tokens: Comparison): string {
   return `${difference} ${interval} on ${whole(tokens.baseValue)}`;
 }
 
-function verdictText({ verdict, solved: { detectable } }: Finding): string {
+function verdictText({ verdict, solved: { detectable, wouldHelp } }: Finding): string {
   if (verdict !== "unclear") return verdict;
+  if (wouldHelp === "easier_scenarios") return "unclear; neither side solved any";
+  if (wouldHelp === "harder_scenarios") return "unclear; both sides solved all";
   return `unclear; ${detectable ? `${points(detectable)} could have shown` : "too small a run to show any difference"}`;
 }

@@ -2,17 +2,26 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { summarise } from "../../src/report/summary.js";
+import { loadInputs } from "../../src/run/inputs.js";
+import { loadSettings } from "../../src/run/settings.js";
 import type { Episode } from "../../src/score/episode.js";
 import { findingsOf } from "../../src/study/findings.js";
+import { settingsFor } from "../../src/study/parts.js";
 import { PARTS, type Part, toolsetsOf } from "../../src/study/plan.js";
 import { findingsMarkdown, findingsText } from "../../src/study/render.js";
-import { loadToolsets } from "../../src/toolset/load.js";
 import { arm, times, tokens, writeRun } from "../report/support.js";
 import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
 
 const rule = (id: string, keeps: string, breaks: string) => ({ id, claim: `Claim ${id}`, keeps, breaks });
 const PART: Part = {
-  ...{ name: "made-up", title: "Made up", exploratory: true, scenarios: [], seeds: 4, base: "base" },
+  ...{
+    name: "made-up",
+    title: "Made up",
+    exploratory: true,
+    scenarios: { folders: [], count: 12 },
+    seeds: 4,
+    base: "base",
+  },
   rules: [
     rule("a", "base", "weak"),
     rule("b", "weak", "base"),
@@ -36,7 +45,9 @@ async function findingsFor(episodes: Episode[]) {
 describe("the plan", () => {
   it("names bundled tool sets, tests each rule against its part's base, and gives each row its own anchor", () => {
     for (const part of PARTS) {
-      expect(loadToolsets(toolsetsOf(part)).map(({ name }) => name)).toEqual(toolsetsOf(part));
+      const { scenarios, toolsets } = loadInputs(settingsFor(part, loadSettings()));
+      expect(toolsets.map(({ name }) => name)).toEqual(toolsetsOf(part));
+      expect(scenarios).toHaveLength(part.scenarios.count);
       for (const { keeps, breaks } of part.rules) expect([keeps, breaks]).toContain(part.base);
     }
     const ids = PARTS.flatMap(({ rules }) => rules.map(({ id }) => id));
@@ -70,21 +81,31 @@ describe("findings", () => {
     expect(findingsText(findings)).toContain("Claim d: contradicted\n  base against strong: solved 38% / 100%, -63");
   });
 
+  it("claim no reach where nothing was solved", async () => {
+    const nothing = ["base", "weak", "strong", "alike"].flatMap((name) => arm(name, times(12, "0000")));
+    expect(findingsText(await findingsFor(nothing))).toContain("Claim a: unclear; neither side solved any");
+  });
+
   it.each([
     ["an episode is unplayed", EPISODES.slice(1)],
     ["an episode failed", [...arm("base", "e"), ...EPISODES.slice(1)]],
+    ["a seed was added", ["base", "weak", "strong", "alike"].flatMap((name) => arm(name, times(12, "10101")))],
+    ["a tool set was added", [...EPISODES, ...arm("extra", times(12, "1010"))]],
     ["a tool set is missing", EPISODES.filter(({ toolset }) => toolset !== "alike")],
   ])("are withheld while %s", async (_case, episodes) => {
     const findings = await findingsFor(episodes);
     expect(findings[0].rows).toEqual([]);
-    expect(findingsText(findings)).toContain("has not finished this part");
+    expect(findingsText(findings)).toContain("there is no verdict");
     expect(findingsMarkdown(findings).match(/\| not measured \|/g)).toHaveLength(PART.rules.length);
   });
 });
 
 describe("the command", () => {
-  it("plays the plan whatever the settings say, resumes, and gives a script no verdict", async () => {
-    const cwd = writeFiles(tempFolder(), { "tooltrial.yaml": "seeds: 1\nshard: 1/2\ntoolsets: [naive]\nmax-steps: 1" });
+  it("plays the plan whatever the settings and the current folder hold, resumes, and gives a script no verdict", async () => {
+    const cwd = writeFiles(tempFolder(), {
+      "tooltrial.yaml": "seeds: 1\nshard: 1/2\ntoolsets: [naive]\nmax-steps: 1",
+      "questions/mine.yaml": "{ name: mine, prompt: Hello, expect: { calls: [] } }",
+    });
     const args = ["study", "--model", "reference", "--parts", "questions"];
     const first = await tooltrial(args, { cwd });
     expect(first.code, first.stderr).toBe(0);

@@ -94,6 +94,12 @@ test("a gated model needs the token, which goes to the hub alone", async () => {
   expect([whole(), hub.transfers[0]?.authorization]).toEqual([true, undefined]);
 });
 
+test("a refusal is not blamed on a licence alone, and is not asked again", async () => {
+  const { hub, get } = await setUp({ mishaps: [{ status: 403 }] });
+  await expect(get()).rejects.toThrow(/HTTP 403\. If it is gated.* mirror or proxy .*gguf:FILE/);
+  expect(hub.transfers).toHaveLength(1);
+});
+
 test("a hub that is down is the model's failure, not the user's", async () => {
   const { hub, get } = await setUp();
   await hub.close();

@@ -41,7 +41,7 @@ export async function download(model: HubModel, cacheDir: string, watcher: Downl
     if (cause instanceof InputError) throw cause;
     const advice =
       cause instanceof HttpFailure && [401, 403].includes(cause.status)
-        ? "Accept its licence on the hub, and set HF_TOKEN."
+        ? "If it is gated, accept its licence and set HF_TOKEN. If a mirror or proxy refuses it, use --model gguf:FILE."
         : "The same command tries again, and keeps what has arrived.";
     throw new ModelError(`Cannot download ${model.name} from ${hub.url}: ${reasonOf(cause)}. ${advice}`, {
       fatal: true,

@@ -13,6 +13,8 @@ import {
   variance,
 } from "./sample.js";
 
+const ENOUGH_DIFFERING_PAIRS = 10;
+
 /** A `binary` value is 0 or 1, a `share` lies between them, and a `count` has no upper bound. */
 export type ValueKind = "binary" | "share" | "count";
 
@@ -22,6 +24,12 @@ export interface PairedTest {
   /** The mean over the units that the test weighs equally. */
   difference: number;
   p: number;
+}
+
+/** How far an interval reaches on each side of the difference. */
+interface Margins {
+  below: number;
+  above: number;
 }
 
 /** Tests head minus base, given at least one pair. */
@@ -40,7 +48,7 @@ export function pairedTest(differences: Clusters, kind: ValueKind): PairedTest {
 
 /**
  * The test with its 95% interval, which leaves out zero exactly when p is under 0.05.
- * `size` is a count's usual value, which stands in for its range when the units agree and show no difference.
+ * `size` is a count's usual value, which stands in for its range where the pairs say too little about the spread.
  */
 export function pairedDifference(differences: Clusters, kind: ValueKind, size = 1): PairedTest & Interval {
   const result = pairedTest(differences, kind);
@@ -49,13 +57,14 @@ export function pairedDifference(differences: Clusters, kind: ValueKind, size = 
     const { wins, losses } = tally(units);
     return { ...result, ...exactPairedInterval(wins, losses, units.length) };
   }
-  const margin =
+  const range = kind === "count" ? Math.max(1, size) : 1;
+  const { below, above } =
     result.test === "t"
-      ? tQuantile(1 - ALPHA / 2, units.length - 1) * standardError(units)
-      : unanimousMargin(result, units.length, kind === "count" ? Math.max(1, size) : 1);
+      ? studentMargins(result, differences, range)
+      : evenly(unanimousMargin(result, units.length, range));
   const bound = kind === "count" ? Number.POSITIVE_INFINITY : 1;
   const { difference } = result;
-  return { ...result, low: Math.max(-bound, difference - margin), high: Math.min(bound, difference + margin) };
+  return { ...result, low: Math.max(-bound, difference - below), high: Math.min(bound, difference + above) };
 }
 
 export function tally(differences: readonly number[]): { wins: number; losses: number } {
@@ -67,6 +76,29 @@ export function tally(differences: readonly number[]): { wins: number; losses: n
 
 function standardError(units: readonly number[]): number {
   return Math.sqrt(variance(units) / units.length);
+}
+
+function evenly(margin: number): Margins {
+  return { below: margin, above: margin };
+}
+
+/**
+ * A few pairs that differ among many that do not say little about the spread, and Student's interval then covers as
+ * little as 85% of the time. So it gets at least the exact interval's margins, except towards a zero that t has ruled out.
+ */
+function studentMargins({ difference, p }: PairedTest, differences: Clusters, range: number): Margins {
+  const units = unitsOf(differences);
+  const margin = tQuantile(1 - ALPHA / 2, units.length - 1) * standardError(units);
+  const pairs = differences.flat();
+  const { wins, losses } = tally(pairs);
+  if (wins + losses >= Math.min(ENOUGH_DIFFERING_PAIRS, pairs.length / 2)) return evenly(margin);
+  const { low, high } = exactPairedInterval(wins, losses, pairs.length);
+  const centre = (wins - losses) / pairs.length;
+  const shownSign = p < ALPHA ? Math.sign(difference) : 0;
+  return {
+    below: shownSign > 0 ? margin : Math.max(margin, (centre - low) * range),
+    above: shownSign < 0 ? margin : Math.max(margin, (high - centre) * range),
+  };
 }
 
 /**

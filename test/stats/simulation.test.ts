@@ -73,6 +73,30 @@ describe("95% intervals", () => {
     expect(covered).toBeGreaterThan(0.935);
   });
 
+  it.for([
+    [24, 4, 0.032],
+    [24, 2, 0.07],
+    [8, 2, -0.22],
+  ] as const)("cover a rare difference: %i scenarios at %i seeds, and %d", ([scenarios, seeds, effect]) => {
+    const known = new Map();
+    const covered = shareOfRuns((random) => {
+      const pair = () => (random() < Math.abs(effect) ? Math.sign(effect) : 0);
+      const clusters = repeat(scenarios, () => repeat(seeds, pair).sort()).sort();
+      const { low, high } = known.get(`${clusters}`) ?? pairedDifference(clusters, "binary");
+      known.set(`${clusters}`, { low, high });
+      return low <= effect && effect <= high;
+    }, 1000);
+    expect(covered).toBeGreaterThan(0.95);
+  });
+
+  it("reach as far as Clopper-Pearson's when one pair of 100 differs, in any kind of metric", () => {
+    const clusters = (size: number) => [[size, 0, 0, 0], ...repeat(24, () => [0, 0, 0, 0])];
+    const highest = 0.05446;
+    expect(pairedDifference(clusters(1), "binary").high).toBeCloseTo(highest, 4);
+    expect(pairedDifference(clusters(-0.5), "share").low).toBeCloseTo(-0.005 - (highest - 0.01), 4);
+    expect(pairedDifference(clusters(30), "count", 1000).high).toBeCloseTo(0.3 + 1000 * (highest - 0.01), 1);
+  });
+
   it("cover a rate that varies by scenario", () => {
     const covered = shareOfRuns((random) => {
       const rates = repeat(12, () => random() ** 2);
@@ -101,7 +125,11 @@ describe("95% intervals", () => {
   it("have width, hold their estimate, and leave out zero exactly when p is under 0.05", () => {
     const cluster = fc.array(fc.constantFrom(-1, 0, 0, 1, 1, 1), { minLength: 1, maxLength: 4 });
     const alike = fc.tuple(cluster, fc.integer({ min: 1, max: 12 })).map(([each, count]) => Array(count).fill(each));
-    const samples = fc.oneof(fc.array(cluster, { minLength: 1, maxLength: 12 }), alike);
+    const mixed = fc.array(cluster, { minLength: 1, maxLength: 12 });
+    const rare = fc
+      .tuple(fc.constantFrom(-1, 1), fc.integer({ min: 1, max: 9 }))
+      .map(([sign, count]) => [...repeat(count, () => [sign, 0]), ...repeat(15, () => [0, 0])]);
+    const samples = fc.oneof(mixed, alike, rare);
     fc.assert(
       fc.property(samples, fc.constantFrom("binary", "share", "count"), (clusters, kind) => {
         const { difference, low, high, p } = pairedDifference(clusters, kind);

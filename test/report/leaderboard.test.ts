@@ -95,6 +95,8 @@ describe("the leaderboard", () => {
     const { markdown, plots } = await leaderboard([writeRun(episodes, { scenarios, harness })], { output: "b.md" });
     expect(markdown).toContain(`The floor is ${best?.all.right}%`);
     expect(plots.get("b-1-solved.svg")).toContain(`floor ${best?.all.right}%`);
+    // A converter that is not a browser paints a CSS variable black.
+    for (const svg of plots.values()) expect(svg).not.toContain("var(");
     expect((await leaderboard([writeRun(episodes, { harness })])).markdown).toContain("The floor is unknown without");
   });
 

@@ -9,22 +9,40 @@ export const TOP = 46;
 const CHARACTER_WIDTH = 7.4;
 const LONGEST_LABEL = 34;
 
+const LIGHT = {
+  ground: "#fff",
+  ink: "#1f2328",
+  faint: "#59636e",
+  rule: "#d8dee4",
+  tones: { accent: "#0969da", better: "#1a7f37", worse: "#cf222e" },
+};
+
+const DARK: typeof LIGHT = {
+  ground: "#0d1117",
+  ink: "#e6edf3",
+  faint: "#9da7b3",
+  rule: "#30363d",
+  tones: { accent: "#58a6ff", better: "#3fb950", worse: "#ff7b72" },
+};
+
+/** Written out, since converters such as librsvg paint a CSS variable black. */
+function colours({ ground, ink, faint, rule, tones }: typeof LIGHT): string {
+  return [
+    `.plot text{fill:${ink}}.plot .ground{fill:${ground}}.plot .note{fill:${faint}}`,
+    `.plot .rule{stroke:${rule}}.plot .reference{stroke:${faint}}.plot .mark{stroke:${faint};fill:${ground}}`,
+    ...Object.entries(tones).map(([tone, colour]) => `.plot .${tone}{stroke:${colour};fill:${colour}}`),
+  ].join("");
+}
+
 /** A plot has its own ground, so it can be read on a page whose theme is not the system's. */
 const STYLE = `
-.plot{--ground:#fff;--ink:#1f2328;--faint:#59636e;--rule:#d8dee4;--accent:#0969da;--better:#1a7f37;--worse:#cf222e;
-font:13px system-ui,sans-serif}
-@media(prefers-color-scheme:dark){.plot{--ground:#0d1117;--ink:#e6edf3;--faint:#9da7b3;--rule:#30363d;--accent:#58a6ff;
---better:#3fb950;--worse:#ff7b72}}
-.plot text{fill:var(--ink)}.plot .ground{fill:var(--ground)}.plot .title{font-weight:600;font-size:14px}
-.plot .note{fill:var(--faint);font-size:12px}.plot .rule{stroke:var(--rule)}
-.plot .reference{stroke:var(--faint);stroke-dasharray:4 3}
-.plot .mark{--tone:var(--faint);stroke:var(--tone);stroke-width:2;fill:var(--ground)}
-.plot .accent{--tone:var(--accent)}.plot .better{--tone:var(--better)}.plot .worse{--tone:var(--worse)}
-.plot .accent,.plot .better,.plot .worse{fill:var(--tone)}
+.plot{font-size:13px;font-family:system-ui,sans-serif}.plot .title{font-weight:600;font-size:14px}
+.plot .note{font-size:12px}.plot .reference{stroke-dasharray:4 3}.plot .mark{stroke-width:2}
+${colours(LIGHT)}@media(prefers-color-scheme:dark){${colours(DARK)}}
 `.replaceAll("\n", "");
 
 /** A mark without a tone is hollow, so colour is never the only sign. */
-export type Tone = "accent" | "better" | "worse";
+export type Tone = keyof typeof LIGHT.tones;
 
 type Attributes = Record<string, string | number>;
 

@@ -10,7 +10,6 @@ import { findingsMarkdown } from "../dist/study/render.js";
 
 const FINDINGS = "docs/findings.md";
 const LEADERBOARD = "results/LEADERBOARD.md";
-const PILOT = "results/naive-vs-compact";
 const TABLES = /(?<=<!-- Written by scripts\/write-results\.mjs -->\n).*(?=<!-- End of the written part -->)/s;
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -21,9 +20,9 @@ for (const part of PARTS) findings.push(...findingsOf(part, await summarise([fol
 
 const finished = findings.filter(({ rows }) => rows.length > 0).map(({ part }) => part);
 const main = finished.filter((part) => !part.exploratory).map(folderOf);
-const { markdown, plots } = await leaderboard(main.length > 0 ? main : [PILOT], {
+const { markdown, plots } = await leaderboard(main, {
   output: LEADERBOARD,
-  exploratory: main.length > 0 ? finished.filter((part) => part.exploratory).map(folderOf) : [],
+  exploratory: finished.filter((part) => part.exploratory).map(folderOf),
 });
 
 const page = readFileSync(FINDINGS, "utf8").replaceAll("\r\n", "\n");

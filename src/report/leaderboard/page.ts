@@ -14,7 +14,7 @@ export const KEY = [
   "## How to read it",
   [
     "- **Rank.** Every design is tested against every other on the pairs that both played, with Holm's correction. The first rank holds the designs that no other was shown to beat, and so on down. Within a rank the order proves nothing.",
-    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone. A design that overflows the context more often counts as the dearer.`,
+    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone, so a design can earn it by failing early. A design that overflows the context more often counts as the dearer.`,
     "- **Solved** needs the right answer and, where a scenario marks evidence, having been shown it. The brackets hold a 95% interval.",
     "- **pass^k** is the chance that k tries at one scenario all succeed.",
     "- **Tokens per solved** charges the failed episodes to the solved ones. ≈ marks an estimate.",

@@ -22,7 +22,7 @@ const finished = findings.filter(({ rows }) => rows.length > 0).map(({ part }) =
 const main = finished.filter((part) => !part.exploratory).map(folderOf);
 const { markdown, plots } = await leaderboard(main, {
   output: LEADERBOARD,
-  exploratory: finished.filter((part) => part.exploratory).map(folderOf),
+  exploratory: finished.filter((part) => part.exploratory).map((part) => [folderOf(part)]),
 });
 
 const page = readFileSync(FINDINGS, "utf8").replaceAll("\r\n", "\n");

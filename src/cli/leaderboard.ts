@@ -1,9 +1,16 @@
 import type { Command } from "commander";
-import { type LeaderboardOptions, leaderboard, staleFiles } from "../report/leaderboard/leaderboard.js";
+import { leaderboard, staleFiles } from "../report/leaderboard/leaderboard.js";
 import { writeOutput } from "../report/write.js";
 import { inform, print } from "./output.js";
 
 const COMMITTED = "results/LEADERBOARD.md";
+
+interface Flags {
+  output?: string;
+  scenarios?: string[];
+  exploratory?: string[];
+  check?: boolean;
+}
 
 export function define(command: Command): void {
   command
@@ -12,9 +19,10 @@ export function define(command: Command): void {
     .option("--scenarios <x...>", "your own scenarios that the runs played, to measure the floor")
     .option("--exploratory <dir...>", "further runs, ranked apart in tables marked as exploratory")
     .option("--check", `write nothing, and exit 1 if --output is stale (default: ${COMMITTED})`)
-    .action(async (folders: string[], flags: LeaderboardOptions & { check?: boolean }) => {
+    .action(async (folders: string[], flags: Flags) => {
       const output = flags.output ?? (flags.check ? COMMITTED : undefined);
-      const { markdown, plots } = await leaderboard(folders, { ...flags, output });
+      const exploratory = flags.exploratory ? [flags.exploratory] : [];
+      const { markdown, plots } = await leaderboard(folders, { output, scenarios: flags.scenarios, exploratory });
       if (output === undefined) return print(markdown);
       const files = new Map([[output, markdown], ...plots]);
       if (!flags.check) {

@@ -37,11 +37,20 @@ describe("the leaderboard", () => {
   it("ranks exploratory runs apart, and leaves the main table as it was", async () => {
     const main = writeRun(EPISODES);
     const further = writeRun([...arm("good", times(12, "00")), ...arm("lead", times(12, "10"))]);
-    const { markdown, plots } = await leaderboard([main], { exploratory: [further], output: "board.md" });
+    const { markdown, plots } = await leaderboard([main], { exploratory: [[further]], output: "board.md" });
     const [first, second] = markdown.split("## stub on 12 incidents (exploratory)");
     expect((await leaderboard([main], { output: "board.md" })).markdown).toContain(first);
     expect(second.match(/^\| \d.*?\d+%/gm)).toEqual(["| 1 | lead ★ | 24 | 50%", "| 2 | good | 24 | 0%"]);
     expect(plots.get("board-2-solved.svg")).toContain("(exploratory)");
+  });
+
+  it("pairs exploratory runs only within a group", async () => {
+    const main = writeRun(EPISODES);
+    const reworded = writeRun(EPISODES, { harness: { wording: 2, world: 1, scoring: 1 } });
+    const { markdown } = await leaderboard([main], { exploratory: [[main], [reworded]] });
+    expect(markdown.match(/^## .* \(exploratory\)$/gm)).toHaveLength(2);
+    const { stderr } = await tooltrial(["leaderboard", main, "--exploratory", main, reworded]);
+    expect(stderr).toContain("are not comparable");
   });
 
   it("gives no star for tokens that an overflow left uncounted", async () => {

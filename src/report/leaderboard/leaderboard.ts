@@ -15,11 +15,11 @@ export interface Leaderboard {
   plots: Map<string, string>;
 }
 
-export interface LeaderboardOptions {
+interface LeaderboardOptions {
   output?: string;
   scenarios?: string[];
-  /** Further runs, ranked apart, so that their many comparisons and other seeds leave the main tables alone. */
-  exploratory?: string[];
+  /** Groups of further runs, each ranked apart, so that their comparisons and seeds leave the main tables alone. */
+  exploratory?: string[][];
 }
 
 /** The same runs always give the same bytes: no date, path or locale gets in. */
@@ -30,7 +30,7 @@ export async function leaderboard(
   const plots = new Map<string, string>();
   const blocks: string[] = [];
   let count = 0;
-  for (const named of exploratory.length > 0 ? [folders, exploratory] : [folders]) {
+  for (const named of [folders, ...exploratory]) {
     const runs = openRuns(named);
     const label = named === folders ? "" : " (exploratory)";
     const floorOf = floorMeter(runs.joined, scenarios);

@@ -4,7 +4,7 @@ import type { ToolDefinition } from "../mcp/types.js";
  * Everything that the harness itself says to a model, the same in every arm.
  * A change here, or to the wording of prompted calls, changes scores: raise the version with it.
  */
-export const WORDING_VERSION = 1;
+export const WORDING_VERSION = 2;
 
 export const SUBMIT_TOOL: ToolDefinition = {
   name: "submit_diagnosis",

@@ -9,7 +9,10 @@ const FINISH: Record<Finish, string> = {
   answer: '\nWhen you can answer the user, or need no tool, reply with {"answer": "<your answer>"} instead.',
 };
 
-/** Follows the results of a step. Without it, a small model that has its answer goes on calling until the step limit. */
+/**
+ * Follows the results of a step. Without it, a small model that has its answer goes on calling until the step limit.
+ * It must not follow an error, where it makes the model give up instead of mending its call.
+ */
 export const AFTER_RESULTS: Record<Finish, string> = {
   tool: "",
   text: "Now answer my question in plain text. Call another tool only if you cannot answer yet.",

@@ -33,11 +33,13 @@ export function promptedMessages(messages: Message[], section: string, finish: F
   };
   for (const message of messages) if (message.role === "system") add("system", message.text);
   if (section !== "") add("system", section);
+  let stepFailed = false;
   for (const [index, message] of messages.entries()) {
+    stepFailed = message.role === "tool" && (stepFailed || message.isError);
     if (message.role === "tool") {
       add("user", resultText(message));
       const modelIsNext = (messages[index + 1]?.role ?? "assistant") === "assistant";
-      if (modelIsNext && AFTER_RESULTS[finish] !== "") add("user", AFTER_RESULTS[finish]);
+      if (modelIsNext && !stepFailed && AFTER_RESULTS[finish] !== "") add("user", AFTER_RESULTS[finish]);
     } else if (message.role !== "system") add(message.role, message.text);
   }
   return chat;

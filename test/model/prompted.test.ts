@@ -19,3 +19,15 @@ test("an investigation's results stand alone, and so do those before a closing q
   expect(shown([read, { ...read, name: "submit_diagnosis" }], step).at(-1).text).toBe(RESULTS);
   expect(shown([read], [...step, { role: "user", text: "Which?" }]).at(-1).text).toBe(`${RESULTS}\n\nWhich?`);
 });
+
+test.each(["prompted", "constrained"])("with %s calls, a step that holds an error is not told to answer", (mode) => {
+  const failed = { ...result("no such file"), isError: true };
+  const after = (...results) =>
+    offerOf([read], mode)
+      .chatRequest({ messages: [...step, calling, ...results], tools: [read], seed: 0 })
+      .messages.at(-1).text;
+  expect(after(failed)).toBe("Error from read:\nno such file");
+  expect(after(failed, result("c"))).toBe("Error from read:\nno such file\n\nResult from read:\nc");
+  expect(after(result("c"), failed)).toBe("Result from read:\nc\n\nError from read:\nno such file");
+  expect(after(failed, calling, result("c"))).toMatch(/^Result from read:\nc\n\nNow answer my question/);
+});

@@ -6,9 +6,9 @@ import { z } from "zod";
 import { CAUSES } from "../dist/scenario/causes.js";
 import { incidentSchema, questionSchema } from "../dist/scenario/format.js";
 import { taskSchema } from "../dist/scenario/task.js";
-import { liveToolsetSchema } from "../dist/toolset/live/format.js";
-import { simulatedToolsetSchema } from "../dist/toolset/simulated/format.js";
-import { OPERATIONS } from "../dist/world/vocabulary.js";
+import { OPERATIONS } from "../dist/scenario/world/vocabulary.js";
+import { liveToolsetSchema } from "../dist/tools/live/format.js";
+import { simulatedToolsetSchema } from "../dist/tools/simulated/format.js";
 
 function convert(schema) {
   const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, {

@@ -1,11 +1,11 @@
-import { summarise } from "./report/summary.js";
-import type { Summary } from "./report/types.js";
+import { summarise } from "./compare/report/summary.js";
+import type { Summary } from "./compare/report/types.js";
 import { runTrial } from "./run/run.js";
 import { loadSettings, type SettingsInput } from "./run/settings.js";
 
-export { type GateOptions, gate } from "./gate/gate.js";
-export type { GateResult } from "./gate/result.js";
-export { type Inspection, type InspectOptions, inspect } from "./inspect/inspect.js";
+export { type Inspection, type InspectOptions, inspect } from "./author/inspect/inspect.js";
+export { type GateOptions, gate } from "./compare/gate/gate.js";
+export type { GateResult } from "./compare/gate/result.js";
 export type { Summary };
 
 export interface RunOptions extends SettingsInput {

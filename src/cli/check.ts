@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { check } from "../check/check.js";
-import { sortFiles } from "../check/files.js";
-import { renderCheck } from "../check/text.js";
-import { bundlePath } from "../input/locate.js";
+import { check } from "../author/check/check.js";
+import { sortFiles } from "../author/check/files.js";
+import { renderCheck } from "../author/check/text.js";
+import { bundlePath } from "../base/input/locate.js";
 import { loadInputs } from "../run/inputs.js";
 import { loadSettings } from "../run/settings.js";
 import { oneOf } from "./flag-values.js";

@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
-import { chooseModel } from "../demo/choose-model.js";
-import { demoSettings } from "../demo/settings.js";
-import { forTerminal } from "../input/escape.js";
+import { forTerminal } from "../base/escape.js";
+import { chooseModel } from "./demo/choose-model.js";
+import { demoSettings } from "./demo/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { addModelFlags } from "./flags.js";
 import { inform, interruptSignal, print, warn } from "./output.js";

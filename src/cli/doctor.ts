@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { examinationText, examine } from "../doctor/doctor.js";
 import { loadSettings } from "../run/settings.js";
+import { examinationText, examine } from "./doctor/doctor.js";
 import { oneOf } from "./flag-values.js";
 import { addModelFlags } from "./flags.js";
 import { interruptSignal, print } from "./output.js";

@@ -1,4 +1,4 @@
-import { forTerminal } from "../input/escape.js";
+import { forTerminal } from "../base/escape.js";
 import { sizeText } from "../model/hub/reference.js";
 import type { DownloadWatcher } from "../model/types.js";
 import { interruptSignal } from "./output.js";

@@ -1,5 +1,5 @@
-import { messageOf } from "../input/errors.js";
-import { forTerminal } from "../input/escape.js";
+import { messageOf } from "../base/errors.js";
+import { forTerminal } from "../base/escape.js";
 
 const EXIT_CODES: Record<string, number> = {
   InputError: 2,

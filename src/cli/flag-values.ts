@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
-import { parseDuration } from "../input/duration.js";
-import { didYouMean } from "../input/errors.js";
+import { parseDuration } from "../base/duration.js";
+import { didYouMean } from "../base/errors.js";
 
 /** Node's timers fire at once past about 24.8 days. */
 const LONGEST_MS = 24 * 86_400_000;

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import { compare, readBaseline, saveBaseline } from "../footprint/baseline.js";
-import { measureCommand } from "../footprint/command.js";
-import { renderFootprint } from "../footprint/text.js";
+import { compare, readBaseline, saveBaseline } from "../tools/footprint/baseline.js";
+import { measureCommand } from "../tools/footprint/command.js";
+import { renderFootprint } from "../tools/footprint/text.js";
 import { duration, percentage, wholeNumber } from "./flag-values.js";
 import { interruptSignal, print } from "./output.js";
 

@@ -1,11 +1,11 @@
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Command } from "commander";
-import { renderGateJunit } from "../gate/junit.js";
-import type { GateOptions } from "../gate/options.js";
-import { renderGateMarkdown, renderGateText } from "../gate/render.js";
-import type { GateResult } from "../gate/result.js";
-import { InputError, messageOf } from "../input/errors.js";
+import { InputError, messageOf } from "../base/errors.js";
+import { renderGateJunit } from "../compare/gate/junit.js";
+import type { GateOptions } from "../compare/gate/options.js";
+import { renderGateMarkdown, renderGateText } from "../compare/gate/render.js";
+import type { GateResult } from "../compare/gate/result.js";
 import { downloadWatcher } from "./download-progress.js";
 import { oneOf } from "./flag-values.js";
 import { addRunFlags } from "./flags.js";
@@ -52,7 +52,7 @@ export function define(command: Command): void {
   }
   command.action(async (flags: Flags) => {
     if (flags.toolsets) throw new InputError("A gate takes its tool sets from --base and --head. Remove --toolsets.");
-    const { gate } = await import("../gate/gate.js");
+    const { gate } = await import("../compare/gate/gate.js");
     const result = await gate({
       ...flags,
       signal: interruptSignal(),

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { type InitOptions, init } from "../init/init.js";
-import { describeInit } from "../init/next-steps.js";
-import { isWholeTarget } from "../init/target.js";
-import { didYouMean, InputError } from "../input/errors.js";
-import { forTerminal } from "../input/escape.js";
+import { type InitOptions, init } from "../author/init/init.js";
+import { describeInit } from "../author/init/next-steps.js";
+import { isWholeTarget } from "../author/init/target.js";
+import { didYouMean, InputError } from "../base/errors.js";
+import { forTerminal } from "../base/escape.js";
 import { loadSettings } from "../run/settings.js";
 import { interruptSignal, print, warn } from "./output.js";
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { type InspectOptions, inspect } from "../inspect/inspect.js";
-import { renderInspection } from "../inspect/render.js";
+import { type InspectOptions, inspect } from "../author/inspect/inspect.js";
+import { renderInspection } from "../author/inspect/render.js";
 import { oneOf } from "./flag-values.js";
 import { interruptSignal, print, warn } from "./output.js";
 

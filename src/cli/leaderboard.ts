@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { leaderboard, staleFiles } from "../report/leaderboard/leaderboard.js";
-import { writeOutput } from "../report/write.js";
+import { leaderboard, staleFiles } from "../compare/report/leaderboard/leaderboard.js";
+import { writeOutput } from "../compare/report/write.js";
 import { inform, print } from "./output.js";
 
 const COMMITTED = "results/LEADERBOARD.md";

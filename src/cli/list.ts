@@ -1,7 +1,8 @@
 import { type Command, Option } from "commander";
-import { bundlePath } from "../input/locate.js";
+import { bundlePath } from "../base/input/locate.js";
+import { textTable } from "../base/table.js";
 import { loadScenarios } from "../scenario/load.js";
-import { loadToolsets } from "../toolset/load.js";
+import { loadToolsets } from "../tools/load.js";
 import { oneOf } from "./flag-values.js";
 import { print } from "./output.js";
 
@@ -34,7 +35,5 @@ export function define(command: Command): void {
 }
 
 function section(title: string, rows: string[][]): string {
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const lines = rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(width(column))).join("  ")}`.trimEnd());
-  return [title, ...lines].join("\n");
+  return [title, ...textTable(rows, { textColumns: "all" })].join("\n  ");
 }

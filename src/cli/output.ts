@@ -1,6 +1,6 @@
-import { formatDuration } from "../input/duration.js";
-import { forTerminal } from "../input/escape.js";
-import type { Episode } from "../score/episode.js";
+import { formatDuration } from "../base/duration.js";
+import { forTerminal } from "../base/escape.js";
+import type { Episode } from "../episode/score/episode.js";
 
 const CLEAR_LINE = "\r\u001b[K";
 const BAR_WIDTH = 24;

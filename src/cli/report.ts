@@ -1,8 +1,8 @@
 import { extname } from "node:path";
 import type { Command } from "commander";
-import { didYouMean, InputError } from "../input/errors.js";
-import { REPORT_FORMATS, renderReport } from "../report/render.js";
-import { writeOutput } from "../report/write.js";
+import { didYouMean, InputError } from "../base/errors.js";
+import { REPORT_FORMATS, renderReport } from "../compare/report/render.js";
+import { writeOutput } from "../compare/report/write.js";
 import { inform, print, useColour } from "./output.js";
 
 const FORMAT_BY_ENDING: Record<string, string> = { ".md": "markdown", ".json": "json", ".csv": "csv", ".html": "html" };

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import type { Model } from "../model/types.js";
 import { DEFAULT_MODEL } from "../run/inputs.js";
 import { type RunHooks, type RunResult, runTrial } from "../run/run.js";
@@ -25,14 +25,14 @@ export function define(command: Command): void {
 }
 
 export async function printForecast(settings: Settings): Promise<void> {
-  const { forecast } = await import("../forecast/forecast.js");
-  const { forecastText } = await import("../forecast/text.js");
+  const { forecast } = await import("../run/forecast/forecast.js");
+  const { forecastText } = await import("../run/forecast/text.js");
   print(forecastText(await forecast(settings, warn)));
 }
 
 export async function runAndReport(settings: Settings, models?: Model[], queue?: string): Promise<void> {
   const { folder, errors } = await play(settings, models, queue);
-  const { renderReport } = await import("../report/render.js");
+  const { renderReport } = await import("../compare/report/render.js");
   print(await renderReport([folder], "text", { colour: useColour() }));
   reportErrors(errors);
 }
@@ -52,7 +52,7 @@ export async function play(settings: Settings, models?: Model[], queue?: string)
   const running =
     queue === undefined
       ? runTrial(settings, hooks)
-      : (await import("../queue/coordinator.js")).runOnQueue(settings, queue, hooks);
+      : (await import("../run/queue/coordinator.js")).runOnQueue(settings, queue, hooks);
   return running.catch((error: unknown) => {
     if (started !== undefined) inform(`The finished episodes are in ${started}. The same command resumes.`);
     throw error;

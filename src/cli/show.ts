@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { type Choice, findEpisode } from "../report/find-episode.js";
-import { renderTranscript } from "../report/transcript.js";
+import { type Choice, findEpisode } from "../compare/report/find-episode.js";
+import { renderTranscript } from "../compare/report/transcript.js";
 import { print } from "./output.js";
 
 export function define(command: Command): void {

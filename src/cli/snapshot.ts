@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { InputError } from "../input/errors.js";
-import { forTerminal } from "../input/escape.js";
+import { InputError } from "../base/errors.js";
+import { forTerminal } from "../base/escape.js";
 import { namingMixUps } from "../run/file-kind.js";
 import { loadSettings } from "../run/settings.js";
-import type { LiveToolset } from "../toolset/live/format.js";
-import { type Renewal, renewSnapshot } from "../toolset/live/renew.js";
-import { loadToolsets } from "../toolset/load.js";
+import type { LiveToolset } from "../tools/live/format.js";
+import { type Renewal, renewSnapshot } from "../tools/live/renew.js";
+import { loadToolsets } from "../tools/load.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
 
 interface Flags {

@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
-import { summarise } from "../report/summary.js";
+import { summarise } from "../compare/report/summary.js";
+import { findingsOf } from "../compare/study/findings.js";
+import { partsNamed, settingsFor } from "../compare/study/parts.js";
+import { DEFAULT_PARTS, PARTS } from "../compare/study/plan.js";
+import { findingsMarkdown, findingsText } from "../compare/study/render.js";
 import { DEFAULT_MODEL } from "../run/inputs.js";
 import { loadSettings } from "../run/settings.js";
-import { findingsOf } from "../study/findings.js";
-import { partsNamed, settingsFor } from "../study/parts.js";
-import { DEFAULT_PARTS, PARTS } from "../study/plan.js";
-import { findingsMarkdown, findingsText } from "../study/render.js";
 import { downloadWatcher } from "./download-progress.js";
 import { addModelFlags } from "./flags.js";
 import { print } from "./output.js";

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
-import { InputError } from "../input/errors.js";
-import { runWorker } from "../queue/worker.js";
+import { InputError } from "../base/errors.js";
+import { runWorker } from "../run/queue/worker.js";
 import { loadSettings } from "../run/settings.js";
 import { duration, wholeNumber } from "./flag-values.js";
 import { stopSignal } from "./stop-signal.js";

@@ -1,4 +1,4 @@
-import type { JsonObject, ToolDefinition } from "../mcp/types.js";
+import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
 import type { ModelIdentity, Reply, Usage } from "./types.js";
 
 /** Calls and tool messages occur only in a request that has `tools`. Without them, user and assistant alternate. */

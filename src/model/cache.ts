@@ -1,9 +1,10 @@
-import { createHash, randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, utimesSync } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
-import { messageOf } from "../input/errors.js";
+import { writeAtomically } from "../base/atomic-write.js";
+import { messageOf } from "../base/errors.js";
 import type { Backend, ChatReply, ChatRequest } from "./backend.js";
 import { parseJson } from "./json.js";
 import type { ModelSettings } from "./types.js";
@@ -45,7 +46,6 @@ export function openCache(backend: Backend, settings: ModelSettings, warn: (text
   const { temperature, contextSize, maxOutputTokens } = settings;
   const scope = JSON.stringify([backend.identity, backend.cacheScope, temperature, contextSize, maxOutputTokens]);
   const fileOf = (key: string): string => join(folder, `${key}.json`);
-  const writer = randomUUID();
   let writable: boolean | undefined;
   let unswept = 0;
   let sweeping = Promise.resolve();
@@ -77,17 +77,14 @@ export function openCache(backend: Backend, settings: ModelSettings, warn: (text
 
     write(key, chatReply) {
       if (writable === false) return;
-      const draft = `${fileOf(key)}.${writer}`;
       const reply = JSON.stringify(chatReply);
       const text = JSON.stringify({ format: 1, check: sha256(key + reply), reply });
       try {
         if (!existsSync(folder)) mkdirSync(folder, { recursive: true, mode: 0o700 });
-        writeFileSync(draft, text);
-        renameSync(draft, fileOf(key));
+        writeAtomically(fileOf(key), text, false);
         writable = true;
       } catch (error) {
         writable = false;
-        if (existsSync(draft)) rmSync(draft, { force: true });
         warn(`Replies are not being cached: ${messageOf(error)}. Set TOOLTRIAL_CACHE_DIR, or pass --no-cache.`);
       }
       unswept += Math.ceil(text.length / BLOCK) * BLOCK;

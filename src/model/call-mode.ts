@@ -1,4 +1,4 @@
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import type { Backend, ChatReply, ChatRequest } from "./backend.js";
 import type { ResponseCache } from "./cache.js";
 import { ToolsRefused } from "./http/server.js";

@@ -1,5 +1,5 @@
-import { isRecord } from "../input/conform.js";
-import type { JsonObject, ToolDefinition } from "../mcp/types.js";
+import { isRecord } from "../base/input/conform.js";
+import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
 
 /** Past either bound a value is left unconstrained. References may form cycles, or fan out without end. */
 const MAX_DEPTH = 8;

@@ -1,4 +1,4 @@
-import type { ToolDefinition } from "../mcp/types.js";
+import type { ToolDefinition } from "../tools/mcp/types.js";
 import type { Backend } from "./backend.js";
 import type { ResponseCache } from "./cache.js";
 import { memoise } from "./json.js";
@@ -7,8 +7,6 @@ import { offerOf } from "./offer.js";
 import { promptedDefinitions } from "./prompted.js";
 import { readReply } from "./reply.js";
 import type { CallMode, Model, ModelSettings } from "./types.js";
-
-const CHARACTERS_PER_TOKEN = 4;
 
 /** Puts a call mode and the response cache on top of a back end. */
 export function modelOver(backend: Backend, mode: CallMode, settings: ModelSettings, cache?: ResponseCache): Model {
@@ -36,10 +34,7 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
 
     contextSize,
     definitionsText,
-    toolWarnings: (tools) => [
-      ...(native ? nativeWarnings(tools, backend) : []),
-      ...crowdingWarnings(definitionsText(tools), contextSize),
-    ],
+    toolWarnings: (tools) => (native ? nativeWarnings(tools, backend) : []),
     countTokens: backend.countTokens?.bind(backend),
     isCached: async (request) => cache?.read(cache.keyOf(offerFor(request.tools).chatRequest(request))) !== undefined,
 
@@ -47,10 +42,4 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
       await Promise.all([backend.close(), cache?.close()]);
     },
   };
-}
-
-function crowdingWarnings(definitions: string, contextSize: number): string[] {
-  const tokens = Math.round(definitions.length / CHARACTERS_PER_TOKEN);
-  if (tokens < contextSize * 0.75) return [];
-  return [`The definitions take about ${tokens} tokens of a context of ${contextSize}. Raise --context-size.`];
 }

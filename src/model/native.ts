@@ -1,4 +1,4 @@
-import type { JsonObject, ToolDefinition } from "../mcp/types.js";
+import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
 import type { Backend, ChatMessage } from "./backend.js";
 import { resultText } from "./prompted-wording.js";
 import { legalName, renamedTools } from "./tool-names.js";

@@ -1,4 +1,4 @@
-import type { ToolDefinition } from "../mcp/types.js";
+import type { ToolDefinition } from "../tools/mcp/types.js";
 import type { ChatRequest } from "./backend.js";
 import { callSchema } from "./call-schema.js";
 import type { Offered } from "./calls/attempt.js";

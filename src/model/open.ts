@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import { InputError, nearest } from "../input/errors.js";
+import { InputError, nearest } from "../base/errors.js";
 import type { Backend } from "./backend.js";
 import { openCache } from "./cache.js";
 import { chooseCallMode } from "./call-mode.js";

@@ -1,4 +1,4 @@
-import type { ToolDefinition } from "../mcp/types.js";
+import type { ToolDefinition } from "../tools/mcp/types.js";
 import type { ChatMessage } from "./backend.js";
 import { AFTER_RESULTS, type Finish, resultText, toolsSection } from "./prompted-wording.js";
 import type { Message } from "./types.js";

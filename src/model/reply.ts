@@ -1,4 +1,4 @@
-import { isRecord } from "../input/conform.js";
+import { isRecord } from "../base/input/conform.js";
 import type { ChatReply, ChatRequest } from "./backend.js";
 import { type Attempt, malformed, withArguments } from "./calls/attempt.js";
 import { parseCalls } from "./calls/parse.js";

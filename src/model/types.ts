@@ -1,4 +1,4 @@
-import type { JsonObject, ToolDefinition } from "../mcp/types.js";
+import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
 
 export type CallMode = "native" | "prompted" | "constrained";
 

@@ -1,13 +1,13 @@
-import { WORDING_VERSION } from "../agent/wording.js";
-import { whyUncovered } from "../baseline/coverage.js";
-import { InputError } from "../input/errors.js";
-import { hashOf } from "../input/hash.js";
+import { InputError } from "../base/errors.js";
+import { hashOf } from "../base/hash.js";
+import { WORDING_VERSION } from "../episode/agent/wording.js";
+import { whyUncovered } from "../episode/baseline/coverage.js";
+import { SCORING_VERSION } from "../episode/score/episode.js";
 import type { ModelIdentity } from "../model/types.js";
 import type { Scenario } from "../scenario/load.js";
-import { SCORING_VERSION } from "../score/episode.js";
-import type { Toolset } from "../toolset/load.js";
-import type { ToolProvider } from "../toolset/provider.js";
-import { WORLD_VERSION } from "../world/build.js";
+import { WORLD_VERSION } from "../scenario/world/build.js";
+import type { Toolset } from "../tools/load.js";
+import type { ToolProvider } from "../tools/provider.js";
 import type { Manifest } from "./manifest.js";
 import type { Settings } from "./settings.js";
 
@@ -44,6 +44,6 @@ export function uncoveredBy(toolset: Toolset, scenarios: Scenario[]): Manifest["
 }
 
 /** A server can change its tools while the file that names it stays the same. */
-function contentHash({ toolset, tools, instructions, tape }: ToolProvider): string {
-  return hashOf([toolset.hash, JSON.stringify(tools), instructions, ...(tape ? [tape] : [])]);
+function contentHash({ toolset, tools, instructions, recordingHash }: ToolProvider): string {
+  return hashOf([toolset.hash, JSON.stringify(tools), instructions, ...(recordingHash ? [recordingHash] : [])]);
 }

@@ -1,6 +1,6 @@
-import { isRecord } from "../input/conform.js";
-import { readDocuments } from "../input/documents.js";
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
+import { isRecord } from "../base/input/conform.js";
+import { readDocuments } from "../base/input/documents.js";
 
 export type FileKind = "scenarios" | "toolsets";
 

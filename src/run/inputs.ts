@@ -1,6 +1,6 @@
-import { collectProblems, InputError } from "../input/errors.js";
+import { collectProblems, InputError } from "../base/errors.js";
 import { loadScenarios, type Scenario } from "../scenario/load.js";
-import { loadToolsets, type Toolset } from "../toolset/load.js";
+import { loadToolsets, type Toolset } from "../tools/load.js";
 import { namingMixUps } from "./file-kind.js";
 import type { Settings } from "./settings.js";
 

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync 
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../input/errors.js";
-import { hashOf } from "../input/hash.js";
+import { InputError } from "../base/errors.js";
+import { hashOf } from "../base/hash.js";
 
 const LOCK_NAME = /^\.lock-(\w+)-(\d+)-(\d*)$/;
 const HEARTBEAT_MS = 10_000;

@@ -1,11 +1,22 @@
+import { estimateTokens } from "../model/estimate-tokens.js";
 import type { Model } from "../model/types.js";
-import type { ToolProvider } from "../toolset/provider.js";
+import type { ToolProvider } from "../tools/provider.js";
+
+const CROWDED_SHARE = 0.75;
 
 /** What this model's server does to the tools before the model sees them. */
-export function offerWarnings(model: Model, providers: ToolProvider[]): string[] {
+export async function offerWarnings(model: Model, providers: ToolProvider[]): Promise<string[]> {
   const warnings = providers.flatMap(({ toolset, tools }) =>
     (model.toolWarnings?.(tools) ?? []).map((warning) => `${toolset.name}: ${warning}`),
   );
+  const { contextSize = Infinity } = model;
+  for (const { toolset, tools } of providers) {
+    const tokens = await estimateTokens(model.definitionsText(tools));
+    if (tokens < contextSize * CROWDED_SHARE) continue;
+    warnings.push(
+      `${toolset.name}: The definitions take about ${tokens} tokens of a context of ${contextSize}. Raise --context-size.`,
+    );
+  }
   const offers = providers.map(({ toolset, tools, instructions }) => ({
     name: toolset.name,
     written: JSON.stringify(tools.map((tool) => [tool.name, tool.description, tool.inputSchema, tool.outputSchema])),

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { hashOf } from "../input/hash.js";
+import { hashOf } from "../base/hash.js";
 import type { Manifest } from "./manifest.js";
 import type { Settings } from "./settings.js";
 

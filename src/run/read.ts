@@ -1,10 +1,10 @@
 import { createReadStream, existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { readDocuments } from "../input/documents.js";
-import { didYouMean, didYouMeanPath, InputError } from "../input/errors.js";
-import { siblingsOf } from "../input/text.js";
-import { validate } from "../input/validate.js";
-import { type Episode, episodeSchema } from "../score/episode.js";
+import { didYouMean, didYouMeanPath, InputError } from "../base/errors.js";
+import { readDocuments } from "../base/input/documents.js";
+import { siblingsOf } from "../base/input/text.js";
+import { validate } from "../base/input/validate.js";
+import { type Episode, episodeSchema } from "../episode/score/episode.js";
 import { type Manifest, manifestSchema } from "./manifest.js";
 import { jobKey } from "./plan.js";
 

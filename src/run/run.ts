@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
+import type { Episode } from "../episode/score/episode.js";
 import { type Model, ModelError } from "../model/types.js";
-import type { Episode } from "../score/episode.js";
 import { loadInputs } from "./inputs.js";
 import { folderFor, type Job, planJobs } from "./plan.js";
 import type { Settings } from "./settings.js";

@@ -2,11 +2,11 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
-import { isRecord } from "../input/conform.js";
-import { type Document, parseDocuments, readText } from "../input/documents.js";
-import { parseDuration } from "../input/duration.js";
-import { collectProblems, InputError } from "../input/errors.js";
-import { validate } from "../input/validate.js";
+import { parseDuration } from "../base/duration.js";
+import { collectProblems, InputError } from "../base/errors.js";
+import { isRecord } from "../base/input/conform.js";
+import { type Document, parseDocuments, readText } from "../base/input/documents.js";
+import { validate } from "../base/input/validate.js";
 import type { ModelSettings } from "../model/types.js";
 
 export interface Settings extends ModelSettings {

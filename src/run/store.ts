@@ -1,17 +1,7 @@
-import {
-  appendFileSync,
-  closeSync,
-  existsSync,
-  fstatSync,
-  fsyncSync,
-  ftruncateSync,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmSync,
-} from "node:fs";
-import { InputError, messageOf } from "../input/errors.js";
-import type { Episode } from "../score/episode.js";
+import { appendFileSync, closeSync, existsSync, fstatSync, ftruncateSync, mkdirSync, openSync } from "node:fs";
+import { type Draft, openDraft } from "../base/atomic-write.js";
+import { InputError, messageOf } from "../base/errors.js";
+import type { Episode } from "../episode/score/episode.js";
 import { differences, joinManifests } from "./compatibility.js";
 import { lockFolder } from "./lock.js";
 import type { Manifest } from "./manifest.js";
@@ -126,21 +116,17 @@ function appendLine(file: number, line: string, folder: string): void {
   }
 }
 
-/** A reader sees the old file or the new one, whenever the writer dies. */
 async function replaceFile(path: string, pieces: Iterable<string> | AsyncIterable<string>): Promise<void> {
-  const draft = `${path}.tmp`;
-  let file: number | undefined;
+  let draft: Draft | undefined;
   try {
-    file = openSync(draft, "w");
-    for await (const piece of pieces) appendFileSync(file, piece);
-    fsyncSync(file);
+    draft = openDraft(path);
+    for await (const piece of pieces) draft.append(piece);
+    draft.commit();
   } catch (error) {
-    rmSync(draft, { force: true });
     throw diskFailure(path, error);
   } finally {
-    if (file !== undefined) closeSync(file);
+    draft?.discard();
   }
-  renameSync(draft, path);
 }
 
 function diskFailure(path: string, error: unknown): StoreError {

@@ -1,17 +1,17 @@
-import { REFERENCE_IDENTITY, referenceModel } from "../baseline/reference.js";
-import type { ServerFootprints } from "../footprint/servers.js";
+import { REFERENCE_IDENTITY, referenceModel } from "../episode/baseline/reference.js";
+import { checkTasks } from "../episode/fit-task.js";
+import { playEpisode } from "../episode/play.js";
+import type { Episode } from "../episode/score/episode.js";
 import { openModel } from "../model/open.js";
 import { type Model, ModelError } from "../model/types.js";
-import type { Episode } from "../score/episode.js";
-import { openToolset } from "../toolset/open.js";
-import type { ToolProvider } from "../toolset/provider.js";
+import type { ServerFootprints } from "../tools/footprint/servers.js";
+import { openToolset } from "../tools/open.js";
+import type { ToolProvider } from "../tools/provider.js";
 import { describeTrial, uncoveredBy } from "./describe.js";
-import { checkTasks } from "./fit-task.js";
 import { DEFAULT_MODEL, type Inputs, refuseNamesakes } from "./inputs.js";
 import type { Manifest } from "./manifest.js";
 import { offerWarnings } from "./offer-warnings.js";
 import type { Job } from "./plan.js";
-import { playEpisode } from "./play.js";
 import type { Settings } from "./settings.js";
 
 /** Tool sets and models, open and ready to play any episode of the manifest's arms and scenarios. */
@@ -46,7 +46,7 @@ export async function openTrial(
     const renames = tasks.flatMap(({ expect }) => expect.calls?.map(({ names }) => names) ?? []);
     let footprints: ServerFootprints | undefined;
     for (const toolset of opened.providers ? [] : toolsets) {
-      if (toolset.kind === "live") footprints ??= (await import("../footprint/servers.js")).meterServers();
+      if (toolset.kind === "live") footprints ??= (await import("../tools/footprint/servers.js")).meterServers();
       const watch = footprints?.watch(toolset.name);
       const provider = await openToolset(toolset, { ...settings, warn, watch, renames, signal });
       providers.push(provider);
@@ -60,7 +60,7 @@ export async function openTrial(
     }
     const identities = models.map((model) => model?.identity ?? REFERENCE_IDENTITY);
     refuseNamesakes(identities.map(nameOf), "models", "Run them into separate folders.");
-    for (const model of models) for (const warning of model ? offerWarnings(model, providers) : []) warn(warning);
+    for (const model of models) for (const warning of model ? await offerWarnings(model, providers) : []) warn(warning);
 
     const scenarioNamed = lookUp(scenarios, nameOf);
     const providerNamed = lookUp(providers, ({ toolset }) => toolset.name);

@@ -1,6 +1,6 @@
-import type { Document } from "../input/documents.js";
-import { didYouMean, InputError, type Problem } from "../input/errors.js";
-import { problemAt } from "../input/validate.js";
+import { didYouMean, InputError, type Problem } from "../base/errors.js";
+import type { Document } from "../base/input/documents.js";
+import { problemAt } from "../base/input/validate.js";
 import { numberRange, splitTemplate } from "./template.js";
 
 export type Path = readonly PropertyKey[];

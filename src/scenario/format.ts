@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { LIMITS } from "./limits.js";
-import { ROLE_NAMES } from "./roles.js";
 import { parseAgo, parseOffset, parseSpan } from "./times.js";
-import { DIFFICULTIES, LEVELS, RUN_STATUSES, SHAPES } from "./types.js";
+import { DIFFICULTIES, LEVELS, ROLE_NAMES, RUN_STATUSES, SHAPES } from "./types.js";
 
 const text = z.string().min(1).max(LIMITS.text);
 const name = z.string().min(1).max(200);

@@ -1,6 +1,6 @@
-import type { Document } from "../input/documents.js";
-import { InputError } from "../input/errors.js";
-import { problemAt } from "../input/validate.js";
+import { InputError } from "../base/errors.js";
+import type { Document } from "../base/input/documents.js";
+import { problemAt } from "../base/input/validate.js";
 
 /** On the size of one world, so that neither loading nor querying it can exhaust time or memory. */
 export const LIMITS = {

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { type Document, readDocuments } from "../input/documents.js";
-import { collectProblems, InputError } from "../input/errors.js";
-import { locateFiles } from "../input/locate.js";
-import { problemAt } from "../input/validate.js";
+import { collectProblems, InputError } from "../base/errors.js";
+import { type Document, readDocuments } from "../base/input/documents.js";
+import { locateFiles } from "../base/input/locate.js";
+import { problemAt } from "../base/input/validate.js";
 import { parseIncident, parseQuestion } from "./parse.js";
 import { parseTask } from "./task.js";
 import type { Scenario } from "./types.js";

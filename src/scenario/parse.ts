@@ -1,6 +1,6 @@
-import { validateAndRead } from "../input/all-problems.js";
-import type { Document } from "../input/documents.js";
-import { hashOf } from "../input/hash.js";
+import { hashOf } from "../base/hash.js";
+import { validateAndRead } from "../base/input/all-problems.js";
+import type { Document } from "../base/input/documents.js";
 import { CAUSES, lookAlikes, toOptions } from "./causes.js";
 import { type Checker, checker } from "./checker.js";
 import { findServer, knownMetric, readJobs, readServers } from "./fleet.js";

@@ -1,9 +1,5 @@
 import { HOUR, MINUTE } from "./times.js";
-import type { Level } from "./types.js";
-
-export const ROLE_NAMES = ["app", "nginx", "postgres", "redis", "worker", "host"] as const;
-
-export type RoleName = (typeof ROLE_NAMES)[number];
+import type { Level, RoleName } from "./types.js";
 
 type Noise = [source: string, level: Level, every: number, message: string];
 

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { isRecord } from "../input/conform.js";
-import type { Document } from "../input/documents.js";
-import { hashOf } from "../input/hash.js";
-import { compilePattern } from "../input/pattern.js";
-import { validate } from "../input/validate.js";
+import { hashOf } from "../base/hash.js";
+import { isRecord } from "../base/input/conform.js";
+import type { Document } from "../base/input/documents.js";
+import { compilePattern } from "../base/input/pattern.js";
+import { validate } from "../base/input/validate.js";
 
 const pattern = z.string().refine((source) => {
   try {

@@ -1,4 +1,4 @@
-import { parseDuration } from "../input/duration.js";
+import { parseDuration } from "../base/duration.js";
 import type { Range } from "./types.js";
 
 export const SECOND = 1000;

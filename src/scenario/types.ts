@@ -1,11 +1,12 @@
-import type { RoleName } from "./roles.js";
 import type { Task } from "./task.js";
 
 export const LEVELS = ["debug", "info", "warn", "error", "fatal"] as const;
 export const DIFFICULTIES = ["easy", "medium", "hard"] as const;
+export const ROLE_NAMES = ["app", "nginx", "postgres", "redis", "worker", "host"] as const;
 export const SHAPES = ["step", "ramp", "sawtooth"] as const;
 export const RUN_STATUSES = ["ok", "failed", "running", "absent"] as const;
 
+export type RoleName = (typeof ROLE_NAMES)[number];
 export type Level = (typeof LEVELS)[number];
 export type Difficulty = (typeof DIFFICULTIES)[number];
 

@@ -1,7 +1,7 @@
+import { playEpisode } from "../../src/episode/play.js";
 import type { Model } from "../../src/model/types.js";
-import { playEpisode } from "../../src/run/play.js";
 import { parseScenario } from "../../src/scenario/load.js";
-import type { ToolProvider } from "../../src/toolset/provider.js";
+import type { ToolProvider } from "../../src/tools/provider.js";
 import { TOOLS } from "./support.js";
 
 export const WANTS_CALL = { calls: [{ tool: "find_book", arguments: { title: "Emma" } }] };

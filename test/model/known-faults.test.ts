@@ -1,7 +1,7 @@
 // Faults that model servers are publicly reported to have. Each is played through the real loop and scorer.
 import { describe, expect, test, vi } from "vitest";
 import { offerWarnings } from "../../src/run/offer-warnings.js";
-import type { ToolProvider } from "../../src/toolset/provider.js";
+import type { ToolProvider } from "../../src/tools/provider.js";
 import type { OllamaReply } from "../support/fake-ollama.js";
 import type { FakeReply } from "../support/fake-openai.js";
 import { play, WANTS_CALL, WANTS_NO_CALL } from "./episodes.js";
@@ -70,7 +70,7 @@ describe("the model never sees the tools or the task", () => {
     expect((await play(model, WANTS_CALL, { tools })).calls[0]?.outcome).toBe("invalid_arguments");
     const designs = Object.entries({ plain: [FIND_BOOK], bounded: tools });
     const providers = designs.map(([name, tools]) => ({ toolset: { name }, tools }) as unknown as ToolProvider);
-    expect(offerWarnings(model, providers)).toEqual([
+    expect(await offerWarnings(model, providers)).toEqual([
       expect.stringContaining("limit.maximum, limit.default"),
       expect.stringContaining("plain and bounded differ only in"),
     ]);

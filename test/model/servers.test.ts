@@ -3,6 +3,7 @@ import { ollamaHost } from "../../src/model/ollama/library.js";
 import { openModel } from "../../src/model/open.js";
 import { countGenericTokens } from "../../src/model/tokenizer.js";
 import type { Message } from "../../src/model/types.js";
+import { offerWarnings } from "../../src/run/offer-warnings.js";
 import { tempFolder } from "../support/cli.js";
 import { type FakeReply, fakeOpenAi } from "../support/fake-openai.js";
 import { loopback } from "../support/loopback.js";
@@ -248,7 +249,9 @@ describe("nothing is lost unnoticed", () => {
     );
     expect(small.warnings).toEqual([expect.stringContaining("--context-size 2048")]);
     const wordy = [{ name: "a", description: "word ".repeat(2000), inputSchema: { type: "object" } }];
-    expect(small.model.toolWarnings?.(wordy)).toEqual([expect.stringContaining("of a context of 2048")]);
+    expect(await offerWarnings(small.model, [{ toolset: { name: "wordy" }, tools: wordy }])).toEqual([
+      expect.stringContaining("of a context of 2048"),
+    ]);
     expect((await onOllama(QWEN, () => "", {}, { version: "0.9.6" })).warnings).toEqual([
       expect.stringContaining("Update it"),
     ]);

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import type { Episode } from "../../src/score/episode.js";
+import type { Episode } from "../../src/episode/score/episode.js";
 import { startTooltrial, tempFolder } from "../support/cli.js";
 import { needs } from "../support/needs.js";
 import { TEST_LLAMA_SERVER, TEST_MODEL } from "./support.js";

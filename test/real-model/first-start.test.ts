@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { chooseModel } from "../../src/demo/choose-model.js";
-import { examineModel } from "../../src/doctor/model.js";
+import { chooseModel } from "../../src/cli/demo/choose-model.js";
+import { examineModel } from "../../src/cli/doctor/model.js";
 import { ask, closedLater, settingsWith } from "../model/support.js";
 import { fakeHub } from "../support/fake-hub.js";
 import { needs } from "../support/needs.js";

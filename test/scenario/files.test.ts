@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { loadScenarios } from "../../src/scenario/load.js";
-import { loadToolsets } from "../../src/toolset/load.js";
+import { loadToolsets } from "../../src/tools/load.js";
 import { problemsOf, saved, scenarioFrom, withEvents } from "./support.js";
 
 const PROOF = "{ at: -5m, on: db, log: postgres, message: full, evidence: true }";

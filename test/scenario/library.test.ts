@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { bundlePath } from "../../src/input/locate.js";
+import { bundlePath } from "../../src/base/input/locate.js";
 import { CAUSES } from "../../src/scenario/causes.js";
-import { loadToolsets } from "../../src/toolset/load.js";
-import { compile } from "../../src/toolset/simulated/compile.js";
-import { buildWorld } from "../../src/world/build.js";
+import { buildWorld } from "../../src/scenario/world/build.js";
+import { loadToolsets } from "../../src/tools/load.js";
+import { compile } from "../../src/tools/simulated/compile.js";
 import { ask, incidents, questions, seeds } from "./support.js";
 
 const groupOf = ({ options }) => options.map(({ id }) => id).join();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { buildWorld } from "../../src/world/build.js";
-import { EVIDENCE } from "../../src/world/types.js";
+import { buildWorld } from "../../src/scenario/world/build.js";
+import { EVIDENCE } from "../../src/scenario/world/types.js";
 import { ask, scenarioFrom, withEvents } from "./support.js";
 
 /** The records of one pasted event, which starts 50 minutes ago, with the seconds from its start. */

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Ajv } from "ajv";
 import { expect, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
-import { bundlePath, locateFiles } from "../../src/input/locate.js";
+import { bundlePath, locateFiles } from "../../src/base/input/locate.js";
 import { tempFolder } from "../support/cli.js";
 import { withEvents } from "./support.js";
 

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { parseDocuments } from "../../src/input/documents.js";
-import { InputError } from "../../src/input/errors.js";
+import { InputError } from "../../src/base/errors.js";
+import { parseDocuments } from "../../src/base/input/documents.js";
 import { loadScenarios, parseScenario } from "../../src/scenario/load.js";
-import { loadToolsets } from "../../src/toolset/load.js";
-import { buildWorld } from "../../src/world/build.js";
+import { buildWorld } from "../../src/scenario/world/build.js";
+import { loadToolsets } from "../../src/tools/load.js";
 import { tempFolder, writeFiles } from "../support/cli.js";
 
 export const incidents = loadScenarios(["incidents"]);

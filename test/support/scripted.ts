@@ -1,4 +1,4 @@
-import { converse } from "../../src/agent/loop.js";
+import { converse } from "../../src/episode/agent/loop.js";
 
 let callCount = 0;
 

@@ -1,5 +1,5 @@
-import { isRecord } from "../../input/conform.js";
-import type { JsonObject, ToolDefinition } from "../../mcp/types.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
 import type { Call } from "../types.js";
 import { MAX_NESTING, readWhole } from "./literal.js";
 

@@ -1,5 +1,5 @@
-import { isRecord } from "../../input/conform.js";
-import type { JsonObject } from "../../mcp/types.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { JsonObject } from "../../tools/mcp/types.js";
 import { type Attempt, attemptsIn, malformed, type Offered, withArguments } from "./attempt.js";
 import { type Cursor, eat, readPairs, readValue, readWhole, take } from "./literal.js";
 

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../../mcp/types.js";
+import type { JsonObject } from "../../tools/mcp/types.js";
 
 /** Deeper arguments are malformed, so that nothing which later walks them can overflow the stack. */
 export const MAX_NESTING = 64;

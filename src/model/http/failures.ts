@@ -1,5 +1,5 @@
-import { isRecord } from "../../input/conform.js";
-import type { ToolDefinition } from "../../mcp/types.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { ToolDefinition } from "../../tools/mcp/types.js";
 import type { ChatReply } from "../backend.js";
 import type { HttpFailure } from "./transport.js";
 

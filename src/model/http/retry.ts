@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../input/errors.js";
+import { messageOf } from "../../base/errors.js";
 import { HttpFailure } from "./transport.js";
 
 const MAX_ATTEMPTS = 8;

@@ -1,5 +1,5 @@
 import { request as httpRequest, type IncomingHttpHeaders } from "node:http";
-import { isRecord } from "../../input/conform.js";
+import { isRecord } from "../../base/input/conform.js";
 import { parseJson } from "../json.js";
 
 const MAX_REPLY_MB = 32;

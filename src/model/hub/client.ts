@@ -1,5 +1,5 @@
 import { EnvHttpProxyAgent, fetch, type Response } from "undici";
-import { InputError } from "../../input/errors.js";
+import { InputError } from "../../base/errors.js";
 import { HttpFailure } from "../http/transport.js";
 
 /** A download that is silent for this long is taken up again where it stopped. */

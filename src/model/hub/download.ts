@@ -2,7 +2,7 @@ import { constants, existsSync } from "node:fs";
 import { type FileHandle, mkdir, open, rename, rm, statfs } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, messageOf } from "../../input/errors.js";
+import { InputError, messageOf } from "../../base/errors.js";
 import { retryAfterMs } from "../http/retry.js";
 import { HttpFailure } from "../http/transport.js";
 import { rememberDigest, sha256Of } from "../in-process/model-file.js";

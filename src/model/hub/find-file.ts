@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { didYouMean, InputError } from "../../input/errors.js";
+import { didYouMean, InputError } from "../../base/errors.js";
 import type { HubModel } from "./reference.js";
 
 export interface HubFile {

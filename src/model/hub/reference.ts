@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { InputError } from "../../input/errors.js";
+import { InputError } from "../../base/errors.js";
 
 export interface HubModel {
   /** `hf:OWNER/REPO:QUANT`, with the quantisation in capitals. */

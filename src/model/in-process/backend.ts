@@ -1,5 +1,5 @@
 import type { LlamaModel, SequenceEvaluateOptions } from "node-llama-cpp";
-import { InputError, messageOf } from "../../input/errors.js";
+import { InputError, messageOf } from "../../base/errors.js";
 import type { Backend, ChatReply, ChatRequest } from "../backend.js";
 import { ModelError, type ModelSettings } from "../types.js";
 import { type Engine, startEngine } from "./engine.js";

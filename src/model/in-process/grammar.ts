@@ -1,5 +1,5 @@
-import { isRecord } from "../../input/conform.js";
-import type { JsonObject } from "../../mcp/types.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { JsonObject } from "../../tools/mcp/types.js";
 
 /** White space is bounded so that a model cannot spend its whole reply on it. */
 const JSON_RULES = String.raw`

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import type { Llama } from "node-llama-cpp";
-import { InputError, messageOf } from "../../input/errors.js";
+import { InputError, messageOf } from "../../base/errors.js";
 import { ModelError } from "../types.js";
 
 export type Library = typeof import("node-llama-cpp");

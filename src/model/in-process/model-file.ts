@@ -1,9 +1,10 @@
-import { createHash, randomUUID } from "node:crypto";
+import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { mkdir, open, readdir, readFile, realpath, rename, stat, writeFile } from "node:fs/promises";
+import { open, readdir, readFile, realpath, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { didYouMean, InputError, messageOf } from "../../input/errors.js";
+import { writeAtomically } from "../../base/atomic-write.js";
+import { didYouMean, InputError, messageOf } from "../../base/errors.js";
 
 /** The absolute path of the file that `gguf:FILE` names, checked to be GGUF. */
 export async function locateModelFile(file: string): Promise<string> {
@@ -58,11 +59,7 @@ export async function digestOf(path: string, cacheDir: string): Promise<string> 
 
 export async function rememberDigest(path: string, digest: string, cacheDir: string): Promise<void> {
   try {
-    const memo = await memoPath(path, cacheDir);
-    const draft = `${memo}.${randomUUID()}`;
-    await mkdir(dirname(memo), { recursive: true });
-    await writeFile(draft, digest);
-    await rename(draft, memo);
+    writeAtomically(await memoPath(path, cacheDir), digest, false);
   } catch {
     // A read-only cache costs only the time to hash again.
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { LlamaModel, Token } from "node-llama-cpp";
-import { InputError, messageOf } from "../../input/errors.js";
+import { InputError, messageOf } from "../../base/errors.js";
 import type { ChatMessage } from "../backend.js";
 import { compileTemplate, KNOWN_FORMATS, type Render } from "./template.js";
 

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { LlamaContextSequence, Token } from "node-llama-cpp";
-import { messageOf } from "../../input/errors.js";
+import { messageOf } from "../../base/errors.js";
 import { sharedLength } from "./prompt.js";
 
 const MAX_BYTES = 2 * 1024 ** 3;

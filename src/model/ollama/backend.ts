@@ -1,8 +1,8 @@
 import type { ChatRequest as OllamaRequest } from "ollama/browser";
 import { z } from "zod";
-import { isRecord } from "../../input/conform.js";
-import { didYouMean, InputError } from "../../input/errors.js";
-import type { JsonObject, ToolDefinition } from "../../mcp/types.js";
+import { didYouMean, InputError } from "../../base/errors.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
 import type { Backend, ChatMessage, ChatReply } from "../backend.js";
 import { serverAt, shownUrl } from "../http/server.js";
 import { failureFrom, HttpFailure, jsonFetch } from "../http/transport.js";

@@ -1,7 +1,7 @@
 import { isIPv6 } from "node:net";
 import { Ollama } from "ollama/browser";
 import { z } from "zod";
-import { InputError, messageOf } from "../../input/errors.js";
+import { InputError, messageOf } from "../../base/errors.js";
 import { failureFrom, jsonFetch } from "../http/transport.js";
 import { type DownloadWatcher, ModelError } from "../types.js";
 

@@ -1,5 +1,5 @@
-import { isRecord } from "../../input/conform.js";
-import type { JsonObject } from "../../mcp/types.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { JsonObject } from "../../tools/mcp/types.js";
 
 // Ollama reads a tool's schema into structs with only these fields, and writes them back in this order.
 const ROOT_KEYS = ["type", "$defs", "items", "required", "properties"];

@@ -1,6 +1,6 @@
 import OpenAI from "openai";
-import { InputError } from "../../input/errors.js";
-import type { JsonObject, ToolDefinition } from "../../mcp/types.js";
+import { InputError } from "../../base/errors.js";
+import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
 import type { Backend, ChatRequest } from "../backend.js";
 import { LONGEST_TIMER_MS } from "../http/retry.js";
 import { serverAt } from "../http/server.js";

@@ -1,7 +1,7 @@
 import type OpenAI from "openai";
 import { z } from "zod";
-import { didYouMean, InputError } from "../../input/errors.js";
-import { hashOf } from "../../input/hash.js";
+import { didYouMean, InputError } from "../../base/errors.js";
+import { hashOf } from "../../base/hash.js";
 import type { Backend } from "../backend.js";
 import { type Server, shownUrl } from "../http/server.js";
 import { ModelError } from "../types.js";

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { isRecord } from "../../input/conform.js";
-import type { JsonObject } from "../../mcp/types.js";
+import { isRecord } from "../../base/input/conform.js";
+import type { JsonObject } from "../../tools/mcp/types.js";
 import type { ChatMessage, ChatReply } from "../backend.js";
 import { failureFrom, HttpFailure } from "../http/transport.js";
 

@@ -1,0 +1,13 @@
+export function whole(value: number): string {
+  return String(Math.round(value) || 0).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function plural(count: number, noun: string): string {
+  return `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Only all and none are written as 100% and 0%. */
+export function percent(share: number): string {
+  if (share > 0 && share < 0.005) return "<1%";
+  return share < 1 && share >= 0.995 ? ">99%" : `${whole(share * 100)}%`;
+}

@@ -1,0 +1,77 @@
+import { parseDuration } from "../../base/duration.js";
+import { InputError } from "../../base/errors.js";
+import type { DownloadWatcher } from "../../model/types.js";
+import { loadSettings, type Settings, type SettingsInput } from "../../run/settings.js";
+import { modelSpecs } from "../../run/trial.js";
+
+/** The command's flags in camel case. What is left out of a run's settings comes from `tooltrial.yaml` and the environment. */
+export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | "model"> {
+  /** The tool set before the change: a file, a snapshot, a bundled name, or `git:REF:PATH`. */
+  base: string;
+  /** The tool set after it. */
+  head: string;
+  model?: string | string[];
+  /** The drop in solve rate that a pass rules out. Default: 0.1. */
+  margin?: number;
+  /** Default: 300, or `seeds` for each scenario if that is given. */
+  maxPairs?: number;
+  /** How far the definitions may grow. Default: "10%". */
+  maxTokenGrowth?: string;
+  /** How long pairs are played for. Default: "30m". */
+  maxTime?: string;
+  /** Checks token growth alone, with no model. */
+  tokensOnly?: boolean;
+  /** Checks all that needs no model, and says what would be played. */
+  dryRun?: boolean;
+  /** Sets `exitCode` to 0 or 1 instead of 3. The verdict stays `undecided`. */
+  onUndecided?: "pass" | "fail";
+  signal?: AbortSignal;
+  /** Follows the download of an `hf:` model. */
+  download?: DownloadWatcher;
+  warn?(text: string): void;
+  /** Called after each pair, with the episodes that each side has solved so far. */
+  progress?(soFar: { pairs: number; base: number; head: number }): void;
+}
+
+export interface Limits {
+  margin: number;
+  maxPairs(scenarios: number): number;
+  /** As a share of base. */
+  tokenGrowth: number;
+  timeMs: number;
+}
+
+const DEFAULT_PAIRS = 300;
+const MOST_PAIRS = 100_000;
+
+export function readOptions(options: GateOptions): { settings: Settings; limits: Limits } {
+  const { base, head, margin = 0.1, maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
+  // A folder in tooltrial.yaml is that of `run`, and holds other tool sets.
+  const settings = { ...loadSettings(options, { download: options.download }), out: options.out };
+  const timeMs = parseDuration(String(maxTime)) ?? 0;
+  const rules: [holds: unknown, message: string][] = [
+    [base && head, "Give both --base and --head."],
+    [margin > 0 && margin < 1, "--margin must be a share above 0 and below 1, such as 0.1."],
+    [
+      maxPairs === undefined || (Number.isInteger(maxPairs) && maxPairs >= 1 && maxPairs <= MOST_PAIRS),
+      `--max-pairs must be a whole number from 1 to ${MOST_PAIRS}.`,
+    ],
+    // The sign is required, since a bare 0.2 could mean either.
+    [/^\d+(\.\d+)?%$/.test(maxTokenGrowth), "--max-token-growth must be a percentage, such as 10%."],
+    [timeMs > 0, "--max-time must be a length of time with its unit, such as 30m."],
+    [[undefined, "pass", "fail"].includes(onUndecided), "--on-undecided must be pass or fail."],
+    [options.tokensOnly || modelSpecs(settings).length === 1, "A gate plays one model. Name one with --model."],
+  ];
+  const problems = rules.filter(([holds]) => !holds).map(([, message]) => ({ message }));
+  if (problems.length > 0) throw new InputError(problems);
+  return {
+    settings,
+    limits: {
+      margin,
+      maxPairs: (scenarios) =>
+        maxPairs ?? (seeds === undefined ? DEFAULT_PAIRS : Math.min(settings.seeds * scenarios, MOST_PAIRS)),
+      tokenGrowth: Number.parseFloat(maxTokenGrowth) / 100,
+      timeMs,
+    },
+  };
+}

@@ -1,0 +1,105 @@
+import pLimit from "p-limit";
+import type { Episode } from "../../episode/score/episode.js";
+import { ModelError } from "../../model/types.js";
+import { ServerError } from "../../tools/mcp/types.js";
+import {
+  type Decision,
+  type Draw,
+  giveUp,
+  likelyDraws,
+  type Rules,
+  record,
+  type State,
+  start,
+  step,
+} from "./procedure.js";
+import type { Sides } from "./sides.js";
+import type { Side } from "./tally.js";
+
+type Episodes = Sides<Episode>;
+
+export interface PlayOptions {
+  rules: Rules;
+  concurrency: number;
+  maxTimeMs: number;
+  signal?: AbortSignal;
+  play(side: keyof Episodes, draw: Draw, signal: AbortSignal): Promise<Episode>;
+  /** Called for the pairs that count, in the order in which they were drawn. */
+  onPair(episodes: Episodes, state: State): void;
+}
+
+export interface Played {
+  decision: Decision;
+  state: State;
+  lastError?: string;
+}
+
+/** The longest delay that a timer takes. */
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** Plays ahead as far as `concurrency` allows but counts pairs in order, so the verdict does not depend on it. */
+export async function playPairs(options: PlayOptions): Promise<Played> {
+  const stop = new AbortController();
+  const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
+  const deadline = performance.now() + options.maxTimeMs;
+  const timer = setTimeout(() => stop.abort(), Math.min(options.maxTimeMs, MAX_DELAY_MS));
+  const limit = pLimit(options.concurrency);
+  const running = new Set<Promise<Episode>>();
+  const started = new Map<string, Promise<[Episode, Episode]>>();
+  const keyOf = (draw: Draw): string => `${draw.seed} ${draw.scenario}`;
+
+  function playSide(side: keyof Episodes, draw: Draw): Promise<Episode> {
+    const episode = limit(() => {
+      signal.throwIfAborted();
+      return options.play(side, draw, signal);
+    });
+    running.add(episode);
+    const forget = (): boolean => running.delete(episode);
+    episode.then(forget, forget);
+    return episode;
+  }
+
+  function playPair(draw: Draw): Promise<[Episode, Episode]> {
+    const pair = started.get(keyOf(draw)) ?? Promise.all([playSide("base", draw), playSide("head", draw)]);
+    // A failure matters only if the pair's turn comes.
+    pair.catch(() => {});
+    started.set(keyOf(draw), pair);
+    return pair;
+  }
+
+  let state = start(options.rules);
+  let lastError: string | undefined;
+  try {
+    for (;;) {
+      const next = step(state);
+      if ("verdict" in next) {
+        // Pairs played ahead are left to finish and reach the cache, or the next gate would ask the model for them again.
+        await Promise.allSettled(running);
+        return { decision: next, state, lastError };
+      }
+      // Episodes that never wait would starve the timer.
+      if (performance.now() >= deadline) stop.abort();
+      signal.throwIfAborted();
+      for (const draw of likelyDraws(state, Math.ceil(options.concurrency / 2))) playPair(draw);
+      const [base, head] = await playPair(next);
+      started.delete(keyOf(next));
+      lastError = head.error ?? base.error ?? lastError;
+      state = record(state, next, { base: sideOf(base), head: sideOf(head) });
+      options.onPair({ base, head }, state);
+    }
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    if (stop.signal.aborted) return { decision: giveUp(state, "max_time"), state, lastError };
+    if (!(error instanceof ModelError || error instanceof ServerError)) throw error;
+    return { decision: { verdict: "error", reason: "errors" }, state, lastError: error.message };
+  } finally {
+    clearTimeout(timer);
+    stop.abort();
+    await Promise.allSettled(running);
+  }
+}
+
+function sideOf({ solved, ending, calls }: Episode): Side {
+  const unrecorded = calls.filter(({ notRun }) => notRun === "not_recorded").length;
+  return { solved, error: ending === "error", calls: calls.length, unrecorded };
+}

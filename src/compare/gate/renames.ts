@@ -1,0 +1,40 @@
+import { canonicalJson } from "../../base/hash.js";
+import type { Scenario } from "../../scenario/load.js";
+import type { OfferedTool } from "../../tools/mcp/types.js";
+
+/** Each lists the names that one tool has had on its server. */
+export type Renames = string[][];
+
+export function namesOf(name: string, renames: Renames): string[] {
+  return [...new Set([name, ...renames.filter((names) => names.includes(name)).flat()])];
+}
+
+/** Those that tasks state, as `tool: [old, new]`. */
+export function statedRenames(scenarios: Scenario[]): Renames {
+  const calls = scenarios.flatMap((scenario) => (scenario.kind === "task" ? (scenario.expect.calls ?? []) : []));
+  return calls.map(({ names }) => names).filter((names) => names.length > 1);
+}
+
+/** Where one tool went and one came, and no other of those has their description and schema. */
+export function evidentRenames(base: OfferedTool[], head: OfferedTool[]): Renames {
+  const only = (tools: OfferedTool[], others: OfferedTool[]): OfferedTool[] =>
+    tools.filter((tool) => !others.some(({ ownName }) => ownName === tool.ownName));
+  const body = (tool: OfferedTool): string => canonicalJson([tool.description ?? "", tool.inputSchema]);
+  const [gone, come] = [only(base, head), only(head, base)];
+  return come.flatMap((tool) => {
+    const twins = (tools: OfferedTool[]): string[] =>
+      tools.filter((other) => body(other) === body(tool)).map(({ ownName }) => ownName);
+    return twins(gone).length === 1 && twins(come).length === 1 ? [[...twins(gone), tool.ownName]] : [];
+  });
+}
+
+/** Makes a task expect, and forbid, a tool under each of its names. */
+export function followRenames(scenario: Scenario, renames: Renames, offered: OfferedTool[]): Scenario {
+  if (scenario.kind !== "task") return scenario;
+  const { expect } = scenario;
+  const calls = expect.calls?.map((call) => ({ ...call, names: call.names.flatMap((name) => namesOf(name, renames)) }));
+  const never = expect.never?.flatMap((written) =>
+    namesOf(written, renames).filter((name) => name === written || offered.some(({ ownName }) => ownName === name)),
+  );
+  return { ...scenario, expect: { ...expect, calls, never: never && [...new Set(never)] } };
+}

@@ -1,0 +1,121 @@
+import { fenced, forMarkdown, forTerminal } from "../../base/escape.js";
+import { plural } from "../../base/figures.js";
+import type { Change } from "./changes.js";
+import { clip } from "./divergence.js";
+import { tokenGrowth } from "./message.js";
+import type { Behaviour, GateResult } from "./result.js";
+
+/** Text and markdown are two layouts of the same sections, so that they cannot disagree. */
+interface Section {
+  title: string;
+  items: string[];
+  verbatim?: boolean;
+}
+
+/** Keeps a comment well under the 65,536 characters that GitHub accepts. The JSON holds everything. */
+const MAX_ITEMS = 40;
+const MAX_QUOTE = 100;
+
+export function renderGateText(result: GateResult): string {
+  const line = (text: string): string => forTerminal(clip(text, 2000));
+  const sections = sectionsOf(result).map(({ title, items, verbatim }) =>
+    [line(title), ...items.map((item) => `  ${verbatim ? forTerminal(item) : line(item)}`)].join("\n"),
+  );
+  const verdict = `${headline(result).toUpperCase()}: ${line(result.message)}`;
+  return `${[line(`${result.base} → ${result.head}`), ...sections, verdict].join("\n\n")}\n`;
+}
+
+export function renderGateMarkdown(result: GateResult): string {
+  const line = (text: string): string => forMarkdown(clip(text, 2000));
+  const sections = sectionsOf(result).map(({ title, items, verbatim }) => {
+    const body = verbatim ? fenced(items.join("\n")) : items.map((item) => `- ${line(item)}`).join("\n");
+    return `### ${line(title)}\n\n${body.trimEnd()}`;
+  });
+  const top = [`## tooltrial gate: ${headline(result)}`, line(result.message), line(`${result.base} → ${result.head}`)];
+  return `${[...top, ...sections].join("\n\n")}\n`;
+}
+
+function headline({ verdict, reason, exitCode, behaviour }: GateResult): string {
+  if (reason === "dry_run") return "dry run";
+  const counts =
+    verdict === "undecided" && exitCode !== 3 ? `, counted as a ${exitCode === 0 ? "pass" : "failure"}` : "";
+  return `${verdict}${counts}${behaviour?.scripted ? " (scripted solver, not a model)" : ""}`;
+}
+
+function sectionsOf(result: GateResult): Section[] {
+  const sections: Section[] = [
+    { title: "What changed", items: result.changes.map(describeChange) },
+    { title: "Definitions (o200k estimate)", items: [tokenGrowth(result.tokens)] },
+    ...(result.behaviour ? behaviourSections(result.behaviour) : []),
+    { title: "Not compared", items: result.notCompared },
+  ];
+  return sections
+    .filter(({ items }) => items.length > 0)
+    .map((section) => {
+      const more = section.items.length - MAX_ITEMS;
+      return more > 0 ? { ...section, items: [...section.items.slice(0, MAX_ITEMS), `and ${more} more`] } : section;
+    });
+}
+
+function behaviourSections(behaviour: Behaviour): Section[] {
+  const { model, scripted, pairs, errors, calls, tokensPerEpisode: tokens, overflows, scenarios, parting } = behaviour;
+  const rows = (names: string[]): Behaviour["scenarios"] =>
+    names.flatMap((wanted) => scenarios.filter(({ name }) => name === wanted));
+  const played = scenarios.filter((row) => row.pairs > 0).length;
+  const unrecorded = calls.base.unrecorded + calls.head.unrecorded;
+  const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+  return [
+    {
+      title: `Played by ${model}${scripted ? ", a script" : ""}`,
+      items: [
+        `${plural(pairs, "pair")}, on ${played} of ${plural(scenarios.length, "scenario")}`,
+        ...(tokens ? [`${tokens.base} → ${tokens.head} tokens an episode`] : []),
+        ...(["base", "head"] as const)
+          .filter((side) => overflows[side] > 0)
+          .map(
+            (side) =>
+              `${side} overflowed the context in ${plural(overflows[side], "episode")}, so its tokens are understated`,
+          ),
+        ...(errors > 0 ? [`${plural(errors, "pair")} lost to a failure of the model or a server`] : []),
+        ...(unrecorded > 0 ? [`${unrecorded} of ${calls.base.made + calls.head.made} calls had no recording`] : []),
+      ],
+    },
+    {
+      title: "Solved less often by head (one scenario's difference may be chance)",
+      items: rows(behaviour.worse).map(
+        (row) =>
+          `${row.name}: ${row.base}/${row.pairs} → ${row.head}/${row.pairs}${row.collapsed ? ", shown to have collapsed" : ""}`,
+      ),
+    },
+    {
+      title: `Where they part: ${parting?.scenario}, seed ${parting?.seed}`,
+      items: parting ? [...parting.shared, "base", ...indented(parting.base), "head", ...indented(parting.head)] : [],
+      verbatim: true,
+    },
+    {
+      title: "Never solved by base, so no drop can show there",
+      items: rows(behaviour.neverSolved).map((row) => `${row.name}: 0/${row.pairs}`),
+    },
+    { title: "Changed tools that no scenario exercised", items: behaviour.uncoveredTools },
+  ];
+}
+
+function describeChange({ tool, kind, name, before, after }: Change): string {
+  const subject = tool === undefined ? "" : `${tool}: `;
+  if (kind === "added" || kind === "removed") return `${subject}${kind}`;
+  if (kind === "renamed") return `${subject}offered as ${after}, was ${before}`;
+  if (kind === "access") return `${subject}calls are ${after}, and were ${before}`;
+  if (kind === "order")
+    return `${subject}the order of ${tool === undefined ? "the tools" : "its schema's keys"} changed`;
+  const what = name === undefined ? kind : `${kind} ${name}`;
+  if (before === undefined && after === undefined) return `${subject}${what} changed`;
+  if (before === undefined) return `${subject}${what} added: ${clip(after ?? "", MAX_QUOTE)}`;
+  if (after === undefined) return `${subject}${what} removed`;
+  // Start a little before the first difference, or a change late in a long text would not be seen.
+  let same = 0;
+  while (same < before.length && before[same] === after[same]) same++;
+  const from = same < MAX_QUOTE / 2 ? 0 : Math.max(before.lastIndexOf(" ", same - 20) + 1, same - 40);
+  const mark = kind === "description" || kind === "instructions" ? '"' : "";
+  const quote = (text: string): string => `${mark}${from > 0 ? "…" : ""}${clip(text.slice(from), MAX_QUOTE)}${mark}`;
+  return `${subject}${what} ${quote(before)} → ${quote(after)}`;
+}

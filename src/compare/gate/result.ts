@@ -1,0 +1,61 @@
+import type { Change } from "./changes.js";
+import type { Parting } from "./divergence.js";
+import type { Decision } from "./procedure.js";
+import type { Sides } from "./sides.js";
+
+export interface ScenarioResult {
+  name: string;
+  /** Those with an error are not counted. */
+  pairs: number;
+  /** Episodes solved. */
+  base: number;
+  head: number;
+  /** Shown by its own test. Other differences between `base` and `head` may be chance. */
+  collapsed: boolean;
+}
+
+/** What the pairs showed. */
+export interface Behaviour {
+  model: string;
+  /** A script played, so the result says nothing of any model. */
+  scripted: boolean;
+  margin: number;
+  /** All that were played: the random ones, those that cover or follow up a scenario, and those with an error. */
+  pairs: number;
+  errors: number;
+  lastError?: string;
+  /** The random pairs without an error, and how many of them each side solved. */
+  random: { pairs: number; base: number; head: number };
+  tokensPerEpisode?: { base: number; head: number };
+  /** Episodes that overflowed the context. The prompt that did not fit is in no token count. */
+  overflows: Sides<number>;
+  calls: Record<"base" | "head", { made: number; unrecorded: number }>;
+  scenarios: ScenarioResult[];
+  /** Scenarios that head solved less often than base, the largest loss first. */
+  worse: string[];
+  /** Scenarios that base did not solve in any pair played. */
+  neverSolved: string[];
+  /** Changed tools that no task expects or forbids and, on simulated scenarios, that no episode called. */
+  uncoveredTools: string[];
+  parting?: Parting;
+  /** When the pairs or the time ran out: about how many pairs in all would decide. */
+  pairsToDecide?: number;
+}
+
+export interface GateResult {
+  format: 1;
+  verdict: Decision["verdict"];
+  reason: Decision["reason"] | "identical" | "token_growth" | "tokens_only" | "unsolvable" | "dry_run";
+  /** As the command exits, so it takes `onUndecided` into account. */
+  exitCode: 0 | 1 | 3 | 4;
+  /** The reason in a sentence or two. */
+  message: string;
+  base: string;
+  head: string;
+  changes: Change[];
+  /** Definitions and instructions, estimated in the o200k vocabulary. `growth` and `limit` are shares of `base`. */
+  tokens: { base: number; head: number; growth: number; limit: number };
+  notCompared: string[];
+  /** Absent when the gate ended before it needed a model. */
+  behaviour?: Behaviour;
+}

@@ -1,0 +1,58 @@
+import { resolve } from "node:path";
+import { collectProblems, InputError } from "../../base/errors.js";
+import { canonicalJson } from "../../base/hash.js";
+import { loadOneToolset } from "../../run/one-toolset.js";
+import type { Settings } from "../../run/settings.js";
+import { type LiveToolset, pinToSnapshot, type ServerEntry } from "../../tools/live/format.js";
+import type { Toolset } from "../../tools/load.js";
+import { isGitReference, openGitFile } from "./git.js";
+
+export interface Sides<T> {
+  base: T;
+  head: T;
+}
+
+/** Two tool sets with different names, each live one over the server that will answer its calls. */
+export function loadSides(references: Sides<string>, settings: Settings, warn: (text: string) => void): Sides<Toolset> {
+  const loaded = collectProblems([references.base, references.head], (each) => loadSide(each, settings.crowd));
+  let [base, head] = loaded as [Toolset, Toolset];
+  if (base.kind === "live" && head.kind === "live") {
+    if (!base.server && !base.include && head.include) {
+      warn(
+        `Base offers every tool of its snapshot, and head only those under "include". Give base the same "include".`,
+      );
+    }
+    ({ base, head } = shareServer(base, head, isGitReference(references.base)));
+  }
+  if (base.name !== head.name) return { base, head };
+  return { base: { ...base, name: `${base.name}@base` }, head: { ...head, name: `${head.name}@head` } };
+}
+
+function loadSide(reference: string, crowd: number | undefined): Toolset {
+  if (!isGitReference(reference)) return loadOneToolset(reference, { crowd });
+  const { file, read } = openGitFile(reference);
+  const toolset = loadOneToolset(file, { crowd, read });
+  if (toolset.kind !== "live" || toolset.server === undefined) return toolset;
+  if (toolset.snapshot === undefined) {
+    throw new InputError(
+      `${reference} names a server and no snapshot, so it would only start today's server again. ` +
+        `Add "snapshot: FILE" to it, run "tooltrial snapshot ${file}", and commit both on that branch.`,
+    );
+  }
+  return pinToSnapshot(toolset, toolset);
+}
+
+/** A side whose calls were not run would lose for that alone, so a snapshot borrows the other side's server. */
+function shareServer(base: LiveToolset, head: LiveToolset, baseFromGit: boolean): Sides<LiveToolset> {
+  if (head.server === undefined) {
+    return { base, head: base.server === undefined ? head : pinToSnapshot(head, base) };
+  }
+  const hasOwnServer = !baseFromGit && base.server !== undefined && !sameServer(base.server, head.server);
+  return { base: hasOwnServer || base.snapshot === undefined ? base : pinToSnapshot(base, head), head };
+}
+
+export function sameServer(a: ServerEntry | undefined, b: ServerEntry | undefined): boolean {
+  const address = ({ command, args, env, cwd = ".", folder, url, headers }: ServerEntry): string =>
+    canonicalJson(url === undefined ? { command, args, env, cwd: resolve(folder, cwd) } : { url, headers });
+  return (a && address(a)) === (b && address(b));
+}

@@ -1,0 +1,93 @@
+import { countEach, groupBy } from "../../base/lists.js";
+import { clusteredRate, passAll } from "../../base/stats/rate.js";
+import { mean, sum } from "../../base/stats/sample.js";
+import { TOKEN_PARTS } from "../../episode/score/episode.js";
+import { adviceFor } from "./advice.js";
+import { clustered, METRICS } from "./metrics.js";
+import { countMistakes } from "./mistakes.js";
+import { type ArmResults, isScored, type Result } from "./results.js";
+import type { Arm, MetricName, Solves } from "./types.js";
+
+const LARGEST_K = 8;
+const TIERS = ["easy", "medium", "hard"] as const;
+
+/** `others` are the same model's other arms. */
+export function summariseArm(arm: ArmResults, others: ArmResults[], script: boolean): Arm {
+  const scored = [...arm.results].filter(([, result]) => isScored(result));
+  const paired = scored.filter(([key]) => others.some((other) => isScored(other.results.get(key))));
+  // With nothing to be compared with, an arm speaks for itself. But a pair lost to an error is lost to both sides.
+  const alone = scored.filter(([key]) => others.every((other) => !other.results.has(key)));
+  const results = (paired.length > 0 ? paired : alone).map(([, result]) => result);
+  const errors = [...arm.results.values()].filter((result) => result.ending === "error");
+  const byScenario = [...groupBy(results, (result) => result.scenario)];
+  const tries = byScenario.map(([, group]) => group.map((result) => Number(result.solved)));
+  const largestK = tries.reduce((fewest, group) => Math.min(fewest, group.length), results.length && LARGEST_K);
+  const total = (of: (result: Result) => number): number => sum(results.map(of));
+  const promptTokens = total((result) => result.promptTokens);
+  const summary: Omit<Arm, "advice"> = {
+    toolset: arm.toolset,
+    model: arm.model,
+    script,
+    episodes: results.length,
+    errors: errors.length,
+    unpaired: scored.length - results.length,
+    unplayed: arm.unplayed,
+    firstError: errors[0]?.error,
+    solved: rateOf(results, "solved"),
+    evidence: rateOf(results, "evidence"),
+    correctCalls: rateOf(results, "correctCalls"),
+    noBadCall: rateOf(results, "noBadCall"),
+    noCall: total((result) => Number(result.outcomes.length === 0)),
+    lucky: total((result) => Number(result.lucky)),
+    passK: Array.from({ length: largestK }, (_, index) => passAll(tries, index + 1)),
+    steps: results.length === 0 ? null : mean(results.map((result) => result.steps)),
+    tokens: results.length === 0 ? null : meanTokens(results),
+    cachedShare: promptTokens === 0 ? null : total((result) => result.cachedTokens) / promptTokens,
+    endings: Object.fromEntries(countEach(results.map((result) => result.ending))),
+    outcomes: Object.fromEntries(countEach(results.flatMap((result) => result.outcomes))),
+    recovered: total((result) => result.recovered),
+    protocolErrors: total((result) => result.protocolErrors),
+    notRun: Object.fromEntries(countEach(results.flatMap((result) => result.notRun))),
+    confusions: confusionsOf(results),
+    mistakes: countMistakes(results),
+    tiers: TIERS.map((tier) =>
+      solvesOf(
+        tier,
+        results.filter((result) => result.difficulty === tier),
+      ),
+    ).filter((tier) => tier.episodes > 0),
+    scenarios: byScenario.map(([name, group]) => solvesOf(name, group)),
+  };
+  return { ...summary, advice: adviceFor(summary) };
+}
+
+function solvesOf(name: string, results: Result[]): Solves {
+  return { name, episodes: results.length, solved: results.filter((result) => result.solved).length };
+}
+
+function rateOf(results: Result[], metric: MetricName): Arm["solved"] {
+  const clusters = clustered(results, METRICS[metric].of);
+  return clusters.length === 0 ? null : clusteredRate(clusters);
+}
+
+function meanTokens(results: Result[]): Arm["tokens"] {
+  const fields = ["total", ...TOKEN_PARTS, "peakContext"] as const;
+  const means = Object.fromEntries(
+    fields.map((field) => [field, mean(results.map((result) => result.tokens[field]))]),
+  ) as Record<(typeof fields)[number], number>;
+  const solved = results.filter((result) => result.solved).length;
+  const totalEstimated = results.some((result) => result.tokens.totalEstimated);
+  return {
+    ...means,
+    perSolved: solved === 0 ? null : (means.total * results.length) / solved,
+    totalEstimated,
+    splitEstimated: totalEstimated || results.some((result) => result.tokens.splitEstimated),
+  };
+}
+
+function confusionsOf(results: Result[]): Arm["confusions"] {
+  const picks = results.flatMap((result) => result.mistakes.filter((mistake) => mistake.kind === "wrong_tool"));
+  return [...groupBy(picks, (pick) => JSON.stringify([pick.tool, pick.instead])).values()]
+    .map((group) => ({ expected: group[0].tool ?? "", picked: group[0].instead ?? "", episodes: group.length }))
+    .sort((a, b) => b.episodes - a.episodes);
+}

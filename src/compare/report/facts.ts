@@ -1,0 +1,64 @@
+import { percent, plural, whole } from "../../base/figures.js";
+import { sum } from "../../base/stats/sample.js";
+import type { Arm, Summary } from "./types.js";
+
+const MOST_LISTED = 5;
+const LONGEST_ERROR = 200;
+
+/** What the tables leave out about one arm, a line for each topic. */
+export function armFacts(arm: Arm, uncovered: Summary["uncovered"]): string[] {
+  const scores = arm.script ? scriptFacts(arm) : modelFacts(arm);
+  return [...(arm.episodes === 0 ? [] : scores), ...omissions(arm, uncovered)];
+}
+
+/** A script that fails stops early, which would flatter its tokens. */
+function scriptFacts({ episodes, scenarios }: Arm): string[] {
+  const failed = episodes - sum(scenarios.map((scenario) => scenario.solved));
+  return failed === 0 ? [] : [`the script found no answer in ${whole(failed)} of ${plural(episodes, "episode")}`];
+}
+
+function modelFacts(arm: Arm): string[] {
+  const { episodes, lucky, recovered, cachedShare, confusions, tiers } = arm;
+  const solved = sum(arm.scenarios.map((scenario) => scenario.solved));
+  const luck = lucky > 0 ? `, and ${whole(lucky)} lucky (right without evidence)` : "";
+  const picks = confusions.map(
+    (each) => `\`${each.picked}\` for \`${each.expected}\` in ${plural(each.episodes, "episode")}`,
+  );
+  return [
+    `solved: ${whole(solved)} of ${whole(episodes)}${luck}`,
+    tiers.length > 1 &&
+      `by tier: ${tiers.map((tier) => `${tier.name} ${whole(tier.solved)} of ${whole(tier.episodes)}`).join(", ")}`,
+    `endings: ${counted(arm.endings)}`,
+    `calls: ${counted(arm.outcomes) || "none"}${recovered > 0 ? `; ${whole(recovered)} recovered from text` : ""}`,
+    arm.noCall > 0 && `no call at all, and so no bad one: ${plural(arm.noCall, "episode")}`,
+    arm.protocolErrors > 0 && `answered with a JSON-RPC error: ${plural(arm.protocolErrors, "call")}`,
+    counted(arm.notRun) && `calls not run: ${counted(arm.notRun)}`,
+    picks.length > 0 && `picked: ${some(picks)}`,
+    cachedShare !== null && `cached: ${percent(cachedShare)} of prompt tokens`,
+  ].filter((line): line is string => Boolean(line));
+}
+
+export function omissions(arm: Arm, uncovered: Summary["uncovered"]): string[] {
+  const { errors, firstError, unpaired, unplayed } = arm;
+  const skipped = uncovered.filter((each) => each.toolset === arm.toolset).map((each) => each.scenario);
+  const cause = firstError
+    ? ` (${firstError.slice(0, LONGEST_ERROR)}${firstError.length > LONGEST_ERROR ? "…" : ""})`
+    : "";
+  return [
+    errors > 0 && `errors: ${plural(errors, "episode")}, left out with the pair${cause}`,
+    unpaired > 0 && `left out: ${plural(unpaired, "episode")} whose pair has no score`,
+    unplayed > 0 && `not played yet: ${plural(unplayed, "episode")}`,
+    skipped.length > 0 && `no way to the evidence, so not compared on: ${some(skipped)}`,
+  ].filter((line) => line !== false);
+}
+
+function counted(counts: Record<string, number>): string {
+  return Object.entries(counts)
+    .map(([name, count]) => `${whole(count)} ${name.replaceAll("_", " ")}`)
+    .join(", ");
+}
+
+export function some(items: string[]): string {
+  const rest = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(", ") + (rest > 0 ? ` and ${whole(rest)} more` : "");
+}

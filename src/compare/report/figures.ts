@@ -1,0 +1,51 @@
+import { percent, plural, whole } from "../../base/figures.js";
+import type { Rate } from "../../base/stats/rate.js";
+import type { Interval } from "../../base/stats/sample.js";
+import { METRICS } from "./metrics.js";
+import type { MetricName } from "./types.js";
+
+export function rateText(rate: Rate): string {
+  const digits = digitsFor(rate, 100, 0);
+  return `${percent(rate.value)} [${fixed(rate.low * 100, digits)}, ${fixed(rate.high * 100, digits)}]`;
+}
+
+export function pText(p: number): string {
+  if (p < 0.001) return "p<0.001";
+  // Rounding must not carry a p across the threshold.
+  return `p=${(p < 0.05 ? Math.min(p, 0.049) : p).toFixed(3)}`;
+}
+
+export function valueText(metric: MetricName, value: number): string {
+  return METRICS[metric].kind === "count" ? fixed(value, unitOf(metric).digits) : percent(value);
+}
+
+/** A difference and its interval, in points for a rate. */
+export function differenceText(
+  figures: Interval & { metric: MetricName; difference: number },
+): Record<"difference" | "interval", string> {
+  const { scale, digits: fewest } = unitOf(figures.metric);
+  const digits = digitsFor(figures, scale, fewest);
+  const signed = (value: number): string => `${value > 0 ? "+" : ""}${fixed(value * scale, digits)}`;
+  return { difference: signed(figures.difference), interval: `[${signed(figures.low)}, ${signed(figures.high)}]` };
+}
+
+export function points(difference: number): string {
+  const size = Math.abs(difference) * 100;
+  return size < 1 ? `${size.toFixed(1)} points` : plural(Math.round(size), "point");
+}
+
+function unitOf(metric: MetricName): { scale: number; digits: number } {
+  return { scale: METRICS[metric].kind === "count" ? 1 : 100, digits: metric === "steps" ? 1 : 0 };
+}
+
+/** One more digit where rounding would close an interval, or hide on which side of zero it ends. */
+function digitsFor({ low, high }: Interval, scale: number, digits: number): number {
+  const [from, to] = [fixed(low * scale, digits), fixed(high * scale, digits)];
+  const touchesZero = (low !== 0 && Number(from) === 0) || (high !== 0 && Number(to) === 0);
+  return (from === to || touchesZero) && digits < 2 ? digitsFor({ low, high }, scale, digits + 1) : digits;
+}
+
+function fixed(value: number, digits: number): string {
+  const text = digits === 0 ? whole(Math.abs(value)) : Math.abs(value).toFixed(digits);
+  return value < 0 ? `-${text}` : text;
+}

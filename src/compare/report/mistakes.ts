@@ -1,0 +1,118 @@
+import { byText, countEach, groupBy } from "../../base/lists.js";
+import type { Episode, Outcome } from "../../episode/score/episode.js";
+
+export type MistakeKind =
+  | Exclude<Outcome, "ok">
+  | Exclude<Episode["ending"], "answered" | "error">
+  | "window_after"
+  | "window_before"
+  | "wrong_tool"
+  | "missing_call"
+  | "needless_call"
+  | "wrong_answer"
+  | "unreadable_answer"
+  | "wrong_server"
+  | "misread_evidence"
+  | "no_call"
+  | "no_evidence";
+
+export interface Mistake {
+  kind: MistakeKind;
+  tool?: string;
+  /** The tool that was picked in the place of `tool`. */
+  instead?: string;
+  reason?: string;
+}
+
+/** In episodes, however often each made it. `reason` is one of the commonest form. */
+export interface MistakeCount extends Mistake {
+  failed: number;
+  solved: number;
+}
+
+const LONGEST_QUOTE = 160;
+const MOST_MISTAKES = 20;
+
+/** What went wrong in an episode, each thing once. */
+export function mistakesOf(episode: Episode): Mistake[] {
+  const found = [...callMistakes(episode), ...unmetExpectations(episode)];
+  const { kind, ending, closing, evidenceStep, calls } = episode;
+  // A question without evidence is one that needs no tool.
+  const needless =
+    kind === "question" && evidenceStep === undefined ? calls.find(({ tool }) => tool !== "") : undefined;
+  if (needless) found.push({ kind: "needless_call", tool: shortened(needless.tool) });
+  // No result was read, so no change to the results would help.
+  if (ending === "gave_up" && calls.length === 0) found.push({ kind: "no_call" });
+  else if (ending !== "answered" && ending !== "error") found.push({ kind: ending });
+  if (!episode.solved && closing && typeof evidenceStep === "number") found.push({ kind: misdiagnosis(closing) });
+  if (!episode.solved && found.length === 0) found.push(lastResort(episode));
+  return [...groupBy(found, identity).values()].map(([first]) => first);
+}
+
+function misdiagnosis({ question, given, expected }: NonNullable<Episode["closing"]>): MistakeKind {
+  if (given.choice === null) return "unreadable_answer";
+  // The score takes an option's id, its label or both, in any letter case.
+  const id = `${expected.choice}`.toLowerCase();
+  const lines = question.toLowerCase().split("\n");
+  const option = lines.find((line) => line.startsWith(`- ${id}: `))?.slice(2);
+  const named = [id, option, option?.slice(id.length + 2)].includes(given.choice.trim().toLowerCase());
+  return named ? "wrong_server" : "misread_evidence";
+}
+
+/** These describe most failures, so they stand only where nothing more telling does. Their wording must say so. */
+function lastResort({ evidenceStep, calls, unmet }: Episode): Mistake {
+  const [firstCall] = calls;
+  if (evidenceStep === null)
+    return firstCall ? { kind: "no_evidence", reason: `after \`${calls.at(-1)?.tool}\`` } : { kind: "no_call" };
+  return { kind: "wrong_answer", reason: shortened(unmet?.[0]?.reason) };
+}
+
+function callMistakes({ calls, evidenceStep }: Episode): Mistake[] {
+  return calls.flatMap(({ outcome, tool, reason, missedWindow }): Mistake[] => {
+    if (outcome === "malformed") return [{ kind: outcome, reason: shortened(reason) }];
+    if (outcome !== "ok") return [{ kind: outcome, tool: shortened(tool), reason: shortened(reason) }];
+    // A look in the wrong place does no harm if a later one finds the evidence.
+    return missedWindow && evidenceStep === null ? [{ kind: `window_${missedWindow}`, tool }] : [];
+  });
+}
+
+function unmetExpectations({ unmet = [] }: Episode): Mistake[] {
+  return unmet.flatMap(({ tool, instead, reason }): Mistake[] => {
+    if (tool === undefined) return instead === undefined ? [] : [{ kind: "needless_call", tool: shortened(instead) }];
+    if (instead === undefined) return [{ kind: "missing_call", tool, reason: shortened(reason) }];
+    return [{ kind: "wrong_tool", tool, instead: shortened(instead) }];
+  });
+}
+
+function shortened(text: string | undefined): string | undefined {
+  if (text === undefined || text.length <= LONGEST_QUOTE) return text;
+  // Joining copies the text, where a slice would keep all of it alive.
+  return [...Array.from(text.slice(0, 2 * LONGEST_QUOTE)).slice(0, LONGEST_QUOTE - 1), "…"].join("");
+}
+
+function identity({ kind, tool, instead }: Mistake): string {
+  return JSON.stringify([kind, tool, instead]);
+}
+
+/** The mistakes that most failed episodes made come first. */
+export function countMistakes(results: { solved: boolean; mistakes: Mistake[] }[]): MistakeCount[] {
+  const made = (solved: boolean): Map<string, [Mistake, ...Mistake[]]> =>
+    groupBy(
+      results.flatMap((result) => (result.solved === solved ? result.mistakes : [])),
+      identity,
+    );
+  const [inFailed, inSolved] = [made(false), made(true)];
+  return [...new Map([...inSolved, ...inFailed])]
+    .map(([key, all]) => ({ key, all, failed: inFailed.get(key)?.length ?? 0, solved: inSolved.get(key)?.length ?? 0 }))
+    .sort((a, b) => b.failed - a.failed || b.solved - a.solved || byText(a.key, b.key))
+    .slice(0, MOST_MISTAKES)
+    .map(({ all, failed, solved }) => ({ ...all[0], reason: typicalReason(all), failed, solved }));
+}
+
+/** Reasons that differ only in their numbers and quoted values are of one form. */
+function typicalReason(mistakes: Mistake[]): string | undefined {
+  const reasons = mistakes.flatMap((mistake) => mistake.reason ?? []);
+  const formOf = (reason: string): string => reason.replace(/"[^"]*"|\d+/g, "");
+  const commonest = countEach(reasons.map(formOf))[0]?.[0];
+  return reasons.find((reason) => formOf(reason) === commonest);
+}

@@ -1,0 +1,63 @@
+import { scaleLinear } from "d3-scale";
+import { whole } from "../../../base/figures.js";
+import { overflowsMore } from "../overflow.js";
+import type { Arm } from "../types.js";
+import { dot, line, markClass, PLOT_WIDTH, plot, roomFor, shortLabel, TOP, text, xAxis } from "./svg.js";
+
+const LEFT = 60;
+const LABEL_HEIGHT = 17;
+
+/** The arms that no other matches on both success and tokens and beats on one. It reads the figures, and is no test. */
+export function unbeaten(arms: Arm[]): Arm[] {
+  const points = pointsOf(arms);
+  const beats = (a: Point, b: Point): boolean =>
+    a.value >= b.value &&
+    !overflowsMore(a.arm, b.arm) &&
+    (overflowsMore(b.arm, a.arm) || (a.tokens <= b.tokens && (a.value > b.value || a.tokens < b.tokens)));
+  return points.filter((point) => !points.some((other) => beats(other, point))).map(({ arm }) => arm);
+}
+
+type Point = NonNullable<Arm["solved"]> & { arm: Arm; tokens: number };
+
+function pointsOf(arms: Arm[]): Point[] {
+  return arms.flatMap((arm) => (arm.solved && arm.tokens ? [{ ...arm.solved, arm, tokens: arm.tokens.total }] : []));
+}
+
+/** Success against tokens. The names stand in a column, since designs that differ in one factor lie close together. */
+export function tradeOffPlot(arms: Arm[]): string {
+  const points = pointsOf(arms).sort((a, b) => b.value - a.value || a.tokens - b.tokens);
+  const best = unbeaten(arms);
+  const right = PLOT_WIDTH - roomFor(points.map(({ arm }) => shortLabel(arm.toolset))) - 16;
+  const bottom = TOP + Math.max(220, LABEL_HEIGHT * points.length);
+  const costs = points.map(({ tokens }) => tokens);
+  const x = scaleLinear([0.9 * Math.min(...costs), 1.05 * Math.max(...costs) + 10], [LEFT, right]).nice(5);
+  const y = scaleLinear([0, Math.max(0.1, ...points.map(({ high }) => high))], [bottom, TOP]).nice(5);
+  const estimated = arms.some((arm) => arm.tokens?.totalEstimated) ? " (estimated)" : "";
+  const ticks = x.ticks(5).map((value) => ({ x: x(value), label: whole(value) }));
+  const rules = y
+    .ticks(5)
+    .flatMap((value) => [
+      line(LEFT, y(value), right, y(value), "rule"),
+      text(LEFT - 8, y(value), `${whole(value * 100)}%`, { class: "note", "text-anchor": "end" }),
+    ]);
+  let above = Number.NEGATIVE_INFINITY;
+  const layers = points.map(({ arm, value, low, high, tokens }, index) => {
+    const lowest = bottom - LABEL_HEIGHT * (points.length - 1 - index);
+    above = Math.min(lowest, Math.max(y(value), above + LABEL_HEIGHT));
+    const tone = best.includes(arm) ? "accent" : undefined;
+    return {
+      behind: [
+        line(x(tokens), y(value), right + 20, above, "reference"),
+        `<g opacity="0.35">${line(x(tokens), y(low), x(tokens), y(high), markClass(tone))}</g>`,
+        text(right + 26, above, shortLabel(arm.toolset), tone ? { "font-weight": 600 } : {}),
+      ],
+      front: dot(x(tokens), y(value), tone),
+    };
+  });
+  return plot("Solved against tokens (filled: no other design is better on both)", bottom, [
+    ...xAxis(ticks, bottom, `tokens an episode${estimated}`),
+    ...rules,
+    ...layers.flatMap(({ behind }) => behind),
+    ...layers.map(({ front }) => front),
+  ]);
+}

@@ -1,0 +1,54 @@
+import { didYouMean, InputError } from "../../base/errors.js";
+import { summariseArm } from "./arm.js";
+import { compareAll, type Match } from "./comparison.js";
+import { METRIC_NAMES } from "./metrics.js";
+import { type ArmResults, type Collected, collect } from "./results.js";
+import { openRuns } from "./runs.js";
+import type { ModelSummary, Summary } from "./types.js";
+
+/** Joins the folders and compares each tool set with the base: the first one, unless another is named. */
+export async function summarise(folders: string[], options: { base?: string } = {}): Promise<Summary> {
+  return (await readRuns(folders, options)).summary;
+}
+
+/** The summary, and the results that it was made from. */
+export async function readRuns(
+  folders: string[],
+  options: { base?: string },
+): Promise<{ summary: Summary; collected: Collected }> {
+  const runs = openRuns(folders);
+  const names = runs.joined.toolsets.map((toolset) => toolset.name);
+  if (options.base !== undefined && !names.includes(options.base)) {
+    throw new InputError(`--base: no tool set named "${options.base}" was played.${didYouMean(options.base, names)}`);
+  }
+  const collected = await collect(runs);
+  return { summary: summaryOf(collected, options.base), collected };
+}
+
+function summaryOf({ runs, arms: allArms, duplicates }: Collected, baseName?: string): Summary {
+  const { settings, models, uncovered } = runs.joined;
+  const summary: Summary = { format: 1, settings, models: [], arms: [], comparisons: [], uncovered, duplicates };
+  for (const model of models) {
+    const arms = allArms.filter((arm) => arm.model === model.name);
+    const base = arms.find((arm) => arm.toolset === baseName) ?? arms[0];
+    if (base === undefined) continue;
+    const script = model.backend === "script";
+    const heads = arms.filter((arm) => arm !== base);
+    const matches = heads.map((head): Match => [base, head]);
+    summary.models.push({ ...model, base: base.toolset, cluster: clusterName(arms) });
+    for (const arm of [base, ...heads]) {
+      const others = arms.filter((other) => other !== arm);
+      summary.arms.push(summariseArm(arm, others, script));
+    }
+    summary.comparisons.push(...METRIC_NAMES.flatMap((metric) => compareAll(matches, metric, script)));
+  }
+  return summary;
+}
+
+function clusterName(arms: ArmResults[]): ModelSummary["cluster"] {
+  const incident = new Set(
+    arms.flatMap((arm) => [...arm.results.values()].map((result) => result.kind === "incident")),
+  );
+  if (incident.size === 2) return "cause or scenario";
+  return incident.has(true) ? "cause" : "scenario";
+}

@@ -1,0 +1,108 @@
+import type { PairedTest } from "../../base/stats/paired.js";
+import type { Rate } from "../../base/stats/rate.js";
+import type { Interval } from "../../base/stats/sample.js";
+import type { Episode, Outcome, ScoredCall, TOKEN_PARTS, Tokens } from "../../episode/score/episode.js";
+import type { Manifest } from "../../run/manifest.js";
+import type { MistakeCount } from "./mistakes.js";
+
+/** What every format is written from, and what `--format json` prints. docs/reports.md explains each field. */
+export interface Summary {
+  format: 1;
+  settings: Manifest["settings"];
+  models: ModelSummary[];
+  arms: Arm[];
+  comparisons: Comparison[];
+  uncovered: Manifest["uncovered"];
+  /** Episodes that were stored more than once, and counted once. */
+  duplicates: number;
+}
+
+/** One model's part of a summary. The base comes first. */
+export interface ModelPart {
+  model: ModelSummary;
+  script: boolean;
+  arms: Arm[];
+  comparisons: Comparison[];
+}
+
+export type ModelSummary = Manifest["models"][number] & {
+  base: string;
+  /** What a cluster is in this model's episodes. */
+  cluster: "cause" | "scenario" | "cause or scenario";
+};
+
+export interface Arm {
+  toolset: string;
+  model: string;
+  /** The model is a script, so only the token figures mean anything. */
+  script: boolean;
+  /** The episodes that the figures rest on. The next three counts are not among them. */
+  episodes: number;
+  errors: number;
+  /** Finished, but no other tool set has a score for the same scenario and seed. */
+  unpaired: number;
+  unplayed: number;
+  firstError?: string;
+  solved: Rate | null;
+  evidence: Rate | null;
+  correctCalls: Rate | null;
+  noBadCall: Rate | null;
+  /** Episodes without a call. They are left out of `correctCalls`, and count towards `noBadCall`. */
+  noCall: number;
+  lucky: number;
+  /** pass^1, pass^2 and so on. */
+  passK: number[];
+  steps: number | null;
+  tokens: (Tokens & { perSolved: number | null }) | null;
+  cachedShare: number | null;
+  endings: Partial<Record<Episode["ending"], number>>;
+  outcomes: Partial<Record<Outcome, number>>;
+  recovered: number;
+  /** Calls that a server answered with a JSON-RPC error, and not with a tool's own. */
+  protocolErrors: number;
+  notRun: Partial<Record<NonNullable<ScoredCall["notRun"]>, number>>;
+  confusions: { expected: string; picked: string; episodes: number }[];
+  mistakes: MistakeCount[];
+  advice: string[];
+  /** By difficulty, for the scenarios that have one. */
+  tiers: Solves[];
+  scenarios: Solves[];
+}
+
+export interface Solves {
+  name: string;
+  episodes: number;
+  solved: number;
+}
+
+export type MetricName =
+  | "solved"
+  | "evidence"
+  | "correctCalls"
+  | "noBadCall"
+  | "steps"
+  | "tokens"
+  | `tokens.${(typeof TOKEN_PARTS)[number]}`
+  | "peakContext"
+  | "tokensBothSolved";
+
+export interface Comparison extends PairedTest, Interval {
+  model: string;
+  base: string;
+  head: string;
+  metric: MetricName;
+  pairs: number;
+  clusters: number;
+  /** Each side on these pairs, weighted as the test weighs them, so that `difference` is the one minus the other. */
+  baseValue: number;
+  headValue: number;
+  adjustedP: number;
+  verdict: "better" | "worse" | "unclear";
+  /** Why the verdict is `unclear`. A `descriptive` metric is any but `solved`. */
+  reason?: "not_significant" | "errors" | "script" | "descriptive";
+  /** This and the next two are for `solved` only. */
+  errorPairs?: number;
+  /** Null when no difference, however large, would be found reliably. */
+  detectable?: number | null;
+  wouldHelp?: "seeds" | "scenarios" | "either" | "easier_scenarios" | "harder_scenarios";
+}

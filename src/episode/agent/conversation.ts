@@ -1,0 +1,48 @@
+import type { Call, Message, Reply } from "../../model/types.js";
+import type { ToolDefinition, ToolResult } from "../../tools/mcp/types.js";
+
+export interface Exchange {
+  call: Call;
+  result: ToolResult;
+  /** False where the harness answered and the server never heard of the call. */
+  sent: boolean;
+}
+
+export interface Step {
+  reply: Reply;
+  exchanges: Exchange[];
+  reminder?: string;
+}
+
+/** Everything that happened in an episode, before any of it is judged. */
+export interface Conversation {
+  system: string;
+  prompt: string;
+  /** What the model was offered: the server's tools, then the harness's. */
+  tools: ToolDefinition[];
+  /** Only the requests that the model accepted. */
+  steps: Step[];
+  ending: "answered" | "gave_up" | "step_limit" | "output_limit" | "context_overflow" | "error";
+  error?: string;
+  closing?: { question: string; reply: Reply };
+}
+
+export function messagesOf(conversation: Conversation): Message[] {
+  return [
+    { role: "system", text: conversation.system },
+    { role: "user", text: conversation.prompt },
+    ...conversation.steps.flatMap(({ reply, exchanges, reminder }): Message[] => [
+      { role: "assistant", text: reply.text, calls: reply.calls, replay: reply.replay },
+      ...exchanges.map(
+        ({ call, result }): Message => ({
+          role: "tool",
+          callId: call.id,
+          name: call.name,
+          text: result.text,
+          isError: result.isError,
+        }),
+      ),
+      ...(reminder === undefined ? [] : [{ role: "user", text: reminder } as const]),
+    ]),
+  ];
+}

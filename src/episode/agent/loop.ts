@@ -1,0 +1,94 @@
+import { type Call, type Model, ModelError } from "../../model/types.js";
+import { type JsonObject, ServerError, type ToolSession } from "../../tools/mcp/types.js";
+import { type Conversation, type Exchange, messagesOf, type Step } from "./conversation.js";
+import { INSTRUCTIONS, MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
+
+export interface Assignment {
+  /** An investigation ends with `submit_diagnosis`, a task with a plain reply. */
+  style: "investigation" | "task";
+  prompt: string;
+  closing?: { question: string; answerSchema: JsonObject };
+  maxSteps: number;
+  seedFor(step: number | "closing"): number;
+  signal?: AbortSignal;
+}
+
+type Ask = Pick<Model, "complete">;
+
+export async function converse(model: Ask, session: ToolSession, assignment: Assignment): Promise<Conversation> {
+  const { style, prompt, closing, seedFor, signal } = assignment;
+  const conversation: Conversation = {
+    system: [INSTRUCTIONS[style], session.instructions].filter(Boolean).join("\n\n"),
+    prompt,
+    tools: style === "investigation" ? [...session.tools, SUBMIT_TOOL] : session.tools,
+    steps: [],
+    ending: "error",
+  };
+  try {
+    conversation.ending = await takeSteps(model, session, assignment, conversation);
+    if (closing === undefined || conversation.ending === "context_overflow") return conversation;
+
+    const { question, answerSchema } = closing;
+    const messages = [...messagesOf(conversation), { role: "user", text: question } as const];
+    const reply = await model.complete({
+      messages,
+      tools: conversation.tools,
+      seed: seedFor("closing"),
+      answerSchema,
+      signal,
+    });
+    if (reply.stop === "context_overflow") return { ...conversation, ending: "context_overflow" };
+    return { ...conversation, closing: { question, reply } };
+  } catch (error) {
+    signal?.throwIfAborted();
+    const passing = error instanceof ServerError || (error instanceof ModelError && !error.fatal);
+    if (!passing) throw error;
+    return { ...conversation, ending: "error", error: error.message };
+  }
+}
+
+async function takeSteps(
+  model: Ask,
+  session: ToolSession,
+  { style, maxSteps, seedFor, signal }: Assignment,
+  conversation: Conversation,
+): Promise<Conversation["ending"]> {
+  const { steps, tools } = conversation;
+  const submits = (call: Call): boolean =>
+    style === "investigation" && call.name === SUBMIT_TOOL.name && !call.malformed;
+
+  const answer = async (call: Call): Promise<Exchange> => {
+    const fromHarness = (text: string, isError: boolean): Exchange => ({
+      call,
+      result: { text, isError },
+      sent: false,
+    });
+    if (call.malformed) return fromHarness(MALFORMED, true);
+    if (submits(call)) return fromHarness(SUBMITTED, false);
+    if (!session.tools.some((tool) => tool.name === call.name)) return fromHarness(unknownTool(call.name), true);
+    return { call, result: await session.call(call.name, call.arguments, signal), sent: true };
+  };
+
+  while (steps.length < maxSteps) {
+    signal?.throwIfAborted();
+    const reply = await model.complete({
+      messages: messagesOf(conversation),
+      tools,
+      seed: seedFor(steps.length + 1),
+      signal,
+    });
+    if (reply.stop === "context_overflow") return "context_overflow";
+
+    const step: Step = { reply, exchanges: [] };
+    steps.push(step);
+    for (const call of reply.calls) step.exchanges.push(await answer(call));
+
+    if (reply.calls.some(submits)) return "answered";
+    if (reply.stop === "output_limit") return "output_limit";
+    if (reply.calls.length > 0) continue;
+    if (style === "task") return "answered";
+    if (steps.some(({ reminder }) => reminder !== undefined)) return "gave_up";
+    if (steps.length < maxSteps) step.reminder = REMINDER;
+  }
+  return "step_limit";
+}

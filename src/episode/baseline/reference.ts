@@ -1,0 +1,54 @@
+import { estimateTokens } from "../../model/estimate-tokens.js";
+import { finishOf, promptedDefinitions, promptedMessages, promptedSection } from "../../model/prompted.js";
+import type { Model, ModelIdentity, ModelRequest, Reply } from "../../model/types.js";
+import type { Scenario } from "../../scenario/load.js";
+import type { World } from "../../scenario/world/types.js";
+import type { Toolset } from "../../tools/load.js";
+import { investigationScript, type Move } from "./investigation-script.js";
+import { taskScript } from "./task-script.js";
+
+export const REFERENCE_IDENTITY: ModelIdentity = { name: "reference", backend: "script", callMode: "prompted" };
+
+/** A script that knows the answer, for one episode. Its token counts are those of a generic tokenizer. */
+export function referenceModel(
+  toolset: Toolset,
+  scenario: Scenario,
+  world: World | undefined,
+  settings: { contextSize: number },
+): Model {
+  const script = scriptFor(toolset, scenario, world);
+  return {
+    identity: REFERENCE_IDENTITY,
+    async complete(request): Promise<Reply> {
+      request.signal?.throwIfAborted();
+      const { messages, tools } = request;
+      let prompt = 0;
+      const finish = finishOf(tools, false);
+      for (const { text } of promptedMessages(messages, promptedSection(tools, finish), finish)) {
+        // The beginning of a huge result is enough to show that it does not fit.
+        const start = await estimateTokens(text.slice(0, settings.contextSize * 5));
+        prompt += start > settings.contextSize ? start : await estimateTokens(text);
+      }
+      const moves = script(request);
+      const text = moves.map((move) => (typeof move === "string" ? move : JSON.stringify(move))).join("\n");
+      const output = await estimateTokens(text);
+      if (prompt + output > settings.contextSize) return { text: "", calls: [], stop: "context_overflow", usage: {} };
+
+      const step = messages.filter(({ role }) => role === "assistant").length + 1;
+      const calls = moves.flatMap((move, index) =>
+        typeof move === "string" ? [] : [{ id: `call_${step}_${index + 1}`, ...move }],
+      );
+      return { text, calls, stop: "done", usage: { prompt, output } };
+    },
+    definitionsText: promptedDefinitions,
+    countTokens: estimateTokens,
+    close: async () => {},
+  };
+}
+
+function scriptFor(toolset: Toolset, scenario: Scenario, world: World | undefined): (request: ModelRequest) => Move[] {
+  if (toolset.kind === "live" && scenario.kind === "task") return taskScript(toolset, scenario);
+  if (toolset.kind === "live" || world === undefined) return () => ["These tools are not meant for this scenario."];
+  const script = investigationScript(toolset.design, world);
+  return (request) => [script(request)];
+}

@@ -1,0 +1,81 @@
+import { estimateTokens } from "../../model/estimate-tokens.js";
+import { type Model, ModelError, type Reply } from "../../model/types.js";
+import type { Conversation } from "../agent/conversation.js";
+import { SUBMIT_TOOL } from "../agent/wording.js";
+import type { Tokens } from "./episode.js";
+
+type Counter = Pick<Model, "identity" | "definitionsText" | "countTokens">;
+type PromptParts = Pick<Tokens, "instructions" | "definitions" | "results" | "history">;
+
+/** What the model read and wrote over all of its steps, by part. The closing question is not counted. */
+export async function countEpisodeTokens(conversation: Conversation, model: Counter): Promise<Tokens> {
+  try {
+    return await countByPart(conversation, model);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    // The totals came with the replies, so a tokenizer that fails costs only the exact split.
+    return countByPart(conversation, { ...model, countTokens: undefined });
+  }
+}
+
+async function countByPart(conversation: Conversation, model: Counter): Promise<Tokens> {
+  const count = async (text: string): Promise<number> =>
+    text === "" ? 0 : (model.countTokens?.(text) ?? estimateTokens(text));
+  const scripted = model.identity.backend === "script";
+  const tokens: Tokens = {
+    ...{ instructions: 0, definitions: 0, results: 0, history: 0, output: 0, total: 0, peakContext: 0 },
+    totalEstimated: scripted,
+    splitEstimated: scripted || model.countTokens === undefined,
+  };
+  if (conversation.steps.length === 0) return tokens;
+
+  const ownTools = conversation.tools.filter((tool) => tool !== SUBMIT_TOOL);
+  const definitions = await count(model.definitionsText(ownTools));
+  const harnessTool = (await count(model.definitionsText(conversation.tools))) - definitions;
+  const instructions = (await count(conversation.system)) + (await count(conversation.prompt)) + harnessTool;
+  const seen: PromptParts = { instructions, definitions, results: 0, history: 0 };
+
+  for (const { reply, exchanges, reminder } of conversation.steps) {
+    const written = await count(writtenText(reply, model));
+    const prompt = reply.usage.prompt ?? sum(seen);
+    const output = reply.usage.output ?? written + (await count(reply.reasoning ?? ""));
+    const fitsAsCounted = model.countTokens !== undefined && sum(seen) <= prompt;
+    const parts = fitsAsCounted ? seen : scaled(seen, prompt);
+
+    tokens.definitions += parts.definitions;
+    tokens.results += parts.results;
+    tokens.history += parts.history;
+    // The chat template's own tokens fall to the instructions.
+    tokens.instructions += prompt - parts.definitions - parts.results - parts.history;
+    tokens.output += output;
+    tokens.total += prompt + output;
+    tokens.peakContext = Math.max(tokens.peakContext, prompt + output);
+    tokens.totalEstimated ||= reply.usage.prompt === undefined || reply.usage.output === undefined;
+    tokens.splitEstimated ||= !fitsAsCounted;
+
+    seen.history += written;
+    seen.instructions += await count(reminder ?? "");
+    for (const { result } of exchanges) seen.results += await count(result.text);
+  }
+  return tokens;
+}
+
+/** Native calls come apart from the text, but the template writes them into the history all the same. */
+function writtenText({ text, calls }: Reply, model: Counter): string {
+  const apart = model.identity.callMode === "native" ? calls.filter((call) => !call.recovered) : [];
+  return text + apart.map((call) => JSON.stringify({ name: call.name, arguments: call.arguments })).join("");
+}
+
+function sum(parts: PromptParts): number {
+  return parts.instructions + parts.definitions + parts.results + parts.history;
+}
+
+function scaled(parts: PromptParts, total: number): PromptParts {
+  const share = (part: number): number => Math.floor((part * total) / sum(parts));
+  return {
+    instructions: share(parts.instructions),
+    definitions: share(parts.definitions),
+    results: share(parts.results),
+    history: share(parts.history),
+  };
+}

@@ -1,0 +1,103 @@
+import { smallestDetectable } from "../../base/stats/power.js";
+import { openModel } from "../../model/open.js";
+import { type Model, ModelError } from "../../model/types.js";
+import { type Inputs, loadInputs } from "../inputs.js";
+import type { Manifest } from "../manifest.js";
+import { folderFor, type Job, jobKey, planJobs } from "../plan.js";
+import { readEpisodes } from "../read.js";
+import type { Settings } from "../settings.js";
+import { extendManifest } from "../store.js";
+import { modelSpecs, openTrial } from "../trial.js";
+import { cachedOnly, isAnsweredFromCache, neverCalling, unreachable } from "./dry-models.js";
+import { type Pace, paceOf } from "./pace.js";
+
+export interface Forecast {
+  manifest: Manifest;
+  /** Unknown while a model is out of reach, since its identity names the folder. */
+  folder?: string;
+  episodes: number;
+  stored: number;
+  cached: number;
+  /** Episodes that ask a model, for each model. */
+  work: (Pace & { model: string; episodes: number })[];
+  comparisons: { base: string; head: string; pairs: number; clusters: number; detectable?: number }[];
+}
+
+/** What a run would do. It writes nothing, asks no model for a reply, and calls no tool of a real server. */
+export async function forecast(settings: Settings, warn: (text: string) => void): Promise<Forecast> {
+  const inputs = loadInputs(settings);
+  const models: (Model | undefined)[] = [];
+  let known = true;
+  for (const spec of modelSpecs(settings)) {
+    try {
+      models.push(
+        spec === "reference" ? undefined : cachedOnly(await openModel(spec, { ...settings, dryRun: true }, warn)),
+      );
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      warn(`What is stored or cached for ${spec} is unknown. ${error.message}`);
+      models.push(unreachable(spec));
+      known = false;
+    }
+  }
+
+  const trial = await openTrial(inputs, { ...settings, record: undefined }, warn, { models });
+  try {
+    const { manifest } = trial;
+    const folder = known ? folderFor(manifest, settings) : settings.out;
+    const finished = known && folder !== undefined ? await finishedIn(folder, manifest) : new Set();
+    const jobs = planJobs(manifest, settings.shard);
+    const missing = jobs.filter((job) => !finished.has(jobKey(job)));
+    if (settings.replay === undefined) for (const provider of trial.providers) neverCalling(provider);
+
+    const toAsk: Job[] = [];
+    const scripts = manifest.models.filter(({ backend }) => backend === "script").map(({ name }) => name);
+    for (const job of missing) {
+      const cached = settings.cache && !scripts.includes(job.model) && (await isAnsweredFromCache(trial.play(job)));
+      if (!cached) toAsk.push(job);
+    }
+    const work = await Promise.all(
+      manifest.models.map(async (model) => ({
+        model: model.name,
+        episodes: toAsk.filter((job) => job.model === model.name).length,
+        ...(await paceOf(model, folder)),
+      })),
+    );
+    const counts = {
+      episodes: jobs.length,
+      stored: jobs.length - missing.length,
+      cached: missing.length - toAsk.length,
+    };
+    return { manifest, folder, ...counts, work, comparisons: comparisonsOf(manifest, inputs) };
+  } finally {
+    await trial.close();
+  }
+}
+
+async function finishedIn(folder: string, manifest: Manifest): Promise<Set<string>> {
+  // Refuses what the run would refuse.
+  extendManifest(folder, manifest);
+  const finished = new Set<string>();
+  for await (const episode of readEpisodes(folder)) if (episode.ending !== "error") finished.add(jobKey(episode));
+  return finished;
+}
+
+/** Of the whole run, since the shards are compared together. */
+function comparisonsOf({ toolsets, uncovered, seeds }: Manifest, { scenarios }: Inputs): Forecast["comparisons"] {
+  const [base = "", ...heads] = toolsets.map(({ name }) => name);
+  return heads.map((head) => {
+    const shared = scenarios.filter(
+      ({ name }) => !uncovered.some(({ scenario, toolset }) => scenario === name && [base, head].includes(toolset)),
+    );
+    const clusters = new Set(shared.map((scenario) => (scenario.kind === "incident" ? scenario.cause : scenario.name)))
+      .size;
+    const pairs = shared.length * seeds.length;
+    return {
+      base,
+      head,
+      pairs,
+      clusters,
+      detectable: smallestDetectable({ clusters, pairs, comparisons: heads.length }),
+    };
+  });
+}

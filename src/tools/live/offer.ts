@@ -1,0 +1,131 @@
+import { didYouMean, InputError, type Problem } from "../../base/errors.js";
+import { isRecord } from "../../base/input/conform.js";
+import { problemAt } from "../../base/input/validate.js";
+import { schemaDefect } from "../mcp/schema.js";
+import { isReadOnly } from "../mcp/tool-list.js";
+import type { JsonObject, OfferedTool, ToolDefinition } from "../mcp/types.js";
+import type { LiveToolset, Override } from "./format.js";
+
+/**
+ * The tools as the model is offered them. `shown` gives their wording. `running` is what answers calls, if anything
+ * does, and so decides what is safe to run. `runsAs` gives the name that it has there.
+ */
+export function offerTools(
+  toolset: LiveToolset,
+  shown: ToolDefinition[],
+  running: ToolDefinition[] | undefined,
+  runsAs: (name: string) => string,
+): OfferedTool[] {
+  const { include, allow, override } = toolset;
+  const behind = new Map(running?.map((tool) => [tool.name, tool]));
+  const tools = shown
+    .filter(({ name }) => include?.includes(name) ?? true)
+    .map((tool): OfferedTool => {
+      const real = behind.get(runsAs(tool.name));
+      const readOnly = isReadOnly(real ?? tool);
+      const allowed = readOnly || allow === "all" || allow.includes(tool.name) || allow.includes(runsAs(tool.name));
+      const blocked = real === undefined ? "no_server" : allowed ? undefined : "not_allowed";
+      const reworded = Object.hasOwn(override, tool.name) ? reword(tool, override[tool.name] as Override) : tool;
+      return { ...reworded, ownName: tool.name, readOnly, ...(blocked && { blocked }) };
+    });
+  const problems = [...wrongNames(toolset, shown, running ?? shown, runsAs), ...clashes(toolset, tools)];
+  if (problems.length > 0) throw new InputError(problems);
+  return tools;
+}
+
+/** A snapshot or recording may be older than a rename. Each of `renames` lists the names that one tool has had. */
+export function runningNames(running: ToolDefinition[], renames: string[][]): (name: string) => string {
+  const exists = new Set(running.map((tool) => tool.name));
+  return (name) => {
+    if (exists.has(name)) return name;
+    return renames.flatMap((names) => (names.includes(name) ? names : [])).find((other) => exists.has(other)) ?? name;
+  };
+}
+
+function reword(tool: ToolDefinition, override: Override): ToolDefinition {
+  const reworded = { ...tool, name: override.name ?? tool.name, description: override.description ?? tool.description };
+  if (override.arguments === undefined) return reworded;
+  const changes = new Map(Object.entries(override.arguments));
+  const properties = Object.entries(propertiesOf(tool)).map(([name, schema]) => {
+    const change = changes.get(name);
+    return [name, change === undefined ? schema : { ...(isRecord(schema) ? schema : {}), ...change }];
+  });
+  return { ...reworded, inputSchema: { ...tool.inputSchema, properties: Object.fromEntries(properties) } };
+}
+
+function propertiesOf({ inputSchema }: ToolDefinition): JsonObject {
+  return isRecord(inputSchema.properties) ? inputSchema.properties : {};
+}
+
+function wrongNames(
+  toolset: LiveToolset,
+  shown: ToolDefinition[],
+  running: ToolDefinition[],
+  runsAs: (name: string) => string,
+): Problem[] {
+  const { include = [], allow, override, document } = toolset;
+  const problems: Problem[] = [];
+  const find = (name: string, among: ToolDefinition[], path: PropertyKey[]): ToolDefinition | undefined => {
+    const found = among.find((tool) => tool.name === name);
+    if (found === undefined) {
+      const renamed = Object.keys(override).find((own) => override[own]?.name === name);
+      const names = among.map((tool) => tool.name);
+      const hint = renamed ? ` Use the server's own name, "${renamed}".` : didYouMean(name, names);
+      problems.push(problemAt(document, path, `The server has no tool "${name}".${hint}`));
+    }
+    return found;
+  };
+  for (const [index, name] of include.entries()) find(name, shown, ["include", index]);
+  if (allow !== "all") for (const [index, name] of allow.entries()) find(runsAs(name), running, ["allow", index]);
+  for (const [name, change] of Object.entries(override)) {
+    const tool = find(name, shown, ["override", name]);
+    if (tool === undefined) continue;
+    const known = Object.keys(propertiesOf(tool));
+    for (const argument of Object.keys(change.arguments ?? {}).filter((key) => !known.includes(key))) {
+      const message = `Tool "${name}" has no argument "${argument}".${didYouMean(argument, known)}`;
+      problems.push(problemAt(document, ["override", name, "arguments", argument], message));
+    }
+  }
+  return problems;
+}
+
+function clashes({ document, override }: LiveToolset, tools: OfferedTool[]): Problem[] {
+  const owners = new Map<string, string>();
+  return tools.flatMap(({ name, ownName }) => {
+    const other = owners.get(name);
+    owners.set(name, ownName);
+    if (other === undefined) return [];
+    const renamed = override[ownName]?.name === name ? ownName : other;
+    const message = `Tools "${other}" and "${ownName}" would both be called "${name}". Rename one of them.`;
+    return [problemAt(document, ["override", renamed, "name"], message)];
+  });
+}
+
+/** What the user should know of these tools before a run. */
+export function offerWarnings(
+  { override }: LiveToolset,
+  tools: OfferedTool[],
+  source?: "server" | "recording",
+): string[] {
+  const names = (reason: OfferedTool["blocked"]): string =>
+    tools.flatMap((tool) => (tool.blocked === reason ? [tool.ownName] : [])).join(", ");
+  const warnings: string[] = [];
+  if (names("not_allowed") !== "") {
+    warnings.push(
+      `Calls to these tools are scored but not run, because they are not marked read-only: ${names("not_allowed")}. ` +
+        'List under "allow" those that may really run.',
+    );
+  }
+  if (source === undefined) warnings.push("There is no server, so calls are scored but not run.");
+  else if (names("no_server") !== "") {
+    warnings.push(`The ${source} lacks these tools, so calls to them are scored but not run: ${names("no_server")}.`);
+  }
+  for (const name of Object.keys(override).filter((name) => !tools.some((tool) => tool.ownName === name))) {
+    warnings.push(`The override of "${name}" does nothing, because "include" leaves that tool out.`);
+  }
+  for (const { ownName, inputSchema } of tools) {
+    const defect = schemaDefect(inputSchema);
+    if (defect !== undefined) warnings.push(`The arguments of "${ownName}" cannot be fully checked: ${defect}.`);
+  }
+  return warnings;
+}

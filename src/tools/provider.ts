@@ -1,0 +1,17 @@
+import type { World } from "../scenario/world/types.js";
+import type { Toolset } from "./load.js";
+import type { OfferedTool, ToolSession } from "./mcp/types.js";
+
+/** An opened tool set, shared by all the episodes of a run. */
+export interface ToolProvider {
+  toolset: Toolset;
+  /** The same in every session. */
+  tools: OfferedTool[];
+  instructions?: string;
+  warnings: string[];
+  /** Set under `--record` and `--replay`, so that such a run never resumes one whose replies came another way. */
+  recordingHash?: string;
+  /** One for each episode. A simulated tool set needs the episode's world. */
+  session(world?: World): Promise<ToolSession>;
+  close(): Promise<void>;
+}

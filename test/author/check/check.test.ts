@@ -1,0 +1,92 @@
+import { expect, test } from "vitest";
+import { incidents, questions, saved, withEvents } from "../../scenario/support.js";
+import { tooltrial } from "../../support/cli.js";
+
+test("check passes over all the bundled tool sets and scenarios", async () => {
+  const { code, stdout, stderr } = await tooltrial(["check", "--format", "json"]);
+  expect([code, stderr]).toEqual([0, ""]);
+  const { toolsets, floor } = JSON.parse(stdout);
+  expect(toolsets.length).toBeGreaterThanOrEqual(18);
+  for (const { name, pairs } of toolsets) {
+    const meant = (name.startsWith("analytics") ? questions : incidents).map((scenario) => scenario.name);
+    const statuses = new Set(pairs.filter(({ scenario }) => meant.includes(scenario)).map(({ status }) => status));
+    expect([...statuses].sort(), name).toEqual(name === "compact-dump" ? ["overflow", "solved"] : ["solved"]);
+  }
+  for (const { all, tiers } of floor) {
+    expect(all.right / all.episodes).toBeLessThanOrEqual(0.35);
+    expect(tiers.hard.right / tiers.hard.episodes).toBeLessThanOrEqual(0.25);
+  }
+});
+
+test("a user's scenario of 20 lines, with a pasted log and pasted points, is solved", async () => {
+  const text = `name: our-outage
+servers:
+  db: { role: postgres, name: orders-db }
+  web: { role: nginx, count: 2 }
+incident: { on: db, rule: { metric: db.failed_writes, above: 20 } }
+timeline:
+  - at: -20m
+    on: db
+    metric: disk.used_percent
+    points: |
+      2025-11-03T09:00:00Z 91.5
+      2025-11-03T09:15:00Z 100
+  - at: -4m
+    on: db
+    log: postgres
+    evidence: No space left
+    lines: |
+      2025-11-03 09:16:02.114 UTC [812] LOG:  checkpoint starting: time
+      2025-11-03 09:16:40.870 UTC [903] ERROR:  could not extend file "base/5/16402": No space left on device
+answer: { cause: disk_full, on: db }`;
+  expect(text.split("\n")).toHaveLength(20);
+  const { code, stdout } = await tooltrial([
+    "check",
+    saved("our outage.yml", text),
+    "--toolsets",
+    "naive",
+    "compact",
+    "--seeds",
+    "5",
+  ]);
+  expect(stdout).toContain("reference solves 2 of 2 covered pairs on seeds 1 to 5");
+  expect(code).toBe(0);
+});
+
+test("a tool that cuts the evidence fails; one that is missing, or a dump, is only reported", async () => {
+  const mine = saved(
+    "mine.yaml",
+    `- { name: cut, extends: compact, tools: { query_logs: { calls: { patterns: { fields: [count] } } } } }
+- { name: no-logs, extends: compact, tools: { query_logs: null } }`,
+  );
+  const { code, stdout } = await tooltrial([
+    "check",
+    mine,
+    "--toolsets",
+    "compact-dump",
+    "analytics",
+    "--scenarios",
+    "socket-leak",
+  ]);
+  expect(stdout).toContain("FAIL socket-leak under cut: seed 1: query_logs leaves the evidence out");
+  expect(stdout).toMatch(/no-logs:\s+socket-leak \(no tool runs logs.query or logs.summary/);
+  expect(stdout).toMatch(/analytics:\s+socket-leak \(no tool shows incidents or servers/);
+  expect(stdout).toMatch(/Overflows a context of 8192 tokens.*\s+compact-dump:/);
+  expect(code).toBe(1);
+});
+
+test("it fails when there is nothing to prove", async () => {
+  const { code, stdout } = await tooltrial(["check", "--toolsets", "analytics", "--scenarios", "null-discount"]);
+  expect([code, stdout]).toEqual([1, expect.stringContaining("no tool set covers any of the scenarios")]);
+});
+
+test("the errors of a scenario and of a tool set come together, with exit code 2", async () => {
+  const scenario = saved("s.yaml", withEvents("{ at: -5m, on: bd, log: a, message: b, evidence: true }"));
+  const { code, stdout, stderr } = await tooltrial([
+    "check",
+    scenario,
+    saved("t.yaml", "name: a\nextends: naive\nclok: told"),
+  ]);
+  expect(stderr).toMatch(/s.yaml:7: .*Did you mean "db"\?\n.*t.yaml:3: .*Did you mean "clock"\?\n$/);
+  expect([code, stdout]).toEqual([2, ""]);
+});

@@ -1,0 +1,66 @@
+import { expect, test } from "vitest";
+import { parseDocuments } from "../../../src/base/input/documents.js";
+import { bindTask } from "../../../src/episode/fit-task.js";
+import { scoreCalls } from "../../../src/episode/score/calls.js";
+import { answerMatches, argumentMatches } from "../../../src/episode/score/match.js";
+import { judgeTask } from "../../../src/episode/score/task.js";
+import { parseTask } from "../../../src/scenario/task.js";
+import { call, converseBy, offered } from "../../support/scripted.js";
+
+const tools = [offered("read"), offered("write"), offered("files_list", { ownName: "list" })];
+const taskOf = (expected) => parseTask(parseDocuments(`name: t\nprompt: Go.\nexpect: ${expected}`, "t.yaml")[0]);
+
+async function judged(expected, replies) {
+  const { conversation } = await converseBy(replies, { tools });
+  return judgeTask(conversation, scoreCalls(conversation, { tools }), bindTask(taskOf(expected), tools));
+}
+
+const read = (path) => call("read", { path });
+const looseAndStrict = "{ calls: [{ tool: read }, { tool: read, arguments: { path: a } }] }";
+
+test.each([
+  ["calls in any order", "{ calls: [{ tool: read }, { tool: write }] }", [[call("write"), read("a")], "ok"], true],
+  ["a loose expectation leaves its call to a strict one", looseAndStrict, [[read("a"), read("b")], "ok"], true],
+  ["one call for two expectations", looseAndStrict, [[read("a")], "ok"], false],
+  ["a renamed tool", "{ calls: [{ tool: list }] }", [[call("files_list")], "ok"], true],
+  ["the name that is no longer offered", "{ calls: [{ tool: list }] }", [[call("list")], "ok"], false],
+  ["names before and after a rename", "{ calls: [{ tool: [cat, read] }] }", [[read("a")], "ok"], true],
+  ["1.10 as it was written", "{ calls: [{ tool: read, arguments: { path: 1.10 } }] }", [[read("1.10")], "ok"], true],
+  ["arguments that break the schema", "{ calls: [{ tool: read }] }", [[read(1)], "ok"], false],
+  ["no call where none is right", "{ calls: [] }", ["hello"], true],
+  ["a call where none is right", "{ calls: [] }", [[call("nope")], "hello"], false],
+  ["a forbidden call", "{ never: [write] }", [[call("write")], "ok"], false],
+  ["a breakdown where a task only forbids", "{ never: [write] }", [{ fault: "empty" }], false],
+  ["the answer", "{ answer: { contains: payments } }", ["The Payments team."], true],
+  ["an answer never given", "{ answer: { contains: a } }", [{ text: "a", calls: [read("a")] }], false],
+])("%s", async (_case, expected, replies, solved) => {
+  expect((await judged(expected, replies)).solved).toBe(solved);
+});
+
+test("it says which tool was picked in place of which", async () => {
+  const { unmet } = await judged("{ calls: [{ tool: read }] }", [[call("files_list")], "ok"]);
+  expect(unmet).toEqual([{ reason: "did not call read", tool: "read", instead: "list" }]);
+});
+
+test.each(["{}", "{ never: [] }", "{ answer: {} }"])("expect: %s cannot fail, and is refused", (expected) => {
+  expect(() => taskOf(expected)).toThrow(/t\.yaml:3: .*nothing/);
+});
+
+test.each([
+  [{ equals: 10 }, "10", false],
+  [{ equals: { a: 1, b: 2 } }, { b: 2, a: 1 }, true],
+  [{ any_of: [10, 20] }, undefined, false],
+  [{ any_of: [10, 20], optional: true }, undefined, true],
+  [{ any_of: [10, 20], optional: true }, 30, false],
+  [{ contains: "OWN" }, ["a", "OWNERS"], true],
+  [{ matches: "^a.c$" }, "abcd", false],
+  [{ equals: "cafe\u0301", contains: "e\u0301", matches: "e\u0301$" }, "caf\u00e9", true],
+  [{ between: [1, 5] }, 5, true],
+])("the matcher %j on the argument %j", (matcher, value, holds) => {
+  expect(argumentMatches(matcher, value)).toBe(holds);
+});
+
+test("between needs the answer to hold one number", () => {
+  expect(answerMatches({ between: [1000, 2000] }, "There are 1,234 rows.")).toBe(true);
+  expect(answerMatches({ between: [1000, 2000] }, "It is 1500 or 9000.")).toBe(false);
+});

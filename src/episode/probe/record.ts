@@ -1,0 +1,33 @@
+import { z } from "zod";
+
+const share = z.number().min(0).max(1);
+const count = z.number().nonnegative();
+
+/** The exact value lies from `low` to `high`. The gap is the probability that was not explored. */
+const bounded = z.object({ low: share, high: share });
+
+/** How likely each move is at one decision: one line of `probes.jsonl`. */
+export const probeSchema = z.object({
+  scenario: z.string(),
+  toolset: z.string(),
+  model: z.string(),
+  /** Paraphrases of one request share a cluster, and count once in an interval. */
+  cluster: z.string(),
+  prompt: z.string(),
+  /** The tools, by the server's own names, that are a right first move. Empty where no call is right. */
+  acceptable: z.array(z.string()),
+  /** The probability of opening a call to each tool, by the server's own names. With the next two it sums to 1. */
+  tools: z.record(z.string(), share),
+  /** The probability of answering with no call. */
+  none: share,
+  unexplored: share,
+  choice: bounded,
+  /** Absent where only the choice was asked for. */
+  call: bounded.optional(),
+  /** The likeliest first call to a right tool whose arguments are wrong. */
+  wrongCall: z.object({ text: z.string(), reason: z.string(), probability: share }).optional(),
+  /** The tokens that the model evaluated for this probe, and the part of them that the arm's probes share. */
+  cost: z.object({ evaluatedTokens: count, prefixTokens: count, seconds: count }),
+});
+
+export type Probe = z.infer<typeof probeSchema>;

@@ -3,6 +3,7 @@ import type { Summary } from "./compare/report/types.js";
 import { runTrial } from "./run/run.js";
 import { loadSettings, type SettingsInput } from "./run/settings.js";
 
+export { type Diff, type DiffOptions, diff } from "./author/diff/diff.js";
 export { type Inspection, type InspectOptions, inspect } from "./author/inspect/inspect.js";
 export { type GateOptions, gate } from "./compare/gate/gate.js";
 export type { GateResult } from "./compare/gate/result.js";

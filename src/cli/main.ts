@@ -13,6 +13,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ["leaderboard", "rank the tool sets of stored runs in markdown", () => import("./leaderboard.js")],
   ["study", "test the rules of tool design on a model", () => import("./study.js")],
   ["gate", "pass or fail a change to a tool set", () => import("./gate.js")],
+  ["diff", "list what changed between two tool sets, breaking changes first", () => import("./diff.js")],
   ["inspect", "show what a tool set costs in tokens, and its likely faults", () => import("./inspect.js")],
   ["init", "set up a tool set, tasks and a CI gate for your own server", () => import("./init.js")],
   ["snapshot", "freeze a server's tool definitions in a file", () => import("./snapshot.js")],

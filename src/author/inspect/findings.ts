@@ -1,8 +1,9 @@
 import { isRecord } from "../../base/input/conform.js";
+import { overlap, wordsOf } from "../../base/words.js";
 import { ollamaSchema } from "../../model/ollama/schema.js";
 import { renamedTools } from "../../model/tool-names.js";
 import type { JsonObject, OfferedTool } from "../../tools/mcp/types.js";
-import { gistOf, overlap, wordsOf } from "./words.js";
+import { gistOf } from "./words.js";
 
 export interface Finding {
   rule:

@@ -1,3 +1,5 @@
+import { wordsOf } from "../../base/words.js";
+
 const SYNONYMS = new Map([
   ["fetch", "get"],
   ["retrieve", "get"],
@@ -12,23 +14,10 @@ const SYNONYMS = new Map([
   ["modify", "update"],
 ]);
 
-/** The words of a sentence, or of a name in any case style. */
-export function wordsOf(text: string): string[] {
-  const spaced = text.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2").toLowerCase();
-  return spaced.match(/[\p{L}\p{N}]+/gu) ?? [];
-}
-
 /** Equal for names that differ only in style, word order, a plural or a verb's synonym. */
 export function gistOf(name: string): string {
   return wordsOf(name)
     .map((word) => SYNONYMS.get(word) ?? word.replace(/ies$/, "y").replace(/(?<!s)s$/, ""))
     .sort()
     .join(" ");
-}
-
-/** The share of their words that two texts have in common. */
-export function overlap(a: Set<string>, b: Set<string>): number {
-  let shared = 0;
-  for (const word of a) if (b.has(word)) shared++;
-  return shared / (a.size + b.size - shared);
 }

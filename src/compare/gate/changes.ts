@@ -1,59 +1,48 @@
 import { canonicalJson } from "../../base/hash.js";
+import { byImpact, type Change, changed } from "../../tools/diff/change.js";
+import { compareDefinitions, pairTools } from "../../tools/diff/definitions.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
 import type { ToolProvider } from "../../tools/provider.js";
 import type { Design, ToolSpec } from "../../tools/simulated/format.js";
-import { namesOf, type Renames } from "./renames.js";
+import type { Renames } from "./renames.js";
 import { type Sides, sameServer } from "./sides.js";
 
-export interface Change {
-  /** The server's own name for the tool; absent for a change to the tool set as a whole. */
-  tool?: string;
-  kind:
-    | "added"
-    | "removed"
-    | "renamed"
-    | "description"
-    | "argument"
-    | "schema"
-    | "access"
-    | "order"
-    | "instructions"
-    | "setting"
-    | "behaviour"
-    | "server";
-  /** The name of the argument, the schema's keyword or the setting, for those kinds. */
-  name?: string;
-  before?: string;
-  after?: string;
-}
+export type { Change };
 
-/** How head differs from base. None means that no episode could tell them apart. */
-export function changesBetween({ base, head }: Sides<ToolProvider>, renames: Renames): Change[] {
-  const formerOf = ({ ownName }: OfferedTool): OfferedTool | undefined =>
-    base.tools.find((old) => old.ownName === ownName) ??
-    base.tools.find(
-      (old) => namesOf(ownName, renames).includes(old.ownName) && !head.tools.some((t) => t.ownName === old.ownName),
-    );
-  const formers = head.tools.map(formerOf);
-  const kept = formers.filter((old) => old !== undefined);
-  const reordered = base.tools.filter((old) => kept.includes(old)).some((old, index) => old !== kept[index]);
-  const changes: Change[] = [
-    ...head.tools.flatMap((tool, index) => {
-      const old = formers[index];
-      return old ? toolChanges(old, tool) : [{ tool: tool.ownName, kind: "added" as const }];
-    }),
-    ...base.tools.filter((old) => !kept.includes(old)).map((old) => ({ tool: old.ownName, kind: "removed" as const })),
-    ...(reordered ? [{ kind: "order" as const }] : []),
-    ...changed({ kind: "instructions" }, base.instructions, head.instructions),
-  ];
+const UNSHOWN: Change["kind"][] = ["output", "annotations"];
+
+/** How head differs from base, the most serious first. None means that no episode could tell them apart. */
+export function changesBetween(sides: Sides<ToolProvider>, renames: Renames): Change[] {
+  const { base, head } = sides;
+  const changes = [
+    ...toolsetChanges(sides, renames).filter(({ kind }) => !UNSHOWN.includes(kind)),
+    ...pairTools(base.tools, head.tools, renames).flatMap(([old, now]) => accessChange(old, now)),
+  ].sort(byImpact);
   const [before, after] = [base.toolset, head.toolset];
   if (before.kind === "live" && after.kind === "live") {
-    return sameServer(before.server, after.server) ? changes : [...changes, { kind: "server" }];
+    const server: Change = { kind: "server", impact: "other", text: "server changed" };
+    return sameServer(before.server, after.server) ? changes : [...changes, server];
   }
-  if (before.kind === "simulated" && after.kind === "simulated") {
-    changes.push(...designChanges(before.design, after.design));
-  }
-  return changes.length === 0 && before.hash !== after.hash ? [{ kind: "behaviour" }] : changes;
+  const behaviour: Change = { kind: "behaviour", impact: "other", text: "behaviour changed" };
+  return changes.length === 0 && before.hash !== after.hash ? [behaviour] : changes;
+}
+
+/** The changes to the definitions and, between simulated tool sets, to what the tools do. */
+export function toolsetChanges({ base, head }: Sides<ToolProvider>, renames: Renames): Change[] {
+  const [before, after] = [base.toolset, head.toolset];
+  const simulated = before.kind === "simulated" && after.kind === "simulated";
+  return [
+    ...compareDefinitions(base, head, renames),
+    ...(simulated ? designChanges(before.design, after.design) : []),
+  ].sort(byImpact);
+}
+
+/** The server's own names of the tools that came, went, or tell a model something else. Noise does not count. */
+export function visiblyChangedTools(changes: Change[]): string[] {
+  const visible = changes.filter(
+    ({ kind, impact }) => impact !== "noise" && kind !== "access" && !UNSHOWN.includes(kind),
+  );
+  return [...new Set(visible.flatMap(({ tool }) => tool ?? []))];
 }
 
 /** What a simulated tool set does with a call, which its definitions need not show. */
@@ -64,40 +53,23 @@ function designChanges(base: Design, head: Design): Change[] {
     ([key, tool]) => Object.hasOwn(base.tools, key) && reply(base.tools[key]) !== reply(tool),
   );
   return [
-    ...(settings as (keyof Design)[]).flatMap((name) =>
-      changed({ kind: "setting", name }, base[name]?.toString(), head[name]?.toString()),
+    ...(settings as (keyof Design)[]).flatMap((name) => {
+      const [before, after] = [base[name]?.toString(), head[name]?.toString()];
+      return changed({ kind: "setting", name, before, after, impact: "other" }, `setting ${name}`);
+    }),
+    ...reworked.map(
+      ([key, { name = key }]): Change => ({
+        tool: `${head.prefix ?? ""}${name}`,
+        kind: "behaviour",
+        impact: "other",
+        text: "behaviour changed",
+      }),
     ),
-    ...reworked.map(([key, { name = key }]): Change => ({ tool: `${head.prefix ?? ""}${name}`, kind: "behaviour" })),
   ];
 }
 
-function toolChanges(base: OfferedTool, head: OfferedTool): Change[] {
-  const tool = head.ownName;
-  const access = ({ blocked }: OfferedTool): string => (blocked ? "not run" : "run");
-  const { properties: before, ...keywordsBefore } = base.inputSchema;
-  const { properties: after, ...keywordsAfter } = head.inputSchema;
-  const schemaChanges = [
-    ...changedKeys({ tool, kind: "argument" }, before ?? {}, after ?? {}),
-    ...changedKeys({ tool, kind: "schema" }, keywordsBefore, keywordsAfter),
-  ];
-  // A model reads a schema's keys in their order.
-  const reordered = schemaChanges.length === 0 && JSON.stringify(base.inputSchema) !== JSON.stringify(head.inputSchema);
-  return [
-    ...changed({ tool, kind: "renamed" }, base.name, head.name),
-    ...changed({ tool, kind: "description" }, base.description, head.description),
-    ...(reordered ? [{ tool, kind: "order" as const }] : schemaChanges),
-    ...changed({ tool, kind: "access" }, access(base), access(head)),
-  ];
-}
-
-function changedKeys(change: Change, base: object, head: object): Change[] {
-  const asJson = (values: object): Map<string, string> =>
-    new Map(Object.entries(values).map(([key, value]) => [key, canonicalJson(value)]));
-  const [before, after] = [asJson(base), asJson(head)];
-  const names = new Set([...before.keys(), ...after.keys()]);
-  return [...names].flatMap((name) => changed({ ...change, name }, before.get(name), after.get(name)));
-}
-
-function changed(change: Change, before: string | undefined, after: string | undefined): Change[] {
-  return (before ?? "") === (after ?? "") ? [] : [{ ...change, before, after }];
+function accessChange(base: OfferedTool, head: OfferedTool): Change[] {
+  const [before, after] = [base, head].map(({ blocked }) => (blocked ? "not run" : "run"));
+  const text = `calls are ${after}, and were ${before}`;
+  return before === after ? [] : [{ tool: head.ownName, kind: "access", before, after, impact: "other", text }];
 }

@@ -2,6 +2,8 @@ import { z } from "zod";
 import { InputError } from "../../base/errors.js";
 import type { Document } from "../../base/input/documents.js";
 import { problemAt, validate } from "../../base/input/validate.js";
+import { compareDefinitions } from "../diff/definitions.js";
+import { changeLines } from "../diff/lines.js";
 import { readTools } from "../mcp/tool-list.js";
 import type { ToolDefinition } from "../mcp/types.js";
 
@@ -30,23 +32,7 @@ export function snapshotText({ instructions, tools }: Definitions): string {
   return `${JSON.stringify({ format: 1, instructions, tools }, null, 2)}\n`;
 }
 
-/** One line for each difference; none when the snapshot is current. */
+/** The differences in words, the most serious first; none when the snapshot is current. */
 export function definitionChanges(before: Definitions, after: Definitions): string[] {
-  const differ = (a: unknown, b: unknown): boolean => JSON.stringify(a) !== JSON.stringify(b);
-  const old = new Map(before.tools.map((tool) => [tool.name, tool]));
-  const now = new Map(after.tools.map((tool) => [tool.name, tool]));
-  const changes = differ(before.instructions, after.instructions) ? ["changed the server's instructions"] : [];
-  for (const name of old.keys()) if (!now.has(name)) changes.push(`removed ${name}`);
-  for (const [name, tool] of now) {
-    const was = old.get(name);
-    const parts = (["description", "inputSchema", "outputSchema", "annotations"] as const).filter((part) =>
-      differ(was?.[part], tool[part]),
-    );
-    if (was === undefined) changes.push(`added ${name}`);
-    else if (parts.length > 0) changes.push(`changed ${name}: ${parts.join(", ")}`);
-  }
-  const kept = (tools: Map<string, ToolDefinition>): string[] =>
-    [...tools.keys()].filter((name) => old.has(name) && now.has(name));
-  if (differ(kept(old), kept(now))) changes.push("changed the order of the tools");
-  return changes;
+  return changeLines(compareDefinitions(before, after));
 }

@@ -27,7 +27,7 @@ describe("snapshot", () => {
     rewrite({ tools: [{ ...tools[0], description: "Looks." }, tools[1]] });
     expect(await snapshot("--check")).toMatchObject({
       code: 1,
-      stdout: "mine.snapshot.json is stale.\n  changed find: description\n",
+      stdout: 'mine.snapshot.json is stale.\n  find: description "Finds." → "Looks."\n',
     });
     expect(read("mine.snapshot.json")).toBe(before);
     await snapshot();
@@ -57,10 +57,10 @@ describe("snapshot", () => {
     const [find, drop] = tools;
     const changes = (after: object) => definitionChanges({ tools }, { tools, ...after });
     expect(changes({})).toEqual([]);
-    expect(changes({ instructions: "New." })).toEqual(["changed the server's instructions"]);
-    expect(changes({ tools: [drop, find] })).toEqual(["changed the order of the tools"]);
-    expect(changes({ tools: [find, writer("wipe")] })).toEqual(["removed drop", "added wipe"]);
-    expect(changes({ tools: [find, reader("drop")] })).toEqual(["changed drop: annotations"]);
+    expect(changes({ instructions: "New." })).toEqual(['instructions added: "New."']);
+    expect(changes({ tools: [drop, find] })).toEqual(["the order of the tools changed"]);
+    expect(changes({ tools: [find, writer("wipe")] })).toEqual(["drop: removed (breaking)", "wipe: added"]);
+    expect(changes({ tools: [find, reader("drop")] })).toEqual(["drop: annotation readOnlyHint added: true"]);
   });
 });
 
@@ -82,5 +82,5 @@ test("a run plays the server as it is today, and warns of a stale snapshot", asy
   write("mine.snapshot.json", { format: 1, tools: [tools[1]] });
   const { stderr, episodes } = await run(["--model", "reference"]);
   expect(episodes[0].solved).toBe(true);
-  expect(stderr).toContain("The snapshot does not match the server (added find)");
+  expect(stderr).toContain("The snapshot does not match the server (find: added)");
 });

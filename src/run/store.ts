@@ -1,18 +1,20 @@
 import { appendFileSync, closeSync, existsSync, fstatSync, ftruncateSync, mkdirSync, openSync } from "node:fs";
+import { join } from "node:path";
 import { type Draft, openDraft } from "../base/atomic-write.js";
 import { InputError, messageOf } from "../base/errors.js";
 import type { Episode } from "../episode/score/episode.js";
 import { differences, joinManifests } from "./compatibility.js";
 import { lockFolder } from "./lock.js";
 import type { Manifest } from "./manifest.js";
-import { type Job, jobKey } from "./plan.js";
-import { episodesFile, manifestFile, readLines, readManifest } from "./read.js";
+import type { Job } from "./plan.js";
+import { EPISODES, episodesFile, manifestFile, probeManifestFile, readManifest } from "./read.js";
+import { type RecordKind, readLines } from "./records.js";
 
-export interface Store {
-  /** Whether the episode is stored and finished. One that ended in an error is not. */
-  has(job: Job): boolean;
-  hasFailed(job: Job): boolean;
-  append(episode: Episode): void;
+export interface Store<Key = Job, Item = Episode> {
+  /** Whether the record is stored and finished. One that ended in an error is not. */
+  has(job: Key): boolean;
+  hasFailed(job: Key): boolean;
+  append(item: Item): void;
   close(): Promise<void>;
 }
 
@@ -22,38 +24,47 @@ export class StoreError extends Error {
 }
 
 /** Locks a run's folder, creating or extending it. */
-export async function openStore(folder: string, manifest: Manifest): Promise<Store> {
+export function openStore(folder: string, manifest: Manifest): Promise<Store> {
+  return openRecords(folder, EPISODES, { file: manifestFile(folder), extend: () => extendManifest(folder, manifest) });
+}
+
+/** `manifest.extend` runs under the lock, and gives what to write to `manifest.file`. */
+export async function openRecords<Key, Item extends Key>(
+  folder: string,
+  kind: RecordKind<Key, Item>,
+  manifest: { file: string; extend(): object },
+): Promise<Store<Key, Item>> {
+  const path = join(folder, kind.file);
   const unlock = await claim(folder);
   try {
-    const joined = extendManifest(folder, manifest);
-    await replaceFile(manifestFile(folder), [`${JSON.stringify(joined, null, 2)}\n`]);
+    await replaceFile(manifest.file, [`${JSON.stringify(manifest.extend(), null, 2)}\n`]);
     const finished = new Set<string>();
     const failed = new Set<string>();
     let untidy = false;
-    const note = (episode: Episode): void => {
-      const key = jobKey(episode);
+    const note = (item: Item): void => {
+      const key = kind.keyOf(item);
       untidy ||= finished.has(key) || failed.has(key);
-      (episode.ending === "error" ? failed : finished).add(key);
+      (kind.failed(item) ? failed : finished).add(key);
     };
     const tidy = async (): Promise<void> => {
-      if (untidy) await replaceFile(episodesFile(folder), standingLines(folder, finished));
+      if (untidy) await replaceFile(path, standingLines(folder, kind, finished));
       untidy = false;
     };
 
-    for await (const { episode, ended } of readLines(folder)) {
-      if (episode) note(episode);
+    for await (const { item, ended } of readLines(folder, kind)) {
+      if (item) note(item);
       untidy ||= !ended;
     }
     await tidy();
 
-    const file = openSync(episodesFile(folder), "a");
+    const file = openSync(path, "a");
     return {
-      has: (job) => finished.has(jobKey(job)),
-      hasFailed: (job) => failed.has(jobKey(job)),
-      append(episode) {
-        if (finished.has(jobKey(episode))) return;
-        appendLine(file, JSON.stringify(episode), folder);
-        note(episode);
+      has: (job) => finished.has(kind.keyOf(job)),
+      hasFailed: (job) => failed.has(kind.keyOf(job)),
+      append(item) {
+        if (finished.has(kind.keyOf(item))) return;
+        appendLine(file, JSON.stringify(item), folder);
+        note(item);
       },
       async close() {
         closeSync(file);
@@ -68,12 +79,17 @@ export async function openStore(folder: string, manifest: Manifest): Promise<Sto
 
 /** What the folder's manifest would become. Refuses inputs that differ from those of the stored episodes. */
 export function extendManifest(folder: string, manifest: Manifest): Manifest {
+  if (existsSync(probeManifestFile(folder))) throw otherInputs(folder, ["it is of probes, not episodes"]);
   if (!existsSync(manifestFile(folder)) && !existsSync(episodesFile(folder))) return manifest;
   const stored = readManifest(folder);
   const changed = differences(stored, manifest);
   if (changed.length === 0) return joinManifests(stored, manifest);
+  throw otherInputs(folder, changed);
+}
+
+export function otherInputs(folder: string, changed: string[]): InputError {
   const reasons = changed.map((reason) => `  ${reason}`).join("\n");
-  throw new InputError(
+  return new InputError(
     `${folder} holds a run with other inputs:\n${reasons}\nChoose another folder with --out, or undo the change.`,
   );
 }
@@ -89,15 +105,19 @@ async function claim(folder: string): Promise<() => void> {
   }
 }
 
-/** Each episode once, byte for byte, without a torn line or a failed attempt that a later one replaced. */
-async function* standingLines(folder: string, finished: Set<string>): AsyncGenerator<string> {
+/** Each record once, byte for byte, without a torn line or a failed attempt that a later one replaced. */
+async function* standingLines<Key, Item extends Key>(
+  folder: string,
+  kind: RecordKind<Key, Item>,
+  finished: Set<string>,
+): AsyncGenerator<string> {
   const written = new Set<string>();
   const failed = new Map<string, string>();
-  for await (const { text, episode } of readLines(folder)) {
-    if (episode === undefined) continue;
-    const key = jobKey(episode);
+  for await (const { text, item } of readLines(folder, kind)) {
+    if (item === undefined) continue;
+    const key = kind.keyOf(item);
     if (!finished.has(key)) failed.set(key, `${text}\n`);
-    else if (episode.ending !== "error" && !written.has(key)) {
+    else if (!kind.failed(item) && !written.has(key)) {
       written.add(key);
       yield `${text}\n`;
     }

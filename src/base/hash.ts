@@ -1,11 +1,14 @@
 import { createHash } from "node:crypto";
+import { isRecord } from "./input/conform.js";
+import { LongInteger } from "./long-integer.js";
 
 /** JSON with sorted keys, so that equal values give equal text. */
 export function canonicalJson(value: unknown): string {
-  const sorted = (_key: string, item: unknown): unknown =>
-    typeof item === "object" && item !== null && !Array.isArray(item)
-      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : item;
+  function sorted(this: Record<string, unknown>, key: string, item: unknown): unknown {
+    // `item` is what `toJSON` made of the value, which for a long integer only looks like an object.
+    if (!isRecord(item) || this[key] instanceof LongInteger) return item;
+    return Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
   return JSON.stringify(value, sorted) ?? "null";
 }
 

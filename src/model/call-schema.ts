@@ -66,7 +66,7 @@ function isList(value: unknown): value is unknown[] {
 }
 
 function isScalar(value: unknown): boolean {
-  return value === null || typeof value !== "object";
+  return !isRecord(value) && !Array.isArray(value);
 }
 
 /** Follows a reference within the schema. Any other is never fetched. */

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { messageOf } from "../../base/errors.js";
+import { parseExactJson } from "../../base/json.js";
 import { answerProbe, type Health, isProbe, listen, sendJson } from "../../base/service/health.js";
 import type { Log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
@@ -73,7 +74,7 @@ export async function serveOverHttp(backend: Backend, settings: HttpSettings, lo
     if ("status" in bytes) return refuse(response, bytes);
     let body: unknown;
     try {
-      body = JSON.parse(bytes.toString("utf8"));
+      body = parseExactJson(bytes.toString("utf8"));
     } catch {
       return refuse(response, { status: 400, code: -32700, message: "The body is not JSON." });
     }

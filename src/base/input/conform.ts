@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { isJsonNumber, LongInteger } from "../long-integer.js";
 
 type Path = readonly PropertyKey[];
 
@@ -14,7 +15,7 @@ const BOOLEAN_WORDS = new Map([
 ]);
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof LongInteger);
 }
 
 /**
@@ -65,10 +66,9 @@ export function conform(schema: z.core.$ZodType, value: unknown, path: Path, rea
       return (readings.find((tried) => accepts(tried.option, tried.value)) ?? { value }).value;
     }
     case "string":
-      return typeof value === "number" || typeof value === "boolean"
-        ? (reading.sourceOf(path) ?? String(value))
-        : value;
+      return isJsonNumber(value) || typeof value === "boolean" ? (reading.sourceOf(path) ?? String(value)) : value;
     case "number":
+      if (value instanceof LongInteger) return Number(value);
       return typeof value === "string" && /^\s*[+-]?(\d+\.?\d*|\.\d+)\s*$/.test(value) ? Number(value) : value;
     case "boolean":
       return typeof value === "string" ? (BOOLEAN_WORDS.get(value.trim().toLowerCase()) ?? value) : value;

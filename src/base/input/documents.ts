@@ -12,10 +12,12 @@ import {
   Lexer,
   LineCounter,
   Parser,
+  visit,
   type YAMLError,
   type Document as YamlDocument,
 } from "yaml";
 import { collectProblems, InputError, messageOf } from "../errors.js";
+import { numberFrom } from "../long-integer.js";
 import { decodeText, readText } from "./text.js";
 
 export { readText };
@@ -46,7 +48,7 @@ export function parseDocuments(content: Uint8Array | string, file: string): Docu
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(offset).line;
   // The core schema, even under a `%YAML 1.1` directive, keeps `on`, `no` and `09:30` as text.
-  const composer = new Composer({ schema: "core", merge: true, logLevel: "silent" });
+  const composer = new Composer({ schema: "core", merge: true, intAsBigInt: true, logLevel: "silent" });
   const decoded = decodeText(content, file);
   const text = /\.json$/i.test(file) && /^\s*[{[/]/.test(decoded) ? stripComments(decoded, " ") : decoded;
   const parsed = [...composer.compose(tokenise(text, file, lines))];
@@ -129,6 +131,11 @@ function expand(yaml: YamlDocument, file: string, lineAt: (offset: number) => nu
     return size;
   };
   measure(yaml.contents);
+  visit(yaml, {
+    Scalar(place, node) {
+      if (typeof node.value === "bigint" && place !== "key") node.value = numberFrom(String(node.value));
+    },
+  });
   try {
     return yaml.toJS({ maxAliasCount: -1 });
   } catch (error) {

@@ -32,7 +32,7 @@ export function withArguments(name: string, given: unknown, raw?: string): Attem
 }
 
 function withinNesting(value: unknown, levels: number): boolean {
-  if (typeof value !== "object" || value === null) return true;
+  if (!isRecord(value) && !Array.isArray(value)) return true;
   return levels > 0 && Object.values(value).every((child) => withinNesting(child, levels - 1));
 }
 

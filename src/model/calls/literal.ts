@@ -1,3 +1,4 @@
+import { numberFrom } from "../../base/long-integer.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 
 /** Deeper arguments are malformed, so that nothing which later walks them can overflow the stack. */
@@ -90,8 +91,9 @@ function readKey(cursor: Cursor, dialect: Dialect): string | undefined {
 function readScalar(cursor: Cursor, dialect: Dialect): unknown {
   const word = take(cursor, dialect === "json" ? JSON_WORD : PYTHON_WORD)?.[0].toLowerCase();
   if (word !== undefined) return word === "true" || word === "false" ? word === "true" : null;
-  const number = Number(take(cursor, dialect === "python" ? PYTHON_NUMBER : NUMBER)?.[0]);
-  return Number.isFinite(number) ? number : undefined;
+  const digits = take(cursor, dialect === "python" ? PYTHON_NUMBER : NUMBER)?.[0];
+  const number = digits === undefined ? undefined : numberFrom(digits);
+  return typeof number === "number" && !Number.isFinite(number) ? undefined : number;
 }
 
 /** Servers strip Gemma's string tokens, which leaves `{title:Emma,limit:2}`. */

@@ -1,11 +1,11 @@
 import { isRecord } from "../../base/input/conform.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 
-/** White space is bounded so that a model cannot spend its whole reply on it. */
+/** White space is bounded so that a model cannot spend its whole reply on it. So are digits, at a 128-bit id. */
 const JSON_RULES = String.raw`
 gap ::= | " " | "\n"{1,2} [ \t]{0,20}
 string ::= "\"" ([^"\\\x00-\x1F\x7F] | "\\" (["\\/bfnrt] | "u" [0-9a-fA-F]{4}))* "\""
-integer ::= "-"? ("0" | [1-9] [0-9]{0,15})
+integer ::= "-"? ("0" | [1-9] [0-9]{0,38})
 number ::= integer ("." [0-9]{1,16})? ([eE] [-+]? [0-9]{1,2})?
 boolean ::= "true" | "false"
 null ::= "null"

@@ -135,11 +135,12 @@ async function playQueue(place: Workplace, id: string, trial: Trial, withdrawn: 
     return episode;
   }
 
-  async function take(job: QueuedJob, token?: string): Promise<Episode> {
+  /** Answers with JSON text, since BullMQ would round a long integer in reading an object back. */
+  async function take(job: QueuedJob, token?: string): Promise<string> {
     const playing = play(job.data);
     inFlight.add(playing);
     try {
-      return await playing;
+      return JSON.stringify(await playing);
     } catch (error) {
       // What would stop a local run stops only this worker. Another may play the episode.
       if (!withdrawn.aborted) {

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { InputError } from "../../base/errors.js";
 import { type Episode, episodeSchema } from "../../episode/score/episode.js";
+import { parseJson } from "../../model/json.js";
 import { type Job, jobKey } from "../plan.js";
 import { boardFor } from "./board.js";
 import { type Answer, jobSchema, type Order, type Setup } from "./protocol.js";
@@ -63,7 +64,8 @@ export function dispatch(connection: Connection, model: string, order: Order, wa
     throw last.kind === "refused" ? new InputError(message) : new QueueError(message);
   }
 
-  function episodeOf(job: Job, value: unknown, failure: string | undefined): Episode | undefined {
+  function episodeOf(job: Job, answer: unknown, failure: string | undefined): Episode | undefined {
+    const value = typeof answer === "string" ? parseJson(answer) : answer;
     const parsed = episodeSchema.safeParse(value).data;
     // Not the parsed copy, whose keys are in another order than a local run's.
     if (parsed !== undefined && jobKey(parsed) === jobKey(job)) return value as Episode;

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
+import { isRecord } from "../../base/input/conform.js";
 
 export const PROJECT_ALIAS = "/tooltrial-project";
 export const HOME_ALIAS = "/tooltrial-home";
@@ -64,7 +65,7 @@ function rewriter(pairs: [string, string][]): Rewrite {
 export function rewriteJson<T>(value: T, rewrite: Rewrite): T {
   if (typeof value === "string") return rewrite(value) as T;
   if (Array.isArray(value)) return value.map((item) => rewriteJson(item, rewrite)) as T;
-  if (typeof value !== "object" || value === null) return value;
+  if (!isRecord(value)) return value;
   return Object.fromEntries(
     Object.entries(value).map(([key, item]) => [rewrite(key), rewriteJson(item, rewrite)]),
   ) as T;

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { writeAtomically } from "../../base/atomic-write.js";
 import { InputError, messageOf } from "../../base/errors.js";
 import { canonicalJson } from "../../base/hash.js";
+import { parseExactJson } from "../../base/json.js";
 
 const jsonObject = z.record(z.string(), z.unknown());
 const call = z.object({ tool: z.string(), arguments: jsonObject });
@@ -49,7 +50,7 @@ export function readRecording(file: string): RecordedServer[] {
   };
   let value: unknown;
   try {
-    value = JSON.parse(readFileSync(file, "utf8").replace(/^\ufeff/, ""));
+    value = parseExactJson(readFileSync(file, "utf8").replace(/^\ufeff/, ""));
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === "ENOENT") refuse("There is no such recording. Make it with --record.");

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../base/errors.js";
 import { canonicalJson, hashOf } from "../../base/hash.js";
+import { parseExactJson } from "../../base/json.js";
 import type { Address } from "../mcp/connect.js";
 import { isReadOnly } from "../mcp/tool-list.js";
 import type { JsonObject, ToolDefinition, ToolResult } from "../mcp/types.js";
@@ -153,7 +154,7 @@ function withHistory(
 ): SourceSession["call"] {
   let after: Call[] | undefined;
   return async (tool, args, signal) => {
-    const call = { tool, arguments: JSON.parse(canonicalJson(args)) as JsonObject };
+    const call = { tool, arguments: parseExactJson(canonicalJson(args)) as JsonObject };
     const result = await answer({ ...call, after }, signal);
     const readOnly = tools.some((candidate) => candidate.name === tool && isReadOnly(candidate));
     // An unrecorded write counts too: the replies from before it may no longer be true.

@@ -1,3 +1,5 @@
+import { isRecord } from "../../base/input/conform.js";
+
 /** A value that the user gave to a server, with the key or variable that names it. */
 export interface NamedValue {
   name: string;
@@ -80,7 +82,7 @@ export function redactJson<T>(value: T, redact: (text: string) => string): T {
   const walk = (node: unknown, key: string): unknown => {
     if (typeof node === "string") return structural.has(key) ? node : redact(node);
     if (Array.isArray(node)) return node.map((item) => walk(item, key));
-    if (typeof node !== "object" || node === null) return node;
+    if (!isRecord(node)) return node;
     return Object.fromEntries(Object.entries(node).map(([name, item]) => [name, walk(item, name)]));
   };
   return walk(value, "") as T;

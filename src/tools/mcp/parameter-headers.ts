@@ -1,4 +1,5 @@
 import { isRecord } from "../../base/input/conform.js";
+import { isJsonNumber } from "../../base/long-integer.js";
 import type { JsonObject } from "./types.js";
 
 /** The 2026 protocol has a client repeat each argument marked `x-mcp-header` in an HTTP header. */
@@ -9,7 +10,7 @@ export function parameterHeaders(schema: JsonObject, args: JsonObject): Record<s
     const value = args[name];
     const header = property["x-mcp-header"];
     if (isRecord(value)) Object.assign(headers, parameterHeaders(property, value));
-    else if (typeof header === "string" && ["string", "number", "boolean"].includes(typeof value)) {
+    else if (typeof header === "string" && (isJsonNumber(value) || ["string", "boolean"].includes(typeof value))) {
       headers[`Mcp-Param-${header}`] = encode(String(value));
     }
   }

@@ -1,5 +1,6 @@
 import { unescape as decodeLeniently } from "node:querystring";
 import { isRecord } from "../../base/input/conform.js";
+import { isJsonNumber } from "../../base/long-integer.js";
 import type { JsonObject } from "./types.js";
 
 const HOLD_SCHEMAS = new Set([
@@ -13,6 +14,7 @@ const NAME_SCHEMAS = new Set([
 ]);
 const LISTS = new Set(["required", "enum", "allOf", "anyOf", "oneOf", "prefixItems"]);
 const NUMBERS = /^(m(in|ax)(imum|Length|Items|Properties|Contains)|exclusiveM(in|ax)imum|multipleOf)$/;
+const SIZES = /^m(in|ax)(Length|Items|Properties|Contains)$/;
 const TYPES = new Set<unknown>(["string", "number", "integer", "boolean", "object", "array", "null"]);
 
 /**
@@ -29,7 +31,7 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
     if (key === "pattern" && !isPattern(value)) return "is not a JavaScript regular expression";
     if (LISTS.has(key) && !Array.isArray(value)) return "is not a list";
     if (key === "enum" && (value as unknown[]).length === 0) return "is empty";
-    if (NUMBERS.test(key) && typeof value !== "number") return "is not a number";
+    if (NUMBERS.test(key) && !isJsonNumber(value)) return "is not a number";
     if (key === "uniqueItems" && typeof value !== "boolean") return "is not true or false";
     if (key === "format" && typeof value !== "string") return "is not text";
     if (NAME_SCHEMAS.has(key) && !isRecord(value)) return "is not a mapping";
@@ -55,6 +57,8 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
         skipped.add(`${key} ${JSON.stringify(value)} ${reason}`);
         return [];
       }
+      // No text or list is long enough for rounding to matter.
+      if (SIZES.test(key)) return [[key, Number(value)]];
       if (NAME_SCHEMAS.has(key) && isRecord(value)) {
         return [[key, Object.fromEntries(Object.entries(value).map(([name, schema]) => [name, cleanNamed(schema)]))]];
       }

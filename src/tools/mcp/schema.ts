@@ -1,12 +1,13 @@
 import { createRequire } from "node:module";
-import type { Ajv, ErrorObject, Options, ValidateFunction } from "ajv";
+import type { Ajv, ErrorObject, Options } from "ajv";
 import { messageOf } from "../../base/errors.js";
 import { matchesPattern } from "../../base/input/pattern.js";
+import { compileExactly, stepsOf, type Validate } from "./exact-keywords.js";
 import { checkablePart } from "./schema-cleanup.js";
 import type { JsonObject } from "./types.js";
 
 interface Checker {
-  validate?: ValidateFunction;
+  validate?: Validate;
   defect?: string;
 }
 
@@ -30,14 +31,14 @@ export function schemaDefect(schema: JsonObject): string | undefined {
 
 function problemWith(schema: JsonObject, value: unknown, whole: string): string | undefined {
   const { validate } = checkerFor(schema);
+  let errors: ErrorObject[] | undefined;
   try {
-    if (validate === undefined || validate(value)) return undefined;
+    errors = validate?.(value);
   } catch {
     // A schema that refers to itself without end, or a pattern that ran out of time.
-    return undefined;
   }
+  if (errors === undefined) return undefined;
   // The last error is the outermost; those before it belong to the branches of an anyOf or oneOf.
-  const errors = validate.errors ?? [];
   const last = errors.at(-1);
   if (last === undefined) return `${whole} must fit the schema`;
   const branches = last.keyword === "anyOf" || last.keyword === "oneOf" ? errors.slice(0, -1) : [];
@@ -46,10 +47,7 @@ function problemWith(schema: JsonObject, value: unknown, whole: string): string 
 }
 
 function describe({ instancePath, keyword, params, message }: ErrorObject, whole: string): string {
-  const path = instancePath
-    .split("/")
-    .slice(1)
-    .map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const path = stepsOf(instancePath);
   const child = (key: unknown): string => `"${[...path, key].join(".")}"`;
   const subject = path.length === 0 ? whole : `"${path.join(".")}"`;
   switch (keyword) {
@@ -87,11 +85,11 @@ function compile(schema: JsonObject): Checker {
   const defect = skipped.length > 0 ? skipped.join("; ") : undefined;
   const draft = /draft-0\d/.test(String(schema.$schema));
   try {
-    return { validate: createAjv(draft).compile(checkable), defect };
+    return { validate: compileExactly(createAjv(draft), checkable), defect };
   } catch {
     // Many servers write one dialect and declare the other, or none.
     try {
-      return { validate: createAjv(!draft).compile(checkable), defect };
+      return { validate: compileExactly(createAjv(!draft), checkable), defect };
     } catch (error) {
       return { defect: messageOf(error) };
     }
@@ -109,7 +107,6 @@ const OPTIONS: Options = {
   validateSchema: false,
   validateFormats: false,
   ownProperties: true,
-  multipleOfPrecision: 9,
   logger: false,
   code: { regExp, optimize: false },
 };

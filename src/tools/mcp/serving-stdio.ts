@@ -1,6 +1,7 @@
 import type { Readable, Writable } from "node:stream";
 import { type JSONRPCMessage, parseJSONRPCMessage, type Transport } from "@modelcontextprotocol/server";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { parseExactJson } from "../../base/json.js";
 import { createServingServer, requestIdOf, type Serving } from "./serving.js";
 
 const NEWLINE = 0x0a;
@@ -46,7 +47,7 @@ export async function serveOverStdio(serving: Serving, options: StdioOptions): P
     let value: unknown;
     let message: JSONRPCMessage;
     try {
-      value = JSON.parse(line);
+      value = parseExactJson(line);
       message = parseJSONRPCMessage(value);
     } catch {
       if (value === undefined) refuse(-32700, "The line is not JSON.");

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { type JSONRPCMessage, parseJSONRPCMessage, type Transport } from "@modelcontextprotocol/client";
 import { getDefaultEnvironment } from "@modelcontextprotocol/client/stdio";
+import { parseExactJson } from "../../base/json.js";
 import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE } from "./link.js";
 import { startProcessGroup } from "./process-group.js";
 
@@ -115,7 +116,7 @@ export async function openStdioLink(
 
 function parseMessage(line: string): JSONRPCMessage | undefined {
   try {
-    return parseJSONRPCMessage(JSON.parse(line));
+    return parseJSONRPCMessage(parseExactJson(line));
   } catch {
     return undefined;
   }

@@ -50,6 +50,8 @@ export interface Backend {
   toolsUnproven?: boolean;
   /** The window in use, where it is known. */
   contextSize?: number;
+  /** The largest window that a setting can get: what the model was trained for, or what its server was started with. */
+  maxContextSize?: number;
   /** Whatever shapes replies besides the identity and the settings. Only its hash is stored, in the cache. */
   cacheScope?: string;
   /**

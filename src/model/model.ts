@@ -33,6 +33,7 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
     },
 
     contextSize,
+    maxContextSize: backend.maxContextSize,
     definitionsText,
     toolWarnings: (tools) => (native ? nativeWarnings(tools, backend) : []),
     countTokens: backend.countTokens?.bind(backend),

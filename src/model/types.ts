@@ -1,4 +1,5 @@
 import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
+import type { Sampler } from "./sampler.js";
 
 export type CallMode = "native" | "prompted" | "constrained";
 
@@ -60,6 +61,8 @@ export interface ModelIdentity {
   backend: "ollama" | "openai" | "in-process" | "script";
   digest?: string;
   serverVersion?: string;
+  /** Absent where the server samples by its own defaults. */
+  sampler?: Sampler;
   callMode: CallMode;
 }
 
@@ -92,6 +95,8 @@ export interface Model {
   identity: ModelIdentity;
   /** The longest prompt that it takes: the setting, or less where its server holds less. */
   contextSize?: number;
+  /** The most that `contextSize` could be raised to from here, where that is known. */
+  maxContextSize?: number;
   /** A model's mistake is a `Reply`. Throws only `ModelError`, or the signal's reason. */
   complete(request: ModelRequest): Promise<Reply>;
   /** The text that these tools add to the prompt, as nearly as we know it. Equal text means equal to the model. */

@@ -1,3 +1,4 @@
+import { describeSampler } from "../model/sampler.js";
 import type { Manifest } from "./manifest.js";
 
 /** Why the episodes of two runs cannot be paired; empty when they can. */
@@ -16,6 +17,7 @@ export function differences(a: Manifest, b: Manifest): string[] {
   for (const [before, after] of namesakes(a.models, b.models)) {
     compare(`the back end of ${before.name}`, before.backend, after.backend);
     compare(`the digest of ${before.name}`, before.digest, after.digest);
+    compare(`the sampler of ${before.name}`, describeSampler(before.sampler), describeSampler(after.sampler));
     compare(`the call mode of ${before.name}`, before.callMode, after.callMode);
   }
   for (const [before, after] of namesakes(a.scenarios, b.scenarios)) {

@@ -19,6 +19,7 @@ export const manifestSchema = z.object({
       backend: z.enum(["ollama", "openai", "in-process", "script"]),
       digest: z.string().optional(),
       serverVersion: z.string().optional(),
+      sampler: z.object({ topK: z.number(), topP: z.number(), minP: z.number(), repeatPenalty: z.number() }).optional(),
       callMode: z.enum(["native", "prompted", "constrained"]),
     }),
   ),

@@ -8,6 +8,7 @@ import { serverAt, shownUrl } from "../http/server.js";
 import { failureFrom, HttpFailure, jsonFetch } from "../http/transport.js";
 import { memoise } from "../json.js";
 import { functionOf } from "../native.js";
+import { SAMPLER, SAMPLER_FIELDS } from "../sampler.js";
 import { ModelError, type ModelSettings } from "../types.js";
 import { clientFor, hasModel, ollamaHost, tagsSchema } from "./library.js";
 import { acceptedSchema, ollamaSchema } from "./schema.js";
@@ -75,7 +76,9 @@ export async function openOllama(
     warn(`Ollama ${version} cuts a long prompt without saying so, which cannot always be noticed. Update it.`);
   }
   const trained = facts?.[`${facts["general.architecture"]}.context_length`];
+  const maxContextSize = typeof trained === "number" ? trained : undefined;
   const options = {
+    ...SAMPLER_FIELDS,
     temperature: settings.temperature,
     num_ctx: settings.contextSize,
     num_predict: settings.maxOutputTokens,
@@ -85,13 +88,20 @@ export async function openOllama(
   );
 
   return {
-    identity: { name: `ollama:${name}`, backend: "ollama", digest: installed.digest, serverVersion: version },
+    identity: {
+      name: `ollama:${name}`,
+      backend: "ollama",
+      digest: installed.digest,
+      serverVersion: version,
+      sampler: SAMPLER,
+    },
     // The model list can leave out a capability that /api/show reports.
     noNativeTools:
       (capabilities?.includes("tools") ?? template?.includes(".Tools"))
         ? undefined
         : "Ollama lists no tool support for it",
-    contextSize: typeof trained === "number" ? Math.min(trained, settings.contextSize) : undefined,
+    contextSize: maxContextSize && Math.min(maxContextSize, settings.contextSize),
+    maxContextSize,
     cacheScope: installed.digest === undefined ? host : undefined,
     shownSchema: ollamaSchema,
     chat(request) {

@@ -7,6 +7,7 @@ import { serverAt } from "../http/server.js";
 import { type HttpFailure, jsonFetch } from "../http/transport.js";
 import { memoise } from "../json.js";
 import { functionOf } from "../native.js";
+import { LLAMA_SERVER_SAMPLER_FIELDS, SAMPLER } from "../sampler.js";
 import { ModelError, type ModelSettings } from "../types.js";
 import { discover, withoutPath } from "./discover.js";
 import { messageFor, replyFrom } from "./messages.js";
@@ -60,6 +61,7 @@ export async function openOpenAi(
         ? { type: "json_schema", json_schema: { name: "reply", schema: { type: "object", ...schema } } }
         : undefined,
       temperature: settings.temperature,
+      ...(isLlamaServer && LLAMA_SERVER_SAMPLER_FIELDS),
       [quirks.has("max_completion_tokens") ? "max_completion_tokens" : "max_tokens"]: settings.maxOutputTokens,
       seed: quirks.has("seed") ? undefined : seed,
       reasoning_effort: quirks.has("reasoning_effort") ? "none" : undefined,
@@ -69,6 +71,8 @@ export async function openOpenAi(
 
   return {
     ...facts,
+    identity: isLlamaServer ? { ...facts.identity, sampler: SAMPLER } : facts.identity,
+    maxContextSize: facts.contextSize,
     chat(request) {
       const tried = new Set<Quirk>();
       const adapt = (failure: HttpFailure): boolean => {

@@ -9,11 +9,15 @@ import type { Backend, ChatReply, ChatRequest } from "./backend.js";
 import { parseJson } from "./json.js";
 import type { ModelSettings } from "./types.js";
 
-export interface ResponseCache {
-  keyOf(request: ChatRequest): string;
-  read(key: string): ChatReply | undefined;
-  write(key: string, reply: ChatReply): void;
+/** A key is a SHA-256 in hex. */
+export interface FileCache<T> {
+  read(key: string): T | undefined;
+  write(key: string, value: T): void;
   close(): Promise<void>;
+}
+
+export interface ResponseCache extends FileCache<ChatReply> {
+  keyOf(request: ChatRequest): string;
 }
 
 /** What a small file takes on most disks. */
@@ -36,15 +40,25 @@ function sha256(text: string): string {
   return createHash("sha256").update(text).digest("hex");
 }
 
-/**
- * One file for each reply, renamed into place, so that processes can share the folder without a lock.
- * It holds the back end's raw reply: a change to the parser applies to cached replies too.
- */
+/** It holds the back end's raw reply: a change to the parser applies to cached replies too. */
 export function openCache(backend: Backend, settings: ModelSettings, warn: (text: string) => void): ResponseCache {
-  const folder = join(settings.cacheDir, "responses");
-  const limit = settings.cacheSizeMb * 1024 * 1024;
   const { temperature, contextSize, maxOutputTokens } = settings;
   const scope = JSON.stringify([backend.identity, backend.cacheScope, temperature, contextSize, maxOutputTokens]);
+  return {
+    ...openFileCache<ChatReply>(replySchema, settings, warn),
+    // Not canonical JSON: the order of a schema's keys is part of the prompt.
+    keyOf: ({ messages, tools, schema, seed }) => sha256(scope + JSON.stringify([seed, schema, tools, messages])),
+  };
+}
+
+/** One file for each answer of a model, renamed into place, so that processes can share the folder without a lock. */
+export function openFileCache<T>(
+  schema: z.ZodType<T>,
+  settings: ModelSettings,
+  warn: (text: string) => void,
+): FileCache<T> {
+  const folder = join(settings.cacheDir, "responses");
+  const limit = settings.cacheSizeMb * 1024 * 1024;
   const fileOf = (key: string): string => join(folder, `${key}.json`);
   let writable: boolean | undefined;
   let unswept = 0;
@@ -56,9 +70,6 @@ export function openCache(backend: Backend, settings: ModelSettings, warn: (text
   };
 
   return {
-    // Not canonical JSON: the order of a schema's keys is part of the prompt.
-    keyOf: ({ messages, tools, schema, seed }) => sha256(scope + JSON.stringify([seed, schema, tools, messages])),
-
     // Files this small take less time to handle in place than to hand to the thread pool.
     read(key) {
       const file = fileOf(key);
@@ -72,12 +83,12 @@ export function openCache(backend: Backend, settings: ModelSettings, warn: (text
       }
       const entry = entrySchema.safeParse(parseJson(text)).data;
       if (entry === undefined || entry.check !== sha256(key + entry.reply)) return undefined;
-      return replySchema.safeParse(parseJson(entry.reply)).data;
+      return schema.safeParse(parseJson(entry.reply)).data;
     },
 
-    write(key, chatReply) {
+    write(key, value) {
       if (writable === false) return;
-      const reply = JSON.stringify(chatReply);
+      const reply = JSON.stringify(value);
       const text = JSON.stringify({ format: 1, check: sha256(key + reply), reply });
       try {
         if (!existsSync(folder)) mkdirSync(folder, { recursive: true, mode: 0o700 });

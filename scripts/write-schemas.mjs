@@ -64,11 +64,14 @@ call.properties.op.enum = Object.keys(OPERATIONS);
 for (const parameter of Object.values(OPERATIONS).flatMap(Object.keys)) call.properties[parameter] = { type: "string" };
 call.additionalProperties = false;
 
+// Matchers nest, and a reference is resolved from the root of the file.
+const { definitions: matchers, ...task } = convert(taskSchema);
+
 const schemas = {
   scenario: oneOrList(
     "A tooltrial scenario: an incident, a question or a task",
     byKeys([["expect"], "task"], [["options"], "question"], [[], "incident"]),
-    { incident, question: convert(questionSchema), task: convert(taskSchema) },
+    { incident, question: convert(questionSchema), task, ...matchers },
   ),
   toolset: oneOrList(
     "A tooltrial tool set: simulated, or in front of a real server",

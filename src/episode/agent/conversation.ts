@@ -1,5 +1,6 @@
 import type { Call, Message, Reply } from "../../model/types.js";
 import type { ToolDefinition, ToolResult } from "../../tools/mcp/types.js";
+import { type Opening, openingMessages } from "./opening.js";
 
 export interface Exchange {
   call: Call;
@@ -15,9 +16,7 @@ export interface Step {
 }
 
 /** Everything that happened in an episode, before any of it is judged. */
-export interface Conversation {
-  system: string;
-  prompt: string;
+export interface Conversation extends Opening {
   /** What the model was offered: the server's tools, then the harness's. */
   tools: ToolDefinition[];
   /** Only the requests that the model accepted. */
@@ -29,8 +28,7 @@ export interface Conversation {
 
 export function messagesOf(conversation: Conversation): Message[] {
   return [
-    { role: "system", text: conversation.system },
-    { role: "user", text: conversation.prompt },
+    ...openingMessages(conversation),
     ...conversation.steps.flatMap(({ reply, exchanges, reminder }): Message[] => [
       { role: "assistant", text: reply.text, calls: reply.calls, replay: reply.replay },
       ...exchanges.map(

@@ -1,12 +1,16 @@
 import { type Call, type Model, ModelError } from "../../model/types.js";
+import type { Task } from "../../scenario/task.js";
 import { type JsonObject, ServerError, type ToolSession } from "../../tools/mcp/types.js";
 import { type Conversation, type Exchange, messagesOf, type Step } from "./conversation.js";
-import { INSTRUCTIONS, MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
+import { openingOf } from "./opening.js";
+import { MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
 
 export interface Assignment {
   /** An investigation ends with `submit_diagnosis`, a task with a plain reply. */
   style: "investigation" | "task";
   prompt: string;
+  /** What a task gives beside its prompt. */
+  task?: Pick<Task, "system" | "history" | "replies" | "expect">;
   closing?: { question: string; answerSchema: JsonObject };
   maxSteps: number;
   seedFor(step: number | "closing"): number;
@@ -16,10 +20,9 @@ export interface Assignment {
 type Ask = Pick<Model, "complete">;
 
 export async function converse(model: Ask, session: ToolSession, assignment: Assignment): Promise<Conversation> {
-  const { style, prompt, closing, seedFor, signal } = assignment;
+  const { style, prompt, task, closing, seedFor, signal } = assignment;
   const conversation: Conversation = {
-    system: [INSTRUCTIONS[style], session.instructions].filter(Boolean).join("\n\n"),
-    prompt,
+    ...openingOf(style, { ...task, prompt }, session),
     tools: style === "investigation" ? [...session.tools, SUBMIT_TOOL] : session.tools,
     steps: [],
     ending: "error",
@@ -50,10 +53,11 @@ export async function converse(model: Ask, session: ToolSession, assignment: Ass
 async function takeSteps(
   model: Ask,
   session: ToolSession,
-  { style, maxSteps, seedFor, signal }: Assignment,
+  { style, task, maxSteps, seedFor, signal }: Assignment,
   conversation: Conversation,
 ): Promise<Conversation["ending"]> {
   const { steps, tools } = conversation;
+  const replies = new Map(Object.entries(task?.replies ?? {}));
   const submits = (call: Call): boolean =>
     style === "investigation" && call.name === SUBMIT_TOOL.name && !call.malformed;
 
@@ -65,8 +69,11 @@ async function takeSteps(
     });
     if (call.malformed) return fromHarness(MALFORMED, true);
     if (submits(call)) return fromHarness(SUBMITTED, false);
-    if (!session.tools.some((tool) => tool.name === call.name)) return fromHarness(unknownTool(call.name), true);
-    return { call, result: await session.call(call.name, call.arguments, signal), sent: true };
+    const tool = session.tools.find(({ name }) => name === call.name);
+    if (tool === undefined) return fromHarness(unknownTool(call.name), true);
+    const result = await session.call(call.name, call.arguments, signal);
+    const canned = result.notRun && replies.get(tool.ownName);
+    return { call, result: canned === undefined ? result : { ...result, text: canned }, sent: true };
   };
 
   while (steps.length < maxSteps) {

@@ -1,8 +1,9 @@
-import type { ExpectedCall, Task } from "../../scenario/task.js";
+import { plural } from "../../base/figures.js";
+import type { Expectation, ExpectedCall, Task } from "../../scenario/task.js";
 import type { Conversation } from "../agent/conversation.js";
 import { FAULTS } from "./calls.js";
 import type { Episode, ScoredCall } from "./episode.js";
-import { answerMatches, argumentMatches } from "./match.js";
+import { answerMatches, wrongKey } from "./match.js";
 
 type Unmet = NonNullable<Episode["unmet"]>;
 
@@ -12,7 +13,17 @@ export function judgeTask(
   { expect }: Task,
 ): Pick<Episode, "solved" | "lucky" | "unmet"> {
   const unmet: Unmet = missingCalls(expect.calls ?? [], calls);
+  if (expect.ordered && unmet.length === 0) unmet.push(...outOfOrder(expect.calls ?? [], calls));
   const [firstCall] = calls;
+  if (expect.first && !(firstCall && isAttempt(firstCall) && expect.first.includes(firstCall.tool))) {
+    unmet.push({
+      reason: `did not begin with ${expect.first.join(" or ")}`,
+      ...firstConfusion(expect, firstCall, unmet),
+    });
+  }
+  if (expect.max_calls !== undefined && calls.length > expect.max_calls) {
+    unmet.push({ reason: `made ${plural(calls.length, "call")}, and max_calls is ${expect.max_calls}` });
+  }
   if (expect.calls?.length === 0 && firstCall) {
     unmet.push({ reason: "attempted a call where none is right", instead: firstCall.tool || undefined });
   }
@@ -22,7 +33,7 @@ export function judgeTask(
 
   const last = conversation.steps.at(-1)?.reply;
   // A task that only forbids would otherwise be solved by a model that breaks down.
-  const needsReply = expect.answer !== undefined || !expect.calls?.length;
+  const needsReply = expect.answer !== undefined || !(expect.calls?.length || expect.first || expect.state);
   if (conversation.ending === "context_overflow") unmet.push({ reason: "the context overflowed" });
   else if (needsReply && (conversation.ending !== "answered" || last?.fault)) {
     unmet.push({ reason: last?.fault ? FAULTS[last.fault] : "never gave a plain reply" });
@@ -32,20 +43,44 @@ export function judgeTask(
   return { solved: unmet.length === 0 && conversation.ending !== "error", lucky: false, unmet };
 }
 
+function isAttempt({ outcome }: ScoredCall): boolean {
+  return outcome !== "malformed" && outcome !== "unknown_tool";
+}
+
+function wrongArgument(wanted: ExpectedCall, call: ScoredCall): string | undefined {
+  return wrongKey(wanted.arguments ?? {}, call.arguments);
+}
+
+function fulfils(call: ScoredCall, wanted: ExpectedCall): boolean {
+  const valid = isAttempt(call) && call.outcome !== "invalid_arguments";
+  return valid && call.tool === wanted.tool && wrongArgument(wanted, call) === undefined;
+}
+
+/** One wrong pick is one confusion, although it may fail both `calls` and `first`. */
+function firstConfusion({ first = [] }: Expectation, call: ScoredCall | undefined, unmet: Unmet): Partial<Unmet[0]> {
+  if (unmet.some(({ tool }) => tool !== undefined && first.includes(tool))) return {};
+  return { tool: first[0], instead: call?.tool || undefined };
+}
+
+/** Other calls may come between. Taking the earliest call that fits never spoils a later expectation. */
+function outOfOrder(expected: ExpectedCall[], calls: ScoredCall[]): Unmet {
+  let previous = -1;
+  for (const [index, wanted] of expected.entries()) {
+    const after = previous;
+    previous = calls.findIndex((call, at) => at > after && fulfils(call, wanted));
+    if (previous < 0) return [{ reason: `called ${wanted.tool} before ${expected[index - 1]?.tool}, not after it` }];
+  }
+  return [];
+}
+
 function missingCalls(expected: ExpectedCall[], calls: ScoredCall[]): Unmet {
-  const attempts = calls.filter(({ outcome }) => outcome !== "malformed" && outcome !== "unknown_tool");
-  const wrongArgument = (wanted: ExpectedCall, call: ScoredCall): string | undefined =>
-    Object.entries(wanted.arguments ?? {}).find(
-      ([name, matcher]) =>
-        !argumentMatches(matcher, Object.hasOwn(call.arguments, name) ? call.arguments[name] : undefined),
-    )?.[0];
+  const attempts = calls.filter(isAttempt);
 
   // One call meets one expectation, and a loose expectation gives its call up to a strict one if it can.
   const meets = new Map<ScoredCall, ExpectedCall>();
   const assign = (wanted: ExpectedCall, tried: Set<ScoredCall>): boolean =>
     attempts.some((call) => {
-      if (tried.has(call) || call.tool !== wanted.tool || call.outcome === "invalid_arguments") return false;
-      if (wrongArgument(wanted, call) !== undefined) return false;
+      if (tried.has(call) || !fulfils(call, wanted)) return false;
       tried.add(call);
       const holder = meets.get(call);
       if (holder !== undefined && !assign(holder, tried)) return false;

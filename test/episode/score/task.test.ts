@@ -17,6 +17,7 @@ async function judged(expected, replies) {
 
 const read = (path) => call("read", { path });
 const looseAndStrict = "{ calls: [{ tool: read }, { tool: read, arguments: { path: a } }] }";
+const inOrder = "{ calls: [{ tool: read }, { tool: write }], ordered: true }";
 
 test.each([
   ["calls in any order", "{ calls: [{ tool: read }, { tool: write }] }", [[call("write"), read("a")], "ok"], true],
@@ -32,6 +33,14 @@ test.each([
   ["a forbidden call", "{ never: [write] }", [[call("write")], "ok"], false],
   ["a breakdown where a task only forbids", "{ never: [write] }", [{ fault: "empty" }], false],
   ["the answer", "{ answer: { contains: payments } }", ["The Payments team."], true],
+  ["a first call that is listed", "{ first: [list, read] }", [[read("a"), call("write")], "ok"], true],
+  ["a listed call that is not the first", "{ first: read }", [[call("write"), read("a")], "ok"], false],
+  ["no first call", "{ first: read }", ["ok"], false],
+  ["a first call by a name that is not offered", "{ first: list }", [[call("list")], "ok"], false],
+  ["calls in order, with another between", inOrder, [[call("write"), read("a"), read("b"), call("write")], "ok"], true],
+  ["calls out of order", inOrder, [[call("write"), read("a")], "ok"], false],
+  ["as many calls as max_calls", "{ first: read, max_calls: 2 }", [[read("a"), read("b")], "ok"], true],
+  ["a failed attempt counts as a call", "{ first: read, max_calls: 1 }", [[read("a"), call("nope")], "ok"], false],
   ["an answer never given", "{ answer: { contains: a } }", [{ text: "a", calls: [read("a")] }], false],
 ])("%s", async (_case, expected, replies, solved) => {
   expect((await judged(expected, replies)).solved).toBe(solved);
@@ -56,6 +65,13 @@ test.each([
   [{ matches: "^a.c$" }, "abcd", false],
   [{ equals: "cafe\u0301", contains: "e\u0301", matches: "e\u0301$" }, "caf\u00e9", true],
   [{ between: [1, 5] }, 5, true],
+  [{ contains: "Bob" }, [{ name: "Bob", observations: [] }], true],
+  [{ contains: "name" }, [{ name: "Bob" }], false],
+  [{ has: { status: { equals: "open" } } }, { status: "open", limit: 20 }, true],
+  [{ has: { status: { equals: "open" } } }, [{ status: "open" }], false],
+  [{ some: { has: { a: { equals: 1 }, b: { equals: 2 } } } }, [{ a: 1 }, { b: 2 }], false],
+  [{ some: { has: { a: { equals: 1 }, b: { equals: 2 } } } }, [{ a: 1 }, { a: 1, b: 2 }], true],
+  [{ some: { equals: "a" } }, "a", false],
 ])("the matcher %j on the argument %j", (matcher, value, holds) => {
   expect(argumentMatches(matcher, value)).toBe(holds);
 });

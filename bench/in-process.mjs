@@ -5,9 +5,10 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import pLimit from "p-limit";
 import { importLibrary, startRuntime } from "../dist/model/in-process/library.js";
-import { promptEncoder, sharedLength } from "../dist/model/in-process/prompt.js";
+import { promptEncoder } from "../dist/model/in-process/prompt.js";
 import { modelOver } from "../dist/model/model.js";
 import { openBackend } from "../dist/model/open.js";
+import { sharedLength } from "../dist/model/probe/prefix.js";
 import { runTrial } from "../dist/run/run.js";
 import { loadSettings } from "../dist/run/settings.js";
 

@@ -1,5 +1,8 @@
 import { z } from "zod";
 
+/** Raise it when a change to the walk or to its judging changes results. */
+export const PROBE_VERSION = 1;
+
 const share = z.number().min(0).max(1);
 const count = z.number().nonnegative();
 
@@ -24,7 +27,12 @@ export const probeSchema = z.object({
   choice: bounded,
   /** Absent where only the choice was asked for. */
   call: bounded.optional(),
-  /** The likeliest first call to a right tool whose arguments are wrong. */
+  /**
+   * The probability within `call`'s bounds that is an estimate: free text came before an argument that is tested,
+   * and only its likeliest wording was followed. Absent where there was none.
+   */
+  estimated: share.optional(),
+  /** The likeliest first call to a right tool whose arguments are wrong. Its text may end in "…". */
   wrongCall: z.object({ text: z.string(), reason: z.string(), probability: share }).optional(),
   /** The tokens that the model evaluated for this probe, and the part of them that the arm's probes share. */
   cost: z.object({ evaluatedTokens: count, prefixTokens: count, seconds: count }),

@@ -1,15 +1,17 @@
-import type { LlamaContextSequence } from "node-llama-cpp";
+import type { LlamaContextSequence, Token } from "node-llama-cpp";
 import pLimit from "p-limit";
-import { type Generated, type Generation, generate, reusable } from "./generate.js";
+import { reusable } from "./generate.js";
 import type { Runtime } from "./library.js";
-import { openSavedStates } from "./saved-states.js";
+import { openSavedStates, type SavedStates } from "./saved-states.js";
 
 /** Each busy context holds one of the four threads in Node's pool. */
 const MAX_CONTEXTS = 4;
 
+type Work<T> = (sequence: LlamaContextSequence, states: SavedStates) => Promise<T>;
+
 export interface Engine {
-  /** `begin` is called when the request's turn comes. */
-  run(generation: Generation, begin: () => void): Promise<Generated>;
+  /** When its turn comes, calls `begin` and gives `work` a sequence to itself: the idle one that holds most of `wanted`. */
+  run<T>(wanted: Token[], begin: () => void, work: Work<T>): Promise<T>;
   close(): Promise<void>;
 }
 
@@ -40,14 +42,13 @@ export async function startEngine(
     return context.getSequence();
   }
 
-  async function runNow(generation: Generation): Promise<Generated> {
-    const wanted = generation.prompt.tokens;
+  async function runNow<T>(wanted: Token[], work: Work<T>): Promise<T> {
     idle.sort((a, b) => reusable(b, wanted) - reusable(a, wanted));
     const sequence = idle.shift() ?? (await createSequence());
     try {
-      const generated = await generate(sequence, states, generation);
+      const result = await work(sequence, states);
       idle.push(sequence);
-      return generated;
+      return result;
     } catch (error) {
       // After a fault its cells may not match its tokens.
       await sequence.context.dispose();
@@ -62,11 +63,10 @@ export async function startEngine(
     throw error;
   }
   return {
-    run: (generation, begin) =>
+    run: (wanted, begin, work) =>
       limit(() => {
         begin();
-        generation.checkpoint();
-        return runNow(generation);
+        return runNow(wanted, work);
       }),
     async close() {
       await model.dispose();

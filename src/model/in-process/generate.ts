@@ -1,5 +1,6 @@
 import type { LlamaContextSequence, SequenceEvaluateOptions, Token } from "node-llama-cpp";
-import { type Prompt, sharedLength } from "./prompt.js";
+import { sharedLength } from "../probe/prefix.js";
+import type { Prompt } from "./prompt.js";
 import type { SavedStates } from "./saved-states.js";
 
 /** Fewer tokens than this are not worth a file. */
@@ -27,32 +28,14 @@ export async function generate(
   states: SavedStates,
   { prompt, sampling, maxTokens, checkpoint }: Generation,
 ): Promise<Generated> {
-  const metered = (): number => sequence.tokenMeter.usedInputTokens + sequence.tokenMeter.usedOutputTokens;
-  const before = metered();
-  const { batchSize } = sequence.context;
-
-  async function readWhile(more: () => boolean, end: number): Promise<void> {
-    while (more()) {
-      checkpoint();
-      const start = sequence.nextTokenIndex;
-      await sequence.evaluateWithoutGeneratingNewTokens(prompt.tokens.slice(start, Math.min(end, start + batchSize)));
-    }
-  }
-
-  // The last token is always evaluated, since a state does not hold the logits that follow it.
-  await reusePrefix(sequence, states, prompt.tokens.slice(0, -1));
-  if (prompt.stem < prompt.tokens.length && prompt.stem >= Math.max(WORTH_SAVING, sequence.nextTokenIndex)) {
-    await readWhile(() => sequence.nextTokenIndex < prompt.stem, prompt.stem);
-    await states.save(sequence, "stem");
-  }
-  await readWhile(() => prompt.tokens.length - sequence.nextTokenIndex > batchSize, prompt.tokens.length);
-  checkpoint();
+  const before = meterOf(sequence);
+  await catchUp(sequence, states, prompt, { checkpoint, setAside: true });
 
   const tokens: Token[] = [];
   let evaluated: number | undefined;
   const rest = prompt.tokens.slice(sequence.nextTokenIndex);
   for await (const token of sequence.evaluate(rest, { ...sampling, yieldEogToken: true })) {
-    evaluated ??= metered() - before;
+    evaluated ??= meterOf(sequence) - before;
     if (sequence.model.isEogToken(token)) return { tokens, ended: true, evaluated };
     tokens.push(token);
     if (tokens.length >= maxTokens) return { tokens, ended: false, evaluated };
@@ -61,13 +44,47 @@ export async function generate(
   throw new Error("llama.cpp sampled no token");
 }
 
-/** Leaves the sequence holding the longest start of `wanted` that is at hand, and sets aside what it held. */
-async function reusePrefix(sequence: LlamaContextSequence, states: SavedStates, wanted: Token[]): Promise<void> {
+export function meterOf({ tokenMeter }: LlamaContextSequence): number {
+  return tokenMeter.usedInputTokens + tokenMeter.usedOutputTokens;
+}
+
+/**
+ * Brings the sequence to within one batch of the prompt's end, and returns how many tokens it could reuse.
+ * With `setAside`, what it held is saved first, for a conversation that may go on.
+ */
+export async function catchUp(
+  sequence: LlamaContextSequence,
+  states: SavedStates,
+  { tokens, stem }: Prompt,
+  { checkpoint, setAside }: { checkpoint(): void; setAside: boolean },
+): Promise<number> {
+  const { batchSize } = sequence.context;
+  async function readWhile(more: () => boolean, end: number): Promise<void> {
+    while (more()) {
+      checkpoint();
+      const start = sequence.nextTokenIndex;
+      await sequence.evaluateWithoutGeneratingNewTokens(tokens.slice(start, Math.min(end, start + batchSize)));
+    }
+  }
+
+  // The last token is always evaluated, since a state does not hold the logits that follow it.
+  const wanted = tokens.slice(0, -1);
   const held = sequence.contextTokens;
   const kept = reusable(sequence, wanted);
-  if (held.length - Math.max(kept, states.reach(held)) >= WORTH_SAVING) await states.save(sequence, "conversation");
+  if (setAside && held.length - Math.max(kept, states.reach(held)) >= WORTH_SAVING) {
+    await states.save(sequence, "conversation");
+  }
   if (states.reach(wanted) > kept) await states.restore(sequence, wanted);
   await sequence.eraseContextTokenRanges([{ start: reusable(sequence, wanted), end: sequence.nextTokenIndex }]);
+  const reused = sequence.nextTokenIndex;
+
+  if (stem < tokens.length && stem >= Math.max(WORTH_SAVING, reused)) {
+    await readWhile(() => sequence.nextTokenIndex < stem, stem);
+    await states.save(sequence, "stem");
+  }
+  await readWhile(() => tokens.length - sequence.nextTokenIndex > batchSize, tokens.length);
+  checkpoint();
+  return reused;
 }
 
 /** How many leading tokens of `wanted` the sequence can go on from. */

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { LlamaModel, Token } from "node-llama-cpp";
 import { InputError, messageOf } from "../../base/errors.js";
 import type { ChatMessage } from "../backend.js";
+import { BEFORE_ANY_REQUEST, sharedLength } from "../probe/prefix.js";
 import { compileTemplate, KNOWN_FORMATS, type Render } from "./template.js";
 
 export interface Prompt {
@@ -35,14 +36,8 @@ export function promptEncoder(
     const tokens = encode(messages);
     const [first] = messages;
     if (first?.role !== "system") return { tokens, stem: 0 };
-    return { tokens, stem: sharedLength(tokens, encode([first, { role: "user", text: "\uE000" }])) };
+    return { tokens, stem: sharedLength(tokens, encode([first, BEFORE_ANY_REQUEST])) };
   };
-}
-
-export function sharedLength(a: readonly Token[], b: readonly Token[]): number {
-  let length = 0;
-  while (length < a.length && a[length] === b[length]) length++;
-  return length;
 }
 
 function controlTokenTexts(model: LlamaModel): string[] {

@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { LlamaContextSequence, Token } from "node-llama-cpp";
 import { messageOf } from "../../base/errors.js";
-import { sharedLength } from "./prompt.js";
+import { sharedLength } from "../probe/prefix.js";
 
 const MAX_BYTES = 2 * 1024 ** 3;
 const MAX_CONVERSATIONS = 16;

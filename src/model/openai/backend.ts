@@ -104,7 +104,7 @@ function quirkIn({ status, detail, code }: HttpFailure): Quirk | undefined {
 }
 
 /** There is no default, so that a forgotten flag cannot send prompts and tool results to a company. */
-function addressOf(name: string, { baseUrl }: ModelSettings): string {
+export function addressOf(name: string, { baseUrl }: ModelSettings): string {
   const given = (baseUrl ?? process.env.OPENAI_BASE_URL)?.trim();
   if (!given) {
     throw new InputError(

@@ -1,0 +1,140 @@
+import type { ChatMessage } from "../../model/backend.js";
+import { offerOf } from "../../model/offer.js";
+import { probabilityOf } from "../../model/probe/branch.js";
+import type { Prober } from "../../model/probe/types.js";
+import { openReplyTree, type ReplyTree, type Settled } from "../../model/probe/walk.js";
+import type { Message } from "../../model/types.js";
+import type { JsonObject, OfferedTool } from "../../tools/mcp/types.js";
+import { type Draft, draftOf, endsInString, memberOf } from "./draft.js";
+import type { Probe } from "./record.js";
+
+/** The probability that may stay unexplored, and the most tokens of replies to evaluate in getting there. */
+const CHOICE = { tolerance: 0.005, budget: 80 };
+const CALL = { tolerance: 0.01, budget: 160 };
+/** A wrong call that is this likely is written out to the end of its wrong value, for at most so many tokens. */
+const SHOWN_WRONG_CALL = { probability: 0.05, tokens: 12 };
+
+export type Verdict = "right" | { wrong: string };
+
+/** Judges one tool's arguments while they are written. */
+export interface CallJudge {
+  /** Undefined while it could go either way, so never for whole arguments. */
+  judge(draft: Draft | undefined): Verdict | undefined;
+  /** Whether the verdict does not turn on the wording of the string that is being written. */
+  isFree(draft: Draft | undefined): boolean;
+}
+
+/** A point in any conversation at which the model makes one move. */
+export interface Decision {
+  messages: Message[];
+  tools: OfferedTool[];
+  /** By the server's own names. Empty where no call is right. */
+  acceptable: string[];
+  /** Without it, only the choice of tool is probed. */
+  judgeOf?: (tool: OfferedTool) => CallJudge;
+}
+
+export type Odds = Omit<Probe, "scenario" | "toolset" | "model" | "cluster" | "prompt">;
+
+type Move = OfferedTool | "answer";
+
+/** What a constrained episode would send at this point. Without tools there is no grammar. */
+export function requestOf({ messages, tools }: Decision): { messages: ChatMessage[]; schema?: JsonObject } {
+  const request = offerOf(tools, "constrained").chatRequest({ messages, tools, seed: 0 });
+  return { messages: request.messages, schema: request.schema };
+}
+
+export async function probeDecision(prober: Prober, decision: Decision, signal?: AbortSignal): Promise<Odds> {
+  const started = performance.now();
+  const { tools, acceptable, judgeOf } = decision;
+  const { messages, schema } = requestOf(decision);
+  if (schema === undefined) return withoutTools(decision);
+  const tree = await openReplyTree(prober, { messages, schema, signal });
+  const moves = await tree.walk([tree.root], { ...CHOICE, settle: moveReader(tools) });
+
+  const shareOf = (isMeant: (move: Move) => boolean): number =>
+    asShare(probabilityOf(moves.filter(({ outcome }) => isMeant(outcome))));
+  const isRight = (move: Move): boolean =>
+    move === "answer" ? acceptable.length === 0 : acceptable.includes(move.ownName);
+  const unexplored = asShare(1 - probabilityOf(moves));
+  const low = shareOf(isRight);
+  const choice = { low, high: [...tools, "answer" as const].some(isRight) ? asShare(low + unexplored) : 0 };
+  const rightMoves = moves.filter(({ outcome }) => isRight(outcome));
+  const calls = judgeOf && (await probeCalls(tree, rightMoves, choice.high, { tools, judgeOf }));
+  return {
+    acceptable,
+    tools: Object.fromEntries(
+      tools.map(({ ownName }) => [ownName, shareOf((move) => move !== "answer" && move.ownName === ownName)]),
+    ),
+    none: shareOf((move) => move === "answer"),
+    unexplored,
+    choice,
+    ...calls,
+    cost: { ...tree.cost, seconds: (performance.now() - started) / 1000 },
+  };
+}
+
+/** Reads which move a reply makes, as soon as only one is left. A name's closing quote tells it from a longer one. */
+function moveReader(tools: OfferedTool[]): (text: string) => Move | undefined {
+  const named = tools.map((tool) => ({ tool, name: JSON.stringify(tool.name) }));
+  return (text) => {
+    const [, initial, written = ""] = /^\{\s*"([an])(?:ame":\s*(.*))?/s.exec(text) ?? [];
+    if (initial !== "n") return initial === "a" ? "answer" : undefined;
+    const left = named.filter(({ name }) => name.startsWith(written) || written.startsWith(name));
+    return left.every(({ name }) => name === left[0]?.name) ? left[0]?.tool : undefined;
+  };
+}
+
+async function probeCalls(
+  tree: ReplyTree,
+  rightMoves: Settled<Move>[],
+  atMost: number,
+  { tools, judgeOf }: Required<Pick<Decision, "tools" | "judgeOf">>,
+): Promise<Pick<Odds, "call" | "estimated" | "wrongCall">> {
+  const moveIn = moveReader(tools);
+  const judges = new Map<Move | undefined, CallJudge>();
+  for (const { outcome } of rightMoves) {
+    if (outcome !== "answer" && !judges.has(outcome)) judges.set(outcome, judgeOf(outcome));
+  }
+  const calls = await tree.walk<Verdict>(rightMoves, {
+    ...CALL,
+    settle: (text) => (moveIn(text) === "answer" ? "right" : judges.get(moveIn(text))?.judge(argumentsIn(text))),
+    isFree: (text) => judges.get(moveIn(text))?.isFree(argumentsIn(text)) === true,
+  });
+
+  const wrong = calls.filter(({ outcome }) => outcome !== "right").sort((a, b) => b.probability - a.probability);
+  const low = asShare(probabilityOf(calls.filter(({ outcome }) => outcome === "right")));
+  const estimated = asShare(calls.reduce((sum, call) => sum + call.estimated, 0));
+  return {
+    call: { low: Math.min(low, atMost), high: Math.min(atMost, Math.max(low, asShare(atMost - probabilityOf(wrong)))) },
+    ...(estimated > 0 && { estimated }),
+    ...(wrong[0] && { wrongCall: await writtenOut(tree, wrong[0]) }),
+  };
+}
+
+async function writtenOut(tree: ReplyTree, call: Settled<Verdict>): Promise<Odds["wrongCall"]> {
+  const { probability, outcome } = call;
+  const most = probability < SHOWN_WRONG_CALL.probability ? 0 : SHOWN_WRONG_CALL.tokens;
+  const text = await tree.follow(call, (sofar) => !endsInString(argumentsIn(sofar)), most);
+  return {
+    text: text.replace(/\n\s*/g, " ") + (draftOf(text)?.kind === "whole" ? "" : "…"),
+    reason: outcome === "right" ? "" : outcome.wrong,
+    probability: asShare(probability),
+  };
+}
+
+function argumentsIn(text: string): Draft | undefined {
+  return memberOf(draftOf(text), "arguments");
+}
+
+function withoutTools({ acceptable, judgeOf }: Decision): Odds {
+  const right = Number(acceptable.length === 0);
+  const choice = { low: right, high: right };
+  const cost = { evaluatedTokens: 0, prefixTokens: 0, seconds: 0 };
+  return { acceptable, tools: {}, none: 1, unexplored: 0, choice, ...(judgeOf && { call: choice }), cost };
+}
+
+/** Sums of many small numbers stray past 0 and 1 by rounding. */
+function asShare(probability: number): number {
+  return Math.min(1, Math.max(0, probability));
+}

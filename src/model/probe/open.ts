@@ -1,0 +1,32 @@
+import type { Backend } from "../backend.js";
+import { openBackend } from "../open.js";
+import type { ModelSettings } from "../types.js";
+import { NoProbabilities, type Prober } from "./types.js";
+
+/** Connects to the model that a spec names. Nothing is evaluated, and no weights are loaded, until a prompt is read. */
+export async function openProber(spec: string, settings: ModelSettings, warn: (text: string) => void): Promise<Prober> {
+  if (spec === "reference")
+    throw new NoProbabilities("reference is a script, not a model, so it has no probabilities.");
+  const backend = await openBackend(spec, settings, warn);
+  try {
+    const contextSize = Math.min(backend.contextSize ?? Infinity, settings.contextSize);
+    return {
+      identity: { ...backend.identity, callMode: "constrained" },
+      exact: backend.identity.backend !== "ollama",
+      contextSize,
+      temperature: settings.temperature,
+      cacheScope: backend.cacheScope,
+      read: await readerOf(backend, spec.slice(spec.indexOf(":") + 1), { ...settings, contextSize }),
+      close: () => backend.close(),
+    };
+  } catch (error) {
+    await backend.close();
+    throw error;
+  }
+}
+
+async function readerOf(backend: Backend, name: string, settings: ModelSettings): Promise<Prober["read"]> {
+  if ("readReplies" in backend) return backend.readReplies as Prober["read"];
+  if (backend.identity.backend === "ollama") return (await import("./ollama.js")).ollamaReader(backend, name, settings);
+  return (await import("./llama-server.js")).llamaServerReader(backend, name, settings);
+}

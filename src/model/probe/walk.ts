@@ -1,0 +1,132 @@
+import type { JsonObject } from "../../tools/mcp/types.js";
+import type { ChatMessage } from "../backend.js";
+import { grammarFor } from "../in-process/grammar.js";
+import { type Branch, childrenOf, probabilityOf, rootBranch } from "./branch.js";
+import { startOf } from "./gbnf.js";
+import type { Prober, ReplyReader, ReplyToken } from "./types.js";
+
+/** How many tokens to ask for. The wide list is for where the grammar overrules the model, as it may at the start. */
+const NARROW = 100;
+const WIDE = 4000;
+/** Losing more probability than this to unlisted tokens is worth asking again. */
+const WORTH_WIDENING = 0.001;
+/** A branch below this is not even kept. It counts as unexplored. */
+const NEGLIGIBLE = 1e-7;
+/** How the prompt tells the model to open a call. */
+const USUAL_OPENING = '{"name": "';
+
+export interface Question<Outcome> {
+  /** What every reply that opens with this text comes to. Undefined while that is open, so never for a whole reply. */
+  settle(text: string): Outcome | undefined;
+  /** Whether the text ends inside a string whose wording the question does not turn on. */
+  isFree?(text: string): boolean;
+  /** The walk ends once the open branches hold no more probability than this, */
+  tolerance: number;
+  /** or once it has cost this many tokens. */
+  budget: number;
+}
+
+export interface Settled<Outcome> extends Branch {
+  outcome: Outcome;
+}
+
+/** The tree of one prompt's constrained replies. */
+export interface ReplyTree {
+  root: Branch;
+  /** Follows the likeliest of these branches until they settle. Whatever is not returned was left unexplored. */
+  walk<Outcome>(from: Branch[], question: Question<Outcome>): Promise<Settled<Outcome>[]>;
+  /** The likeliest way on from a branch, until `isEnough` or for at most so many tokens. */
+  follow(from: Branch, isEnough: (text: string) => boolean, most: number): Promise<string>;
+  cost: ReplyReader["cost"];
+}
+
+export async function openReplyTree(
+  prober: Prober,
+  request: { messages: ChatMessage[]; schema: JsonObject; signal?: AbortSignal },
+): Promise<ReplyTree> {
+  const reader = await prober.read(request.messages, request.signal);
+  /** The reply that the model evaluated last. It can go on from any start of that for nothing. */
+  let held: ReplyToken[] = [];
+
+  function costOf({ tokens }: Branch): number {
+    const parting = tokens.findIndex((token, index) => token !== held[index]);
+    return parting === -1 ? 1 : tokens.length - parting;
+  }
+
+  async function expand(branch: Branch): Promise<Branch[]> {
+    request.signal?.throwIfAborted();
+    if (branch.tokens.length >= reader.room) return [];
+    held = branch.tokens;
+    const ask = async (width: number, likely: string): Promise<Branch[]> =>
+      childrenOf(branch, await reader.next(branch.tokens, { width, likely }), prober.temperature);
+    if (branch.tokens.length === 0) return ask(WIDE, USUAL_OPENING);
+    const children = await ask(NARROW, forcedText(branch));
+    return prober.exact && branch.probability - probabilityOf(children) > WORTH_WIDENING ? ask(WIDE, "") : children;
+  }
+
+  async function walk<Outcome>(from: Branch[], question: Question<Outcome>): Promise<Settled<Outcome>[]> {
+    const settled: Settled<Outcome>[] = [];
+    const open = new Set<Branch>();
+    function add(branch: Branch): void {
+      if (branch.probability < NEGLIGIBLE) return;
+      const outcome = question.settle(branch.text);
+      if (outcome === undefined) open.add(branch);
+      else settled.push({ ...branch, outcome });
+    }
+    const isFree = ({ text, grammar }: Branch): boolean =>
+      grammar.allowsAny(0xe000, 0xe000) && question.isFree?.(text) === true;
+
+    from.forEach(add);
+    for (let spent = 0; spent < question.budget && probabilityOf([...open]) > question.tolerance; ) {
+      // By probability for each token that it takes, since going back to a branch means evaluating it again.
+      const best = [...open].reduce((a, b) => (b.probability / costOf(b) > a.probability / costOf(a) ? b : a));
+      open.delete(best);
+      spent += costOf(best);
+      const children = await expand(best);
+      (isFree(best) ? oneWording(children, isFree) : children).forEach(add);
+    }
+    return settled;
+  }
+
+  async function follow(from: Branch, isEnough: (text: string) => boolean, most: number): Promise<string> {
+    let branch = from;
+    while (!isEnough(branch.text) && branch.tokens.length < from.tokens.length + most) {
+      const [likeliest] = await expand(branch);
+      if (likeliest === undefined) break;
+      branch = likeliest;
+    }
+    return branch.text;
+  }
+
+  return { root: rootBranch(startOf(grammarFor(request.schema))), walk, follow, cost: reader.cost };
+}
+
+/** Lets the likeliest wording of free text stand for all. The ways of ending it stay apart, since they decide what follows. */
+function oneWording(children: Branch[], isFree: (branch: Branch) => boolean): Branch[] {
+  const goingOn = children.filter(isFree);
+  const ending = children.filter((child) => !goingOn.includes(child));
+  const kept = probabilityOf(goingOn) > probabilityOf(ending) ? goingOn.slice(0, 1) : ending;
+  const scale = probabilityOf(children) / probabilityOf(kept);
+  return kept.map((child) => ({
+    ...child,
+    probability: child.probability * scale,
+    estimated: child.estimated + child.probability * (scale - 1),
+  }));
+}
+
+/** The text up to the next fork, spaced as the prompt spaces it, and cut where a token is likely to end. */
+function forcedText(branch: Branch): string {
+  let text = "";
+  let { grammar } = branch;
+  for (;;) {
+    const sofar = branch.text + text;
+    // There is no telling how a reply of several lines is indented.
+    if (sofar.includes("\n") && grammar.after("\n")) break;
+    const step = /[:,]$/.test(sofar) && grammar.after(" ") ? " " : grammar.onlyCharacter();
+    const next = step === undefined ? undefined : grammar.after(step);
+    if (next === undefined) break;
+    text += step;
+    grammar = next;
+  }
+  return /^.*(?:":|[ {]")/s.exec(text)?.[0] ?? "";
+}

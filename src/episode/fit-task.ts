@@ -53,7 +53,7 @@ export function checkTasks(tasks: Task[], providers: ToolProvider[], warn: (text
   if (problems.length > 0) throw new InputError(problems);
 }
 
-function misfitsOf(task: Task, tools: OfferedTool[]): Problem[] {
+export function misfitsOf(task: Task, tools: OfferedTool[]): Problem[] {
   return (task.expect.calls ?? []).flatMap((call, index) => {
     const at = (path: Path, message: string): Problem =>
       problemAt(task.document, ["expect", "calls", index, ...path], message);

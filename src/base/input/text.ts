@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { didYouMeanPath, InputError, messageOf } from "../errors.js";
 
-const MAX_FILE_BYTES = 8 * 1024 * 1024;
+export const MAX_FILE_BYTES = 8 * 1024 * 1024;
 /** Western text has neither four accented letters in a row, nor Shift JIS's kana, nor bytes that Windows-1252 lacks. */
 const OTHER_SCRIPT = /[\xa1-\xff]{4}|(?:[\x82\x83].){3}|[\x81\x8d\x8f\x90\x9d]/;
 

@@ -1,4 +1,3 @@
-import { estimateTokens } from "../model/estimate-tokens.js";
 import type { Model } from "../model/types.js";
 import type { ToolProvider } from "../tools/provider.js";
 
@@ -10,8 +9,8 @@ export async function offerWarnings(model: Model, providers: ToolProvider[]): Pr
     (model.toolWarnings?.(tools) ?? []).map((warning) => `${toolset.name}: ${warning}`),
   );
   const { contextSize = Infinity } = model;
-  for (const { toolset, tools } of providers) {
-    const tokens = await estimateTokens(model.definitionsText(tools));
+  for (const { toolset, tools, instructions } of contextSize === Infinity ? [] : providers) {
+    const { tokens } = (await import("../model/definition-tokens.js")).countOffer({ tools, instructions });
     if (tokens < contextSize * CROWDED_SHARE) continue;
     warnings.push(
       `${toolset.name}: The definitions take about ${tokens} tokens of a context of ${contextSize}. Raise --context-size.`,

@@ -3,9 +3,9 @@ import { promptedDefinitions } from "../../model/prompted.js";
 import { loadOneToolset } from "../../run/one-toolset.js";
 import { loadSettings, type SettingsInput } from "../../run/settings.js";
 import { openToolset } from "../../tools/open.js";
-import { type Finding, findingsOf } from "./findings.js";
+import type { Finding } from "./finding.js";
 
-export interface InspectOptions extends Pick<SettingsInput, "crowd" | "toolTimeout"> {
+export interface InspectOptions extends Pick<SettingsInput, "crowd" | "toolTimeout" | "contextSize"> {
   signal?: AbortSignal;
 }
 
@@ -15,6 +15,7 @@ export interface Inspection extends OfferTokens {
   /** Every count is in this vocabulary, so for a given model it is an estimate. */
   tokenizer: "o200k_base";
   contexts: { size: number; share: number }[];
+  /** The most serious first. */
   findings: Finding[];
   /** Faults met while loading the tool set or talking to its server. */
   warnings: string[];
@@ -26,13 +27,14 @@ const CONTEXT_SIZES = [4096, 8192, 32_768];
 
 /** Takes a tool set's file or bundled name. Starts its server if it has one, but calls no tool and no model. */
 export async function inspect(reference: string, options: InspectOptions = {}): Promise<Inspection> {
-  const { crowd, toolTimeoutMs } = loadSettings(options);
+  const { crowd, toolTimeoutMs, contextSize } = loadSettings(options);
   const toolset = loadOneToolset(reference, { crowd });
   const provider = await openToolset(toolset, { toolTimeoutMs, signal: options.signal });
   await provider.close();
 
   const { tools, instructions, warnings } = provider;
   const { countOffer } = await import("../../model/definition-tokens.js");
+  const { findingsOf } = await import("./findings.js");
   const counts = countOffer(provider);
   return {
     format: 1,
@@ -40,7 +42,7 @@ export async function inspect(reference: string, options: InspectOptions = {}): 
     tokenizer: "o200k_base",
     ...counts,
     contexts: CONTEXT_SIZES.map((size) => ({ size, share: counts.tokens / size })),
-    findings: findingsOf(tools),
+    findings: findingsOf(tools, { instructions, contextSize }),
     warnings,
     text: [instructions, promptedDefinitions(tools)].filter(Boolean).join("\n\n"),
   };

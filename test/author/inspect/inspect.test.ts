@@ -38,15 +38,16 @@ test("each fault is found, on its tool", async () => {
     ]),
   );
   expect(findings.map(({ tool, rule }) => `${tool} ${rule}`)).toEqual([
+    "resize_image undescribed_arguments",
     "get_owner missing_description",
-    "get_invoice missing_description",
     "forecast similar_descriptions",
+    "get_invoice missing_description",
     "process_data vague_name",
     "resize_image vague_name",
     "fetchOwners clashing_names",
     "billing/refund refused_name",
-    "count_errors timestamp_argument",
     "list_users unbounded_result",
+    "count_errors timestamp_argument",
     "roll_die dropped_keywords",
   ]);
   expect(findings.at(-1).message).toContain("sides.maximum");
@@ -61,13 +62,16 @@ test("tools with the same finding share its lines", async () => {
   const cwd = folderWith([tool("get_owner"), tool("get_port")]);
   const { stdout } = await tooltrial(["inspect", "s.snapshot.json"], { cwd });
   expect(stdout).toMatch(
-    /Findings\n {2}missing_description: It has no description.*\n.*#descriptions\n {4}→ get_owner, get_port\n$/,
+    /\n {2}missing_description \(high\).*#descriptions\n {4}It has no description.*\n {6}→ get_owner, get_port\n/,
   );
 });
 
 describe("no finding for", () => {
   test.each([
-    ["a list with a limit", tool("list_users", "Everyone with an account.", { pageSize: { type: "integer" } })],
+    [
+      "a list with a limit",
+      tool("list_users", "Everyone with an account.", { pageSize: { description: "How many." } }),
+    ],
     ["a list that states its bound", tool("list_users", "The newest 50 accounts.")],
     ["a time in plain words", tool("count_errors", "Failed requests.", { since: { description: '"2 hours ago"' } })],
     ["a short name with a description", tool("move_pen", "Draws a line.", { x: { description: "From the left." } })],
@@ -110,9 +114,9 @@ test("a bundled design's Unix times are flagged, and its twin's plain words are 
 
 test("the table lists the largest tool first, and a server's text cannot drive the terminal", async () => {
   const cwd = folderWith([tool("get_port", "Which port?"), tool("get_owner", "Who? ".repeat(30))], "\u001b[2J");
-  const { stdout } = await tooltrial(["inspect", "s.snapshot.json"], { cwd });
+  const { stdout } = await tooltrial(["inspect", "s.snapshot.json", "--definitions"], { cwd });
   expect(stdout).toMatch(
-    /% of 4k, .*% of 8k, .*% of 32k\n\ntool +name +description +schema +total\nget_owner .*\nget_port /,
+    /% of 4k, .*% of 8k, .*% of 32k\n\nNo findings.\n\ntool +name +description +schema +total\nget_owner .*\nget_port /,
   );
   expect(stdout).toContain("\\u001b[2J");
   expect(stdout).toContain("No findings.");

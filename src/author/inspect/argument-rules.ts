@@ -18,13 +18,16 @@ const RELATIVE_TIME = /\bago\b|\bnow ?- ?\d|\brelative\b|natural language|\byest
 const COPIED = /\b(cursor|index|offset|token|identifier|id|pag(ing|ination)|returned|previous (call|response|page))\b/i;
 
 const OPEN_LIST =
-  /\be\.? ?g\b|\betc\b|example|such as|\blike\b|includ(ing|es)\b|\.\.\.|…|\bor (an?|any|the|other)\b|\bformat ['"`]/i;
+  /\be\.? ?g\b|\betc\b|example|such as|\blike\b|includ(ing|es)\b|\.\.\.|…|\bor (an?|any|the|other|string|text|custom)\b|\bformat ['"`]|['"`] for \w+ and\b/i;
 const QUOTED = /(?<![\p{L}\p{N}])(['"`])([\p{L}\p{N}][\p{L}\p{N}_./+-]{0,29})\1/gu;
 const CLOSED_LIST =
   /\b(one of|either|(valid|allowed|possible|supported|accepted|available) (values|options|types)|options|choices)\b/i;
 const BARE_LIST =
   /(?:\bone of:?|values(?: are)?:?|options:|[:(]) ?([\w-]+(?:(?:, or |, | or | ?\| ?)[\w-]+)+)(?=[.)]|$)/i;
 const QUOTED_LIST = /['"`)],? or |: ?['"`]/;
+/** Without such a word before it, "(user or team)" more often says what a value stands for than what to write. */
+const CHOICE_NAME =
+  /(^| )(type|kind|mode|order|sort|direction|dir|state|status|format|level|method|unit|action)s?( by)?$/;
 /** As in "(name or ID)". */
 const KIND_OF_VALUE = /^(id|name|slug|url|path|email|number|file|absolute|optional|required)s?$/i;
 
@@ -50,7 +53,8 @@ export function argumentNotes(tool: OfferedTool, toolNames: string[]): Note[] {
   const unlisted = requiredOf(tool.inputSchema).filter(
     (name) => listed.size > 0 && !all.some((each) => each.path === name),
   );
-  const times = paths((each) => !each.nested && takesAbsoluteTime(each));
+  const hasRelative = all.some(({ description }) => /\brelative (time|duration)|\bago\b/i.test(description));
+  const times = paths((each) => !hasRelative && !each.nested && takesAbsoluteTime(each));
   return [
     ...note(vague.length, "vague_name", "medium", `Neither name nor description explains: ${someOf(vague)}.`),
     ...note(
@@ -102,23 +106,26 @@ export function undescribedArguments(tools: OfferedTool[]): Finding[] {
 }
 
 /** The values of a closed list in its description, where its schema takes any text. */
-function choicesInProse({ forms, description }: Argument, names: Set<string>): string[] {
+function choicesInProse({ name, forms, description }: Argument, names: Set<string>): string[] {
   const free =
     forms.some(({ type }) => type === "string") && !forms.some((form) => form.enum || form.pattern || form.properties);
   if (!free || OPEN_LIST.test(description)) return [];
   // What holds "if the field is a checkbox" is no list of all the choices.
   const sentences = description.split(/(?<=\.)\s+(?=\p{Lu})/u).filter((each) => !/^(if|when|for|unless)\b/i.test(each));
   const closed = sentences.find((sentence) => CLOSED_LIST.test(sentence));
-  const lists = closed === undefined ? sentences.map((each) => valuesIn(each, false)) : [valuesIn(closed, true)];
+  const lists = (closed === undefined ? sentences : [closed]).map((each) => valuesIn(each, each === closed, name));
   // "Give either `text` or `regex`" speaks of arguments.
   return lists.find((values) => values.length > 1 && !values.every((value) => names.has(value))) ?? [];
 }
 
-function valuesIn(sentence: string, closed: boolean): string[] {
+function valuesIn(sentence: string, closed: boolean, name: string): string[] {
   const quoted = [...new Set([...sentence.matchAll(QUOTED)].map((match) => match[2] ?? ""))];
   if (quoted.length > 1) return closed || QUOTED_LIST.test(sentence) ? quoted : [];
-  const [, list = ""] = BARE_LIST.exec(sentence) ?? [];
-  const values = closed || / or |\|/.test(list) ? list.split(/, or |, | or | ?\| ?/) : [];
+  const bare = BARE_LIST.exec(sentence);
+  const list = bare?.[1] ?? "";
+  const choosing = [name, sentence.slice(0, bare?.index)].some((text) => CHOICE_NAME.test(wordsOf(text).join(" ")));
+  const values =
+    closed || list.includes("|") || (choosing && list.includes(" or ")) ? list.split(/, or |, | or | ?\| ?/) : [];
   return values.some((value) => KIND_OF_VALUE.test(value)) ? [] : values;
 }
 

@@ -50,7 +50,7 @@ export function withoutGenerated(schema: JsonObject, removed = new Set<string>()
       (name === undefined ? !value.includes(" ") : wordsOf(value).join("") === wordsOf(name).join("")));
   const entries = Object.entries(schema).flatMap(([key, value]) => {
     if (isGenerated(key, value)) {
-      removed.add(key === "default" ? "default: null" : key);
+      removed.add(key === "default" ? "default: null" : typeof value === "number" ? "bounds of ±2^53" : key);
       return [];
     }
     if (NAMED.includes(key) && isRecord(value)) {

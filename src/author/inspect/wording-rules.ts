@@ -28,6 +28,7 @@ interface Profile {
   nameStems: Set<string>;
   /** Of its description, without filler and boilerplate. */
   stems: Set<string>;
+  directed: boolean;
 }
 
 /** Faults of names and descriptions, some of which show only beside the other tools. */
@@ -85,16 +86,25 @@ function profilesOf(tools: OfferedTool[]): Profile[] {
   const common = countEach(said.flatMap((stems) => [...stems]))
     .filter(([, count]) => tools.length >= BOILERPLATE.tools && count >= tools.length * BOILERPLATE.share)
     .map(([stem]) => stem);
-  return tools.map(({ name }, index) => {
+  return tools.map(({ name, description = "" }, index) => {
     const stems = [...(said[index] ?? [])];
     const own = stems.filter((stem) => !common.includes(stem));
-    return { name, gist: gistOf(name), nameStems: stemsOf(name), stems: new Set(own.length > 0 ? own : stems) };
+    const directed = /^(convert|translate|transform|turn)s?\b/i.test(description);
+    return {
+      name,
+      gist: gistOf(name),
+      nameStems: stemsOf(name),
+      stems: new Set(own.length > 0 ? own : stems),
+      directed,
+    };
   });
 }
 
 /** Descriptions that differ in their verb, a negation or a word of their names are told apart by just that. */
 function readAlike(a: Profile, b: Profile): boolean {
   if (overlap(a.stems, b.stems) < SIMILAR) return false;
+  // "Converts miles into metres" is the opposite of its anagram.
+  if (a.directed && [...a.stems].join() !== [...b.stems].join()) return false;
   const tellsApart = (one: Profile, other: Profile): boolean =>
     [...one.stems].some(
       (stem, index) => !other.stems.has(stem) && (index === 0 || stem === "not" || one.nameStems.has(stem)),

@@ -1,6 +1,6 @@
 import { fenced, forMarkdown, forTerminal } from "../../base/escape.js";
 import { plural } from "../../base/figures.js";
-import type { Change } from "./changes.js";
+import { changeLines } from "../../tools/diff/lines.js";
 import { clip } from "./divergence.js";
 import { tokenGrowth } from "./message.js";
 import type { Behaviour, GateResult } from "./result.js";
@@ -14,7 +14,6 @@ interface Section {
 
 /** Keeps a comment well under the 65,536 characters that GitHub accepts. The JSON holds everything. */
 const MAX_ITEMS = 40;
-const MAX_QUOTE = 100;
 
 export function renderGateText(result: GateResult): string {
   const line = (text: string): string => forTerminal(clip(text, 2000));
@@ -44,7 +43,7 @@ function headline({ verdict, reason, exitCode, behaviour }: GateResult): string 
 
 function sectionsOf(result: GateResult): Section[] {
   const sections: Section[] = [
-    { title: "What changed", items: result.changes.map(describeChange) },
+    { title: "What changed", items: changeLines(result.changes) },
     { title: "Definitions (o200k estimate)", items: [tokenGrowth(result.tokens)] },
     ...(result.behaviour ? behaviourSections(result.behaviour) : []),
     { title: "Not compared", items: result.notCompared },
@@ -98,24 +97,4 @@ function behaviourSections(behaviour: Behaviour): Section[] {
     },
     { title: "Changed tools that no scenario exercised", items: behaviour.uncoveredTools },
   ];
-}
-
-function describeChange({ tool, kind, name, before, after }: Change): string {
-  const subject = tool === undefined ? "" : `${tool}: `;
-  if (kind === "added" || kind === "removed") return `${subject}${kind}`;
-  if (kind === "renamed") return `${subject}offered as ${after}, was ${before}`;
-  if (kind === "access") return `${subject}calls are ${after}, and were ${before}`;
-  if (kind === "order")
-    return `${subject}the order of ${tool === undefined ? "the tools" : "its schema's keys"} changed`;
-  const what = name === undefined ? kind : `${kind} ${name}`;
-  if (before === undefined && after === undefined) return `${subject}${what} changed`;
-  if (before === undefined) return `${subject}${what} added: ${clip(after ?? "", MAX_QUOTE)}`;
-  if (after === undefined) return `${subject}${what} removed`;
-  // Start a little before the first difference, or a change late in a long text would not be seen.
-  let same = 0;
-  while (same < before.length && before[same] === after[same]) same++;
-  const from = same < MAX_QUOTE / 2 ? 0 : Math.max(before.lastIndexOf(" ", same - 20) + 1, same - 40);
-  const mark = kind === "description" || kind === "instructions" ? '"' : "";
-  const quote = (text: string): string => `${mark}${from > 0 ? "…" : ""}${clip(text.slice(from), MAX_QUOTE)}${mark}`;
-  return `${subject}${what} ${quote(before)} → ${quote(after)}`;
 }

@@ -136,3 +136,10 @@ test("the command reads git, and exits 1 only on a breaking change", async () =>
     { format: 1, changes: [{ tool: "b", kind: "removed" }] },
   ]);
 });
+
+test("a gate lists a removed tool first, however many schemas were only respelled", async () => {
+  const many = ($schema) => Array.from({ length: 50 }, (_, index) => tool(`t${index}`, object({}, { $schema })));
+  const cwd = snapshots([...many("draft-07"), tool("last")], many("2020-12"));
+  const { stdout } = await tooltrial(["gate", "--base", "old.json", "--head", "new.json", "--tokens-only"], { cwd });
+  expect(stdout).toContain("What changed\n  last: removed (breaking)\n  50 tools: $schema (same meaning)\n\n");
+});

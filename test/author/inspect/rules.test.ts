@@ -84,6 +84,9 @@ test.each([
   ["A carrier, e.g. 'road' or 'sea'.", undefined],
   ["The depot (name or ID)", undefined],
   ["The answer. If it is a tick box, give `yes` or `no`.", undefined],
+  ["Who sends it (person or company)", undefined],
+  ['"road", "rail", or text for the driver.', undefined],
+  ['What to write. "yes" or "no" for boxes and switches.', undefined],
   ["Give either `way` or `ship`.", undefined],
   ["It's the customer's word or 'none'.", undefined],
 ])("the choices in %j are %s", (description, values) => {
@@ -148,4 +151,16 @@ test("what one back end drops is said once and last, and the findings lead the t
   const printed = renderInspection(inspection);
   expect(printed.split("\n")[3]).toMatch(/^Findings/);
   expect(printed).not.toContain('"parameters"');
+});
+
+test("conversions in opposite directions are not alike", () => {
+  const tools = [tool("metric", "Convert miles into metres"), tool("imperial", "Convert metres into miles")];
+  expect(found("similar_descriptions", tools)).toEqual([]);
+});
+
+test("a timestamp is no fault beside an argument that takes a relative time", () => {
+  const from = text("An RFC 3339 time.");
+  expect(found("timestamp_argument", [tool("trips", "Lists them.", { from })])).toHaveLength(1);
+  const since = text("A relative time, such as 2h.");
+  expect(found("timestamp_argument", [tool("trips", "Lists them.", { from, since })])).toEqual([]);
 });

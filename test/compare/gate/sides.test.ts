@@ -88,9 +88,9 @@ test("a change to a schema is named by its argument or keyword", async () => {
   const inputSchema = { type: "object", properties: { topic: { type: "number" }, team: {} }, required: ["team"] };
   const { gate } = await committed({ "tools.json": [{ ...OWNER, inputSchema }, PORT] });
   expect((await gate(`${FROM_GIT} --tokens-only`)).stdout).toContain(`What changed
-  get_hours: removed
-  get_owner: argument team added: {}
-  get_owner: argument topic {"type":"string"} → {"type":"number"}
+  get_hours: removed (breaking)
+  get_owner: argument team added, and required (breaking)
+  get_owner: argument topic type string → number (breaking)
 `);
 });
 

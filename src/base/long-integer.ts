@@ -1,36 +1,37 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { randomUUID } from "node:crypto";
 
 /**
  * A JSON integer that a `number` would round, such as a 64-bit id. `parseExactJson` reads one, and any
  * `JSON.stringify` writes it digit for digit, so it passes unharmed through libraries that know nothing of it.
  */
 export class LongInteger {
-  constructor(readonly digits: string) {}
+  constructor(readonly digits: string) {
+    rawJson ??= (JSON as { rawJSON?: RawJson }).rawJSON ?? polyfillRawJson();
+  }
 
   toString(): string {
     return this.digits;
   }
 
   toJSON(): unknown {
-    rawJson ??= loadRawJson();
-    return rawJson(this.digits);
+    return rawJson?.(this.digits);
   }
 }
 
 type RawJson = (text: string) => unknown;
 let rawJson: RawJson | undefined;
 
-/** Node 20 keeps `JSON.rawJSON` behind a flag, which is on only while a new context is made to take it from. */
-function loadRawJson(): RawJson {
-  const builtIn = (JSON as { rawJSON?: RawJson }).rawJSON;
-  if (builtIn !== undefined) return builtIn;
-  setFlagsFromString("--harmony-json-parse-with-source");
-  try {
-    return runInNewContext("JSON.rawJSON") as RawJson;
-  } finally {
-    setFlagsFromString("--no-harmony-json-parse-with-source");
-  }
+/**
+ * Node 20 has `JSON.rawJSON` only behind a flag, and there it corrupts any output with non-Latin text in it.
+ * So from the first long integer on, `JSON.stringify` is wrapped to unquote strings that bear a private mark.
+ */
+function polyfillRawJson(): RawJson {
+  const mark = randomUUID();
+  const marked = new RegExp(`"${mark}(-?\\d+)"`, "g");
+  const { stringify } = JSON;
+  JSON.stringify = ((...given: Parameters<typeof stringify>) =>
+    stringify(...given)?.replace(marked, "$1")) as typeof stringify;
+  return (text) => mark + text;
 }
 
 export type JsonNumber = number | LongInteger;

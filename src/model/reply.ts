@@ -50,19 +50,30 @@ function addCalls(reply: Reply, chat: ChatReply, offer: Offer, turn: number): vo
   else if (attempts.length === 0) {
     const parsed = parseCalls(reply.text, offer.tools);
     attempts = parsed.attempts;
-    recovered = native || !parsed.bare;
+    recovered = native || !parseCalls(parsed.throughFirst, offer.tools).bare;
     if (native && attempts.length > 0) (reply.replay as Carried).prose = parsed.prose;
+    // A broken call has no sure end, so the output limit may be what broke it.
+    const wentOn = attempts.length > 1 || attempts[0]?.malformed === undefined;
+    if (!native && wentOn && parsed.throughFirst !== reply.text.trim()) endAt(reply, parsed.throughFirst);
   } else if (!native) {
     // The server took these calls out of the text, and text is all that a prompted history holds.
-    const lines = attempts.map((attempt) => attempt.malformed?.raw ?? JSON.stringify(attempt));
-    reply.text = [reply.text, ...lines].filter(Boolean).join("\n");
+    const [first] = attempts as [Attempt];
+    const text = [reply.text, first.malformed?.raw ?? JSON.stringify(first)].filter(Boolean).join("\n");
+    if (attempts.length > 1) endAt(reply, text);
+    else reply.text = text;
   }
-  reply.calls = attempts.map((attempt, index) => {
+  reply.calls = (native ? attempts : attempts.slice(0, 1)).map((attempt, index) => {
     const name = offer.ownNames.get(attempt.name) ?? attempt.name;
     const call: Call = { id: callId(turn, index + 1), ...attempt, name };
     if (recovered && call.malformed === undefined) call.recovered = true;
     return call;
   });
+}
+
+/** A prompt asks for one call. What follows it, be it more calls or an invented result, was written blind. */
+function endAt(reply: Reply, text: string): void {
+  reply.text = text;
+  reply.stop = "done";
 }
 
 /** Nine letters and digits, which Mistral's templates demand. */

@@ -2,6 +2,7 @@ import { createReadStream, existsSync } from "node:fs";
 import { join } from "node:path";
 import type { z } from "zod";
 import { InputError } from "../base/errors.js";
+import { parseExactJson } from "../base/json.js";
 
 /** What a run's folder holds one of on each line of a file. `Key` is the part that names the work. */
 export interface RecordKind<Key, Item extends Key> {
@@ -56,7 +57,7 @@ export async function* readLines<Key, Item extends Key>(
     if (torn) throw damaged(file, torn.line, "is not JSON");
     let value: unknown;
     try {
-      value = JSON.parse(number === 1 ? text.trim() : text);
+      value = parseExactJson(number === 1 ? text.trim() : text);
     } catch {
       torn = { text, line: number };
       return;

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { parseExactJson } from "../../src/base/json.js";
 import { parseCalls } from "../../src/model/calls/parse.js";
 import { splitReasoning } from "../../src/model/calls/reasoning.js";
 import { after, ask, onOpenAi, TOOLS } from "./support.js";
@@ -45,7 +46,9 @@ describe("the twelve text forms", () => {
       const { model } = await onOpenAi(() => text, { calls });
       const reply = await model.complete(ask());
       expect(reply.calls).toEqual(
-        expected.map((call) => ({ ...(call as object), id: expect.any(String), recovered: true })),
+        expected
+          .slice(0, calls === "native" ? undefined : 1)
+          .map((call) => ({ ...(call as object), id: expect.any(String), recovered: true })),
       );
     }
   });
@@ -157,6 +160,16 @@ const PIECES = [
     "<think>='",
     "[a(",
   ],
+  ...["<|start|>", "assistant", "<|channel|>", "analysis", "final", "<|message|>", "<|end|>", " to=functions.", "json"],
+  ...[
+    '<｜DSML｜invoke name="a">',
+    '<｜DSML｜parameter name="a">',
+    "</｜DSML｜parameter>",
+    "<｜tool▁sep｜>",
+    "</function>",
+  ],
+  ...["<arg_key>a</arg_key>", "<arg_value>", "</arg_value>", "]<]minimax[>[", '<invoke name="a">', "<a>", "</a>"],
+  ...["Here is my thought process:", "<answer>", "Action: ", "functions.a:0", "99999999999999999", "`", ':"'],
 ];
 const soup = (maxLength: number) =>
   fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength, size: "max" }).map((parts) => parts.join(""));
@@ -181,13 +194,74 @@ describe("fuzzing", () => {
     fc.assert(
       fc.property(name, args, wrap, (name, args, wrap) => {
         const json = JSON.stringify({ name, arguments: args });
-        expect(parse(wrap.replace("@", () => json)).attempts).toEqual([JSON.parse(json)]);
+        expect(parse(wrap.replace("@", () => json)).attempts).toEqual([parseExactJson(json)]);
       }),
       { seed: 2, numRuns: 1500 },
     );
   });
 
-  test("its work grows in step with the text", () => {
+  test("an integer of any length comes back digit for digit, in every form", () => {
+    const digits = fc.stringMatching(/^-?[1-9]\d{0,400}$/, { size: "max" });
+    const short = fc.bigInt({ min: 2n ** 53n - 9n, max: 2n ** 64n }).map(String);
+    const form = fc.constantFrom(
+      '{"name":"find_book","arguments":{"limit":@}}',
+      '{"name":"find_book","arguments":"{\\"limit\\":@}"}',
+      "find_book(limit=@)",
+      "call:find_book{limit:@}",
+      '[TOOL_CALLS]find_book[ARGS]{"limit":@}',
+      '<|channel|>commentary to=functions.find_book<|message|>{"limit":@}<|call|>',
+      "<function=find_book><parameter=limit>\n@\n</parameter></function>",
+      '<｜DSML｜invoke name="find_book"><｜DSML｜parameter name="limit" string="false">@</｜DSML｜parameter></｜DSML｜invoke>',
+      "<tool_call>find_book<arg_key>limit</arg_key><arg_value>@</arg_value></tool_call>",
+    );
+    fc.assert(
+      fc.property(fc.oneof(digits, short), form, (digits, form) => {
+        const [call] = parse(form.replace("@", digits)).attempts;
+        expect(JSON.stringify(call)).toBe(`{"name":"find_book","arguments":{"limit":${digits}}}`);
+      }),
+      { seed: 4, numRuns: 1000 },
+    );
+  });
+
+  const units = [...PIECES, ...fc.sample(soup(5), { seed: 3, numRuns: 120 })];
+  const repeated = (unit: string, length: number) => `${unit.repeat(length / unit.length)}.`;
+
+  /** How many characters the searches pass over while `work` runs. Every use of a pattern goes through `exec`. */
+  function charactersSearched(work: () => void) {
+    const { exec } = RegExp.prototype;
+    const { indexOf } = String.prototype;
+    let count = 0;
+    RegExp.prototype.exec = function (text) {
+      const from = this.global || this.sticky ? this.lastIndex : 0;
+      const match = exec.call(this, text);
+      const anchored = this.sticky || this.source.startsWith("^");
+      count += 1 + (match ? match.index + match[0].length - from : anchored ? 0 : text.length - from);
+      return match;
+    };
+    String.prototype.indexOf = function (sought, from = 0) {
+      const index = indexOf.call(this, sought, from);
+      count += 1 + (index < 0 ? this.length : index) - from;
+      return index;
+    };
+    try {
+      work();
+    } finally {
+      RegExp.prototype.exec = exec;
+      String.prototype.indexOf = indexOf;
+    }
+    return count;
+  }
+
+  test("the characters that it searches grow in step with the text", () => {
+    const growth = (read: (text: string) => unknown, unit: string) =>
+      charactersSearched(() => read(repeated(unit, 8000))) / charactersSearched(() => read(repeated(unit, 2000)));
+    const quadratic = (text: string) => [...text].map((_, at) => text.indexOf("}", at));
+    expect(growth(quadratic, "{")).toBeGreaterThan(15);
+    expect(units.filter((unit) => growth(parse, unit) > 5)).toEqual([]);
+  });
+
+  // What a pattern does inside one search cannot be counted, so this compares processor time with itself.
+  test("no pattern backtracks", () => {
     const cpu = (text: string) => {
       const start = process.cpuUsage();
       parse(text);
@@ -195,10 +269,9 @@ describe("fuzzing", () => {
       return user + system;
     };
     const cost = (unit: string, length: number, tries: number) =>
-      Math.min(...Array.from({ length: tries }, () => cpu(`${unit.repeat(length / unit.length)}.`)));
+      Math.min(...Array.from({ length: tries }, () => cpu(repeated(unit, length))));
     // Sixteen times the text costs a quadratic parser 256 times as much. Only a suspect is measured with care.
     const grows = (unit: string, tries: number) => cost(unit, 64_000, tries) > 60 * cost(unit, 4000, 2) + 10_000;
-    const units = [...PIECES, ...fc.sample(soup(5), { seed: 3, numRuns: 120 })];
     expect(units.filter((unit) => grows(unit, 1) && grows(unit, 4))).toEqual([]);
   });
 });

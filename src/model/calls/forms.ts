@@ -1,7 +1,8 @@
 import { isRecord } from "../../base/input/conform.js";
-import type { JsonObject } from "../../tools/mcp/types.js";
 import { type Attempt, attemptsIn, malformed, type Offered, withArguments } from "./attempt.js";
-import { type Cursor, eat, readPairs, readValue, readWhole, take } from "./literal.js";
+import { type Cursor, eat, readKey, readPairs, readValue, take } from "./literal.js";
+import { CLOSER, GAP, MARKER, special } from "./markup.js";
+import { typedArguments } from "./typed.js";
 
 /** Where a candidate call begins. Each reader below starts with the cursor just after the candidate's opening. */
 export interface Site {
@@ -10,22 +11,28 @@ export interface Site {
   offered: Offered;
   /** A marker such as `<tool_call>` came before, so this cannot be part of a plain answer. */
   announced: boolean;
+  /** Nothing but white space lies between that marker and this. */
+  afterMarker: boolean;
 }
 
 /** How far past a syntax error to look for signs that broken JSON was meant as a call. */
 const LOOKAHEAD = 160;
 const NAME_PAIR = /\b(?:name|tool|tool_name|function)["'”]?\s{0,8}:\s{0,8}["'“]?([\w./-]{1,128})/;
 const ARGUMENTS_KEY = /\barguments["'”]?\s{0,8}:|["'](?:parameters|args)["']\s{0,8}:\s{0,8}\{/;
-const BRACKET_OR_END = /[{}()]|```|<\/tool_call>|<tool_call[|>]|<end_function_call>|\[END_TOOL_REQUEST\]/g;
+const BRACKET_OR_END = new RegExp(`[{}()]|\\x60{3}|${CLOSER}`, "g");
 const KEYWORD = /([A-Za-z_][\w-]*)\s*=/y;
 const AFTER_PYTHON_CALL = /[ \t]*(?:[,;)\]`<#\r\n]|\.?$)/y;
 const MORE_OF_A_SENTENCE = / [a-z]/y;
 /** A line that opens with a bare name, or ReAct's two lines, up to where arguments would begin. */
 const NAME_BEFORE = /\n(?:[ \t`]{0,8}([\w./-]{1,128})|Action: ?([\w./-]{1,128})\s{1,4}Action Input:)[ \t]{0,4}$/;
-const PARAMETER = /\s*<parameter=([^<>\n]{1,128})>/y;
-const PARAMETER_END = /<\/parameter>|<parameter=|<\/?function[=>]/g;
+const NO_ARGUMENTS = new RegExp(`${GAP}(?=${CLOSER}|${special("call")})`, "y");
+const REST_OF_HEADER = new RegExp(
+  `(?:${GAP}(?:${special("channel|constrain")}|commentary|analysis|json|code)){0,6}${GAP}(?:${special("message")})?`,
+  "y",
+);
+const TAGGED_BODY = new RegExp(`${GAP}(?:${MARKER})`, "y");
 
-function written({ cursor, start }: Site): string {
+export function written({ cursor, start }: Site): string {
   return cursor.text.slice(start, cursor.at);
 }
 
@@ -53,8 +60,14 @@ export function readJsonCall(site: Site): Attempt[] {
   cursor.at = start;
   const value = readValue(cursor, "json");
   if (isRecord(value)) {
+    // Apertus lists its calls as `[{"find_book": {…}}]`.
+    const [name = "", ...more] = Object.keys(value);
+    const listed = /[[,]\s*$/.test(cursor.text.slice(Math.max(0, start - 16), start));
+    const keyed = listed && more.length === 0 && isRecord(value[name]);
+    if (keyed && offered.has(name)) return [withArguments(name, value[name], written(site))];
     const attempts = attemptsIn(value, written(site), offered, announced);
-    return attempts.length > 0 ? attempts : argumentsAfterName(site);
+    if (attempts.length > 0) return attempts;
+    return keyed && announced ? [withArguments(name, value[name], written(site))] : argumentsAfterName(site);
   }
 
   // The lookahead ends at a later object, which may be a sound call of its own.
@@ -92,42 +105,62 @@ export function readPythonCall(site: Site, name: string, listed: boolean): Attem
   return announced || (ends && (known || listed || alone)) ? [{ name, arguments: args }] : [];
 }
 
-/** `call:find_book{title:<escape>Emma<escape>}` and `find_book[ARGS]{"title":"Emma"}`, from their opening brace. */
-export function readNamedCall(site: Site, name: string, dialect: "json" | "gemma"): Attempt[] {
-  const args = readValue(site.cursor, dialect);
+/** Arguments as one JSON object, after a name that its markup vouches for: `find_book[ARGS]{"title":"Emma"}`. */
+export function readNamedCall(site: Site, name: string): Attempt[] {
+  if (take(site.cursor, NO_ARGUMENTS)) return [{ name, arguments: {} }];
+  const args = readValue(site.cursor, "json");
   if (args === undefined) return broken(site, name, "its arguments cannot be read");
   return [withArguments(name, args, written(site))];
 }
 
-/** `<function=find_book><parameter=title>Emma</parameter></function>`, or JSON between the same tags. */
-export function readXmlCall(site: Site, name: string): Attempt[] {
+/** gpt-oss addresses a message to the tool: `to=functions.find_book <|constrain|>json<|message|>{"title":"Emma"}`. */
+export function readAddressedCall(site: Site, recipient: string): Attempt[] {
   const { cursor, offered } = site;
-  if (take(cursor, /\s*(?=\{)/y)) return readNamedCall(site, name, "json");
-  const properties = offered.get(name)?.inputSchema.properties;
-  const pairs: [string, unknown][] = [];
-  for (let key = take(cursor, PARAMETER)?.[1]; key !== undefined; key = take(cursor, PARAMETER)?.[1]) {
+  // Without special tokens, the rest of the header runs into the name.
+  const shorter = recipient.replace(/(?:commentary|analysis)?(?:json)?$/, "");
+  const name = !offered.has(recipient) && offered.has(shorter) ? shorter : recipient;
+  take(cursor, REST_OF_HEADER);
+  if (take({ ...cursor }, TAGGED_BODY)) return [];
+  return offered.has(name) ? readNamedCall(site, name) : readUnlessWholeCall(site, name, () => true);
+}
+
+/**
+ * `find_book{"title":"Emma"}` is what is left of Mistral's and DeepSeek's forms without their special tokens.
+ * GLM-4 and Functionary put the name on a line of its own.
+ */
+export function readAfterBareName(site: Site, word: string): Attempt[] {
+  const { cursor, start, offered, afterMarker } = site;
+  const name = offered.has(word) ? word : word.replace(/^function(?=.)/, "");
+  const joined = cursor.text[cursor.at] === "{";
+  const beginsLine = /(?:^|\n|>>>)$/.test(cursor.text.slice(Math.max(0, start - 3), start));
+  if (!(offered.has(name) ? joined || beginsLine || afterMarker : joined && afterMarker)) return [];
+  cursor.at = cursor.text.indexOf("{", cursor.at);
+  return readUnlessWholeCall(site, name, (inner) => inner === name || !offered.has(name));
+}
+
+/** A name may be only a heading, over an object that is the whole call. */
+function readUnlessWholeCall(site: Site, name: string, isHeadingOf: (inner: string) => boolean): Attempt[] {
+  const [attempt] = readNamedCall(site, name) as [Attempt];
+  const [inner] = attemptsIn(attempt.arguments, written(site), site.offered, false);
+  return [inner !== undefined && inner.malformed === undefined && isHeadingOf(inner.name) ? inner : attempt];
+}
+
+/** `call:find_book{title:<escape>Emma<escape>}`, from its opening brace. */
+export function readGemmaCall(site: Site, name: string): Attempt[] {
+  const { cursor, offered } = site;
+  eat(cursor, "{");
+  const readings = (): unknown[] | undefined => {
     const from = cursor.at;
-    PARAMETER_END.lastIndex = from;
-    cursor.at = PARAMETER_END.exec(cursor.text)?.index ?? cursor.text.length;
-    const text = cursor.text.slice(from, cursor.at).replace(/^\r?\n|\r?\n$/g, "");
-    if (!eat(cursor, "</parameter>")) return [malformed(name, written(site), "a parameter is not closed")];
-    pairs.push([key, typed(text, isRecord(properties) ? properties[key] : undefined)]);
-  }
-  if (!eat(cursor, "</function>")) return [malformed(name, written(site), "it does not end with </function>")];
-  return [{ name, arguments: Object.fromEntries(pairs) }];
-}
-
-/** This form has no types of its own, so text stays text wherever the schema allows it. */
-function typed(text: string, schema: unknown): unknown {
-  const options = isRecord(schema) ? [schema, schema.anyOf, schema.oneOf].flat().filter(isRecord) : [];
-  const types = options.flatMap(typesOf);
-  if (types.includes("null") && text === "null") return null;
-  if (types.includes("string") || (types.length === 0 && !options.some((option) => "$ref" in option))) return text;
-  const value = readWhole(/^(?:True|False)$/.test(text) ? text.toLowerCase() : text);
-  return value === undefined ? text : value;
-}
-
-function typesOf(schema: JsonObject): unknown[] {
-  if (schema.type !== undefined) return [schema.type].flat();
-  return Array.isArray(schema.enum) ? schema.enum.map((item) => typeof item) : [];
+    const value = readValue(cursor, "gemma", 1);
+    if (value === undefined) return undefined;
+    return typeof value === "string" || isRecord(value) || Array.isArray(value)
+      ? [value]
+      : [value, cursor.text.slice(from, cursor.at).trim()];
+  };
+  const pairs = readPairs(cursor, "gemma", "}", () => readKey(cursor, "gemma"), readings);
+  if (pairs === undefined) return broken(site, name, "its arguments cannot be read");
+  // Once a server has stripped the string tokens, `2025` may have been either type.
+  const kept = /<escape>|"/.test(written(site)) ? 1 : 2;
+  const given = Object.entries(pairs).map(([key, all]) => ({ key, readings: (all as unknown[]).slice(0, kept) }));
+  return [{ name, arguments: typedArguments(given, offered.get(name)?.inputSchema) }];
 }

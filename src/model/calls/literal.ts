@@ -25,7 +25,7 @@ const PYTHON_QUOTE = /[rR]?(?:"""|'''|"|')/y;
 const PYTHON_ESCAPE = /\\(?:u[\da-fA-F]{4}|x[\da-fA-F]{2}|U000[\da-fA-F]{5}|[\s\S])/g;
 const ESCAPED: Record<string, string> = { n: "\n", t: "\t", r: "\r", b: "\b", f: "\f", "\n": "" };
 
-/** Consumes a sticky pattern. */
+/** Consumes a sticky pattern, or all up to the end of a global one. */
 export function take(cursor: Cursor, pattern: RegExp): RegExpExecArray | undefined {
   pattern.lastIndex = cursor.at;
   const match = pattern.exec(cursor.text);
@@ -83,7 +83,7 @@ function readItems<T>(cursor: Cursor, dialect: Dialect, close: string, read: () 
   }
 }
 
-function readKey(cursor: Cursor, dialect: Dialect): string | undefined {
+export function readKey(cursor: Cursor, dialect: Dialect): string | undefined {
   const key = (dialect === "gemma" ? take(cursor, BARE_KEY)?.[0] : undefined) ?? readString(cursor, dialect);
   return key !== undefined && eat(cursor, ":") ? key : undefined;
 }
@@ -154,10 +154,10 @@ function readQuoted(cursor: Cursor, quote: string): string | undefined {
   return undefined;
 }
 
-/** The JSON value that is the whole of `text`, within the nesting limit. */
-export function readWhole(text: string): unknown {
+/** The value that is the whole of `text`, within the nesting limit. */
+export function readWhole(text: string, dialect: Dialect = "json"): unknown {
   const cursor = { text, at: 0 };
-  const value = readValue(cursor, "json");
+  const value = readValue(cursor, dialect);
   take(cursor, SPACE);
   return cursor.at === text.length ? value : undefined;
 }

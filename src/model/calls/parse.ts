@@ -1,6 +1,9 @@
 import { type Attempt, malformed, type Offered } from "./attempt.js";
-import { readJsonCall, readNamedCall, readPythonCall, readXmlCall, type Site } from "./forms.js";
+import { readJsonCall, readPythonCall, type Site } from "./forms.js";
 import { type Cursor, take } from "./literal.js";
+import { CLOSER, special } from "./markup.js";
+import { NAMED_FORMS, NEXT_PYTHON_CALL, OPENING } from "./openings.js";
+import { unknownForm } from "./unknown-form.js";
 
 export interface Parsed {
   attempts: Attempt[];
@@ -8,26 +11,18 @@ export interface Parsed {
   bare: boolean;
   /** What the model said before its first attempt. */
   prose: string;
+  /** The reply up to the end of its first attempt, with whatever closes that. */
+  throughFirst: string;
 }
 
-// Every repetition in these patterns is bounded, so that finding the next opening costs a constant for each character.
-const NAME = String.raw`[A-Za-z_][\w./-]{0,127}`;
-const PYTHON_CALL = String.raw`(?:\w{1,32} = )?(?:print\()?(?<python>${NAME})\(`;
-const OPENING = new RegExp(
-  [
-    String.raw`(?<marker><\|?tool_call>|<\|python_tag\|>|\[TOOL_CALLS\]|\[TOOL_REQUEST\]|<start_function_call>|\x60{3}tool_(?:code|call))`,
-    String.raw`(?<closer><\/tool_call>|<tool_call\|>|\[END_TOOL_REQUEST\]|<end_function_call>)`,
-    String.raw`(?<fence>\x60{3})`,
-    String.raw`<function=(?<xml>[^<>\s]{1,128})>`,
-    String.raw`\bcall:(?<gemma>${NAME})(?=\{)`,
-    String.raw`(?<![\w./-])(?<mistral>${NAME})\[ARGS\]`,
-    String.raw`(?<json>\{)(?=\s{0,64}["'“\w])`,
-    String.raw`(?:^[ \t]{0,16}\x60?|(?<list>\[)\s{0,16})${PYTHON_CALL}`,
-  ].join("|"),
-  "gm",
+/** What closes a call without being part of it. */
+const CLOSING = new RegExp(
+  String.raw`(?:\s{0,16}(?:${CLOSER}|${special("call")}|[\])}]|\x60{3}(?!\w)))*(?:\x60(?!\x60))?`,
+  "y",
 );
-/** Directly after a marker or another such call, a Python call need not begin a line. */
-const NEXT_PYTHON_CALL = new RegExp(String.raw`\)?[,;]?\s{0,16}${PYTHON_CALL}`, "y");
+
+const WRAPPING =
+  /(?:```\w*|>>>|functools|(?:^[\w.-]+(?=<\|content_invoke))?(?:<\|\w+\|>\s*(?:function call|\w+ ?)?)+(?:to=\S+|tools<\|sep\|>)?|(?:assistant)?commentary)?[\s[{]*$/;
 
 /** Finds the calls in a reply's text, in one pass. It never throws, and never mends a name or an argument. */
 export function parseCalls(reply: string, offered: Offered): Parsed {
@@ -35,6 +30,7 @@ export function parseCalls(reply: string, offered: Offered): Parsed {
   const cursor: Cursor = { text, at: 0 };
   const attempts: Attempt[] = [];
   let first = text.length;
+  let firstEnd: number | undefined;
   let bare = false;
   let marker: { start: number; end: number; fenced: boolean; before: number } | undefined;
   let chained = false;
@@ -44,6 +40,7 @@ export function parseCalls(reply: string, offered: Offered): Parsed {
   const closeMarker = (end: number): void => {
     if (marker?.before === attempts.length) {
       attempts.push(malformed("", text.slice(marker.start, end), "no call can be read after its opening tag"));
+      firstEnd ??= end;
     }
     marker = undefined;
   };
@@ -66,39 +63,49 @@ export function parseCalls(reply: string, offered: Offered): Parsed {
       closeMarker(cursor.at);
     } else if (groups.fence !== undefined) {
       if (marker?.fenced) closeMarker(cursor.at);
-    } else {
+    } else if (groups.mention === undefined) {
       listed = groups.list !== undefined || (listed && chained);
       // A marker that is never closed vouches for its first call only; prose may follow.
       const announced = marker !== undefined && (marker.fenced || marker.before === before);
-      for (const attempt of read({ cursor, start, offered, announced }, groups, listed)) attempts.push(attempt);
-      if (attempts.length > before) first = Math.min(first, start);
+      const afterMarker =
+        marker !== undefined && start - marker.end <= 16 && text.slice(marker.end, start).trim() === "";
+      const site = { cursor, start, offered, announced, afterMarker };
+      for (const attempt of read(site, groups, listed)) attempts.push(attempt);
+      if (attempts.length > before) {
+        first = Math.min(first, start);
+        firstEnd ??= cursor.at + (take({ ...cursor }, CLOSING)?.[0].length ?? 0);
+      }
       bare = groups.json !== undefined && start === 0 && cursor.at === text.length;
     }
     chained = groups.marker !== undefined || (groups.python !== undefined && attempts.length > before);
   }
   closeMarker(text.length);
+  const unknown = attempts.length === 0 ? unknownForm(text, offered) : undefined;
+  if (unknown !== undefined) return { attempts: [unknown], bare: false, prose: "", throughFirst: text };
 
   return {
     attempts,
     bare: bare && attempts.length === 1 && isAskedForm(text),
     prose: withoutWrapping(text.slice(0, first)),
+    throughFirst: text.slice(0, firstEnd).trimEnd(),
   };
 }
 
 function read(site: Site, groups: Record<string, string | undefined>, listed: boolean): Attempt[] {
-  if (groups.xml !== undefined) return readXmlCall(site, groups.xml);
-  if (groups.gemma !== undefined) return readNamedCall(site, groups.gemma, "gemma");
-  if (groups.mistral !== undefined) return readNamedCall(site, groups.mistral, "json");
+  if (groups.json !== undefined) return readJsonCall(site);
   if (groups.python !== undefined) return readPythonCall(site, groups.python, listed);
-  return readJsonCall(site);
+  return NAMED_FORMS.flatMap((form, index) => {
+    const name = groups[`name${index}`];
+    return name === undefined ? [] : form.read(site, name);
+  });
 }
 
 function isAskedForm(text: string): boolean {
   return /^\{\s*"(?:name|arguments)"/.test(text) && !/^\{\s*"name"\s*:\s*"[^"]*"\s*,\s*"(?!arguments")/.test(text);
 }
 
-/** Drops the fence or bracket that opens the first call. */
+/** Drops the fence, bracket or message header that opens the first call. */
 function withoutWrapping(prose: string): string {
-  const cut = Math.max(0, prose.length - 32);
-  return (prose.slice(0, cut) + prose.slice(cut).replace(/(?:```\w*)?[\s[{]*$/, "")).trimEnd();
+  const cut = Math.max(0, prose.length - 96);
+  return (prose.slice(0, cut) + prose.slice(cut).replace(WRAPPING, "")).trimEnd();
 }

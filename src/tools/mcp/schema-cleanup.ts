@@ -26,7 +26,8 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
   const hasInnerIds = /"\$(id|anchor)"/.test(JSON.stringify({ ...root, $id: undefined }));
 
   function flaw(key: string, value: unknown): string | undefined {
-    if (key === "$ref" && !hasInnerIds && !resolves(root, value)) return "leads to nothing inside the schema";
+    if (key === "$ref" && !hasInnerIds && referredTo(root, value) === undefined)
+      return "leads to nothing inside the schema";
     if (key === "type" && ![value].flat().every((type) => TYPES.has(type))) return "is not a JSON Schema type";
     if (key === "pattern" && !isPattern(value)) return "is not a JavaScript regular expression";
     if (LISTS.has(key) && !Array.isArray(value)) return "is not a list";
@@ -70,17 +71,18 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
   return { checkable: clean(root) as JsonObject, skipped: [...skipped] };
 }
 
-function resolves(root: JsonObject, reference: unknown): boolean {
-  if (typeof reference !== "string") return false;
+/** What a `$ref` points to within the schema. Any other is never fetched. */
+export function referredTo(root: JsonObject, reference: unknown): unknown {
+  if (typeof reference !== "string") return undefined;
   const [base, pointer = ""] = reference.split("#");
-  if ((base !== "" && base !== root.$id) || !/^(\/|$)/.test(pointer)) return false;
+  if ((base !== "" && base !== root.$id) || !/^(\/|$)/.test(pointer)) return undefined;
   let node: unknown = root;
   for (const part of pointer.split("/").slice(1)) {
     const key = decodeLeniently(part).replaceAll("~1", "/").replaceAll("~0", "~");
-    if (typeof node !== "object" || node === null || !Object.hasOwn(node, key)) return false;
+    if (typeof node !== "object" || node === null || !Object.hasOwn(node, key)) return undefined;
     node = (node as JsonObject)[key];
   }
-  return true;
+  return node;
 }
 
 function isSchema(value: unknown): boolean {

@@ -1,5 +1,9 @@
+import { readProbeRuns } from "./compare/probe/read.js";
+import { type ProbeSummary, summariseProbes } from "./compare/probe/summary.js";
 import { summarise } from "./compare/report/summary.js";
 import type { Summary } from "./compare/report/types.js";
+import { runProbes } from "./run/probe/run.js";
+import { loadProbeSettings, type ProbeInput } from "./run/probe/settings.js";
 import { runTrial } from "./run/run.js";
 import { loadSettings, type SettingsInput } from "./run/settings.js";
 
@@ -7,7 +11,7 @@ export { type Diff, type DiffOptions, diff } from "./author/diff/diff.js";
 export { type Inspection, type InspectOptions, inspect } from "./author/inspect/inspect.js";
 export { type GateOptions, gate } from "./compare/gate/gate.js";
 export type { GateResult } from "./compare/gate/result.js";
-export type { Summary };
+export type { ProbeSummary, Summary };
 
 export interface RunOptions extends SettingsInput {
   signal?: AbortSignal;
@@ -30,4 +34,18 @@ export async function run({ signal, warn, ...options }: RunOptions = {}): Promis
 /** Returns what `tooltrial report --format json` prints. */
 export function report(folders: string | string[], options: { base?: string } = {}): Promise<Summary> {
   return summarise([folders].flat(), options);
+}
+
+export interface ProbeOptions extends ProbeInput {
+  signal?: AbortSignal;
+  warn?(text: string): void;
+}
+
+/** Does what `tooltrial probe` does, and prints nothing. `summary` is what `--format json` prints. */
+export async function probe({ signal, warn, ...options }: ProbeOptions = {}): Promise<{
+  folder: string;
+  summary: ProbeSummary;
+}> {
+  const folder = await runProbes(loadProbeSettings(options), { signal, warn });
+  return { folder, summary: summariseProbes(await readProbeRuns([folder])) };
 }

@@ -8,6 +8,7 @@ type Load = () => Promise<{ define(command: Command): void }>;
 const COMMANDS: [name: string, summary: string, load: Load][] = [
   ["demo", "compare two bundled designs on whatever model is at hand", () => import("./demo.js")],
   ["run", "play scenarios against tool sets and compare them", () => import("./run.js")],
+  ["probe", "ask a model how likely the right call is, and which tools it confuses", () => import("./probe.js")],
   ["report", "compare the tool sets of stored runs", () => import("./report.js")],
   ["show", "print one episode's transcript", () => import("./show.js")],
   ["leaderboard", "rank the tool sets of stored runs in markdown", () => import("./leaderboard.js")],

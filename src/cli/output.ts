@@ -36,7 +36,7 @@ export function interruptSignal(): AbortSignal {
 }
 
 /** A bar on a terminal, and elsewhere a line every few seconds. */
-export function progressReporter(): (done: number, total: number, episode?: Episode) => void {
+export function progressReporter(unit = "episodes"): (done: number, total: number, episode?: Episode) => void {
   let start: { time: number; done: number } | undefined;
   let lastShown = 0;
   return (done, total, episode) => {
@@ -52,7 +52,7 @@ export function progressReporter(): (done: number, total: number, episode?: Epis
     lastShown = now;
     const left =
       done > start.done && done < total ? ((now - start.time) / (done - start.done)) * (total - done) : undefined;
-    const line = `${done}/${total} episodes${left === undefined ? "" : `, about ${formatDuration(left)} left`}`;
+    const line = `${done}/${total} ${unit}${left === undefined ? "" : `, about ${formatDuration(left)} left`}`;
     const bar = "█".repeat(Math.floor((BAR_WIDTH * done) / Math.max(total, 1))).padEnd(BAR_WIDTH, "░");
     process.stderr.write(isTTY ? `${CLEAR_LINE}${bar} ${line}${done === total ? "\n" : ""}` : `${line}\n`);
   };

@@ -1,28 +1,56 @@
 import { extname } from "node:path";
 import type { Command } from "commander";
 import { didYouMean, InputError } from "../base/errors.js";
-import { REPORT_FORMATS, renderReport } from "../compare/report/render.js";
+import { byKind, readProbeRuns } from "../compare/probe/read.js";
+import { renderProbes } from "../compare/probe/render.js";
+import { summariseProbes } from "../compare/probe/summary.js";
+import { REPORT_FORMATS, type ReportFormat, renderReport } from "../compare/report/render.js";
 import { writeOutput } from "../compare/report/write.js";
 import { inform, print, useColour } from "./output.js";
+
+export interface ReportFlags {
+  format?: string;
+  output?: string;
+}
+
+interface ReportWriter {
+  format: ReportFormat;
+  colour: boolean;
+  write(report: string): void;
+}
 
 const FORMAT_BY_ENDING: Record<string, string> = { ".md": "markdown", ".json": "json", ".csv": "csv", ".html": "html" };
 
 export function define(command: Command): void {
   command
-    .argument("<dir...>", "the folders of runs, or of one run's shards")
+    .argument("<dir...>", "the folders of runs or of probes, or of one run's shards")
     .option("--format <format>", `${REPORT_FORMATS.join(", ")} (default: by the ending of --output, else text)`)
     .option("--output <file>", "write to this file instead of stdout")
     .option("--base <name>", "the tool set that the others are compared with (default: the first)")
-    .action(async (folders: string[], flags: { format?: string; output?: string; base?: string }) => {
-      const wanted = flags.format ?? FORMAT_BY_ENDING[extname(flags.output ?? "").toLowerCase()] ?? "text";
-      const format = REPORT_FORMATS.find((name) => name === wanted.toLowerCase());
-      if (format === undefined) {
-        throw new InputError(`--format: there is no format "${wanted}".${didYouMean(wanted, REPORT_FORMATS)}`);
+    .action(async (folders: string[], flags: ReportFlags & { base?: string }) => {
+      const { format, colour, write } = reportWriter(flags);
+      const { probes, episodes } = byKind(folders);
+      if (probes.length === 0) return write(await renderReport(folders, format, { colour, base: flags.base }));
+      if (episodes.length > 0) {
+        throw new InputError(`Probes and episodes are reported apart. Name one kind at a time, such as ${probes[0]}.`);
       }
-      const colour = flags.output === undefined && useColour();
-      const report = await renderReport(folders, format, { colour, base: flags.base });
-      if (flags.output === undefined) return print(report);
-      writeOutput(flags.output, report);
-      inform(`Wrote ${flags.output}.`);
+      write(await renderProbes(summariseProbes(await readProbeRuns(probes), flags), format, colour));
     });
+}
+
+export function reportWriter({ format: named, output }: ReportFlags): ReportWriter {
+  const wanted = named ?? FORMAT_BY_ENDING[extname(output ?? "").toLowerCase()] ?? "text";
+  const format = REPORT_FORMATS.find((name) => name === wanted.toLowerCase());
+  if (format === undefined) {
+    throw new InputError(`--format: there is no format "${wanted}".${didYouMean(wanted, REPORT_FORMATS)}`);
+  }
+  return {
+    format,
+    colour: output === undefined && useColour(),
+    write(report) {
+      if (output === undefined) return print(report);
+      writeOutput(output, report);
+      inform(`Wrote ${output}.`);
+    },
+  };
 }

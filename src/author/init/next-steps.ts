@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { plural } from "../../base/figures.js";
+import { shellWord } from "../../base/shell.js";
 import { textTable } from "../../base/table.js";
 import type { Initialised } from "./init.js";
-import { secretFor, shellWord } from "./workflow.js";
+import { secretFor } from "./workflow.js";
 
 /** What was written, what the user must still do, and what to try. */
 export function describeInit(result: Initialised): string {

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { shellWord } from "../../base/shell.js";
 
 export const GATE_MODEL = "hf:Qwen/Qwen2.5-Coder-1.5B-Instruct-GGUF:Q4_K_M";
 const RUNTIME = "node-llama-cpp@3.21.1";
@@ -41,10 +42,6 @@ export function packageManagerOf(folders: string[]): PackageManager {
 /** GitHub keeps names that start with GITHUB_ for itself. */
 export function secretFor(variable: string): string {
   return /^GITHUB_(?!TOKEN$)/i.test(variable) ? `MCP_${variable}` : variable;
-}
-
-export function shellWord(text: string): string {
-  return /^[\w./:@=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function workflowText({ toolset, tasks, workingDirectory, variables, manager }: WorkflowPlan): string {

@@ -32,7 +32,7 @@ export function renderCsv(summary: Summary): string {
   return [HEADER, ...rows.map((row) => row.map(fieldText).join(","))].map((line) => `${line}\n`).join("");
 }
 
-function fieldText(field: Field): string {
+export function fieldText(field: Field): string {
   if (typeof field === "number") return String(Number(field.toPrecision(10)));
   return typeof field === "string" ? forCsv(field) : String(field ?? "");
 }

@@ -18,12 +18,16 @@ export async function renderReport(
     case "markdown":
       return renderMarkdown(summary);
     case "json":
-      return `${JSON.stringify(summary, null, 2).replace(OBEYED_BY_TERMINALS, unicodeEscape)}\n`;
+      return jsonText(summary);
     case "csv":
       return renderCsv(summary);
     case "html":
       return (await import("./html/page.js")).renderHtml(summary, collected);
   }
+}
+
+export function jsonText(value: object): string {
+  return `${JSON.stringify(value, null, 2).replace(OBEYED_BY_TERMINALS, unicodeEscape)}\n`;
 }
 
 /** What `JSON.stringify` lets through. */

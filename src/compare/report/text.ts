@@ -10,8 +10,12 @@ const STYLES = { bold: 1, worse: 31, better: 32 };
 
 type Paint = (text: string, style: keyof typeof STYLES | undefined) => string;
 
+export function painter(colour: boolean): Paint {
+  return (text, style) => (colour && style && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text);
+}
+
 export function renderText(summary: Summary, colour: boolean): string {
-  const paint: Paint = (text, style) => (colour && style && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text);
+  const paint = painter(colour);
   const fits = (table: Table): boolean => spareWidth(columnWidths(textsOf(table))) >= 0;
   const blocks = partsOf(summary).flatMap((part) => blocksOf(viewOf(summary, part, fits), paint));
   return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
@@ -41,7 +45,7 @@ function spareWidth(widths: number[]): number {
 }
 
 /** Labels give way where the table is too wide. */
-function tableLines(table: Table, paint: Paint): string[] {
+export function tableLines(table: Table, paint: Paint): string[] {
   const widths = columnWidths(textsOf(table));
   const room = Math.max(SHORTEST_LABEL, (widths[0] ?? 0) + spareWidth(widths));
   const rows = textsOf(table).map(([label = "", ...cells]) => [abridged(oneLine(label), room), ...cells]);

@@ -87,7 +87,7 @@ function lists(heading: string, perArm: View["advice"]): string[] {
   return items.length === 0 ? [] : [`<h3>${heading}</h3>`, ...items];
 }
 
-function tableHtml({ header, rows, textColumns }: Table): string {
+export function tableHtml({ header, rows, textColumns }: Table): string {
   const cell = (name: string, text: string, column: number, verdict?: string): string => {
     const kind = textColumns.includes(column) ? "words" : verdict;
     return `<${name}${kind ? ` class="${kind}"` : ""}>${forXml(text)}</${name}>`;

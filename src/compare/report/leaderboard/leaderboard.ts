@@ -1,5 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
+import { probeBoards } from "../../probe/leaderboard.js";
+import { byKind } from "../../probe/read.js";
 import { ratePlot } from "../plots/intervals.js";
 import { tokenPartsPlot } from "../plots/token-parts.js";
 import { tradeOffPlot } from "../plots/trade-off.js";
@@ -29,10 +31,14 @@ export async function leaderboard(
 ): Promise<Leaderboard> {
   const plots = new Map<string, string>();
   const blocks: string[] = [];
+  const ofProbes: string[] = [];
   let count = 0;
   for (const named of [folders, ...exploratory]) {
-    const runs = openRuns(named);
     const label = named === folders ? "" : " (exploratory)";
+    const { probes, episodes } = byKind(named);
+    ofProbes.push(...(await probeBoards(probes, label)));
+    if (probes.length > 0 && episodes.length === 0) continue;
+    const runs = openRuns(episodes);
     const floorOf = floorMeter(runs.joined, scenarios);
     for (const board of boardsOf(await collect(runs))) {
       const floor = board.kind === "task" || board.model.backend === "script" ? undefined : floorOf(board.scenarios);
@@ -47,7 +53,8 @@ export async function leaderboard(
       blocks.push(heading + label, ...rest);
     }
   }
-  const body = blocks.length > 0 ? [...blocks, ...KEY] : ["No episode has a score yet."];
+  const body = [...blocks, ...(blocks.length > 0 ? KEY : []), ...ofProbes];
+  if (body.length === 0) body.push("No episode has a score yet.");
   const heading = ["# Leaderboard", "Written by `tooltrial leaderboard` from stored runs. Do not edit it."];
   return { markdown: `${[...heading, ...body].join("\n\n")}\n`, plots };
 }

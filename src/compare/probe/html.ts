@@ -1,0 +1,99 @@
+import { forXml } from "../../base/escape.js";
+import { percent, plural } from "../../base/figures.js";
+import { tableHtml } from "../report/html/page.js";
+import { STYLE } from "../report/html/style.js";
+import { share } from "./figures.js";
+import { type Move, moveName, rightMoves, shareOf } from "./moves.js";
+import type { ConfusionRow, ProbeArm } from "./summary.js";
+import type { List, ProbeView } from "./view.js";
+
+/** Below this a cell stays empty. */
+const FAINTEST = 0.005;
+
+const HEAT_STYLE = `
+.heat th, .heat td { border: 2px solid var(--ground); }
+.heat thead th { vertical-align: bottom; text-align: center; font-weight: 400; padding: .3rem 0; }
+.heat thead span { writing-mode: vertical-rl; rotate: 180deg; }
+.heat thead th:first-child { text-align: left; padding-left: .7rem; color: var(--faint); }
+.heat td { min-width: 3.2rem; padding: .25rem 0; text-align: center;
+  background: color-mix(in srgb, var(--hue, var(--faint)) var(--heat, 0%), var(--panel)); }
+.heat .right { --hue: var(--better); font-weight: 700; box-shadow: inset 0 0 0 1px var(--better); }
+.heat .wrong { --hue: var(--worse); }
+`;
+
+/** One file, which loads nothing and runs no script. */
+export function probesHtml(views: ProbeView[], whenEmpty: string): string {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>tooltrial probes: ${forXml(views.map(({ heading }) => heading).join(", "))}</title>
+<style>${STYLE}${HEAT_STYLE}</style>
+</head>
+<body>
+<main>
+<h1>tooltrial probes</h1>
+${views.flatMap(sectionsOf).join("\n") || faint(whenEmpty)}
+</main>
+</body>
+</html>
+`;
+}
+
+function sectionsOf(view: ProbeView): string[] {
+  return [
+    `<h2>${forXml(view.heading)}</h2>`,
+    faint(view.preface.join(" ")),
+    `<p class="verdict">${view.closing.map(forXml).join("<br>")}</p>`,
+    ...view.tables.map(tableHtml),
+    ...view.arms.flatMap(({ arm, cost, tools, requests }) => [
+      `<h3>${forXml(arm.toolset)}</h3>`,
+      faint(cost),
+      "<h4>Where the first move goes</h4>",
+      faint("A row is the tasks with one right move, which is boxed. A column is the move that the model makes."),
+      heatMap(arm),
+      ...requests.map(listHtml),
+      "<h4>Tools</h4>",
+      tableHtml(tools),
+    ]),
+  ];
+}
+
+function heatMap({ tools, confusion }: ProbeArm): string {
+  // In a large tool set, most tools are neither asked for nor chosen.
+  const matters = (move: Move): boolean =>
+    confusion.some((row) => rightMoves(row).includes(move) || shareOf(row, move) >= FAINTEST);
+  const moves = [...tools.map(({ name }) => name).filter(matters), null];
+  const unexplored = confusion.some((row) => row.unexplored >= FAINTEST);
+  const columns = [...moves.map(moveName), ...(unexplored ? ["not explored"] : [])];
+  const rowHtml = (row: ConfusionRow): string => {
+    const right = rightMoves(row).map(moveName).join(" or ");
+    const cells = moves.map((move) =>
+      cell(shareOf(row, move), rightMoves(row).includes(move) ? "right" : "wrong", `${right} → ${moveName(move)}`),
+    );
+    const rest = unexplored ? cell(row.unexplored, "unexplored", `${right}, not explored`) : "";
+    const label = `${forXml(right)} <span class="faint">${plural(row.tasks, "task")}</span>`;
+    return `<tr><th scope="row">${label}</th>${cells.join("")}${rest}</tr>`;
+  };
+  const head = columns.map((name) => `<th scope="col"><span>${forXml(name)}</span></th>`).join("");
+  return `<div class="scroll"><table class="heat"><thead><tr><th>right move</th>${head}</tr></thead>
+<tbody>${confusion.map(rowHtml).join("\n")}</tbody></table></div>`;
+}
+
+function cell(probability: number, kind: string, title: string): string {
+  const shown = probability >= FAINTEST || kind === "right";
+  // A root, since a mistake of a few points is what a reader is looking for.
+  const heat = shown ? Math.round(55 * (kind === "right" ? probability : Math.sqrt(probability))) : 0;
+  const attributes = `class="${kind}" style="--heat: ${heat}%" title="${forXml(title)}: ${share(probability)}"`;
+  return `<td ${attributes}>${shown ? forXml(percent(probability)) : ""}</td>`;
+}
+
+function listHtml({ title, items }: List): string {
+  return `<h4>${forXml(title)}</h4><ul>${items.map((item) => `<li>${forXml(item)}</li>`).join("")}</ul>`;
+}
+
+function faint(text: string): string {
+  return `<p class="faint">${forXml(text)}</p>`;
+}

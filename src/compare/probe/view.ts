@@ -1,0 +1,173 @@
+import { plural, whole } from "../../base/figures.js";
+import { groupBy } from "../../base/lists.js";
+import type { Measure } from "../../run/probe/settings.js";
+import type { Cell, Table } from "../report/tables.js";
+import { intervalText, lossText, MEASURE_NAMES, quoted, scoreText, share, signed, wrongCallText } from "./figures.js";
+import { moveName, rightMoves, shareOf, worstWrongMove } from "./moves.js";
+import { measuresOf, type ProbeArm, type ProbeComparison, type ProbedTask, type ProbeSummary } from "./summary.js";
+
+export interface List {
+  title: string;
+  items: string[];
+}
+
+/** One model's probes in plain, unescaped words, which text, markdown and HTML each lay out. */
+export interface ProbeView {
+  heading: string;
+  preface: string[];
+  tables: Table[];
+  arms: { arm: ProbeArm; cost: string; tools: Table; confusions: List; requests: List[] }[];
+  closing: string[];
+}
+
+export const BLIND_SPOT = "A probe sees the first call only: not tools' results, later steps or the final answer.";
+
+const LISTED = 5;
+/** A request that is right more often than this is not worth a reader's time, nor is so small a confusion. */
+const NEGLIGIBLE = 0.02;
+
+const cells = (...texts: string[]): Cell[] => texts.map((text) => ({ text }));
+
+export function probeViews(summary: ProbeSummary): ProbeView[] {
+  return [...groupBy(summary.arms, ({ model }) => model)].map(([model, arms]) => {
+    const comparisons = summary.comparisons.filter((comparison) => comparison.model === model);
+    const deciding = comparisons.filter(({ metric }) => metric === summary.by);
+    return {
+      heading: model,
+      preface: prefaceOf(summary, arms),
+      tables: measuresOf(summary.by).map((measure) => scoreTable(arms, comparisons, measure)),
+      arms: arms.map((arm) => ({
+        arm,
+        cost: costOf(arm),
+        tools: toolTable(arm, summary.by),
+        confusions: { title: "Most confused", items: confusionsOf(arm) },
+        requests: [
+          ...deciding.filter(({ head }) => head === arm.toolset).map(lossList),
+          { title: "Requests that lose most", items: weakestRequests(arm) },
+        ].filter(({ items }) => items.length > 0),
+      })),
+      closing: closingOf(arms, comparisons, summary.by),
+    };
+  });
+}
+
+function prefaceOf({ tasks, temperature }: ProbeSummary, arms: ProbeArm[]): string[] {
+  const ranged = arms.some((arm) =>
+    [arm, ...arm.tools].some((each) => each.call && each.call.high - each.call.low > 0.005),
+  );
+  return [
+    `${plural(tasks, "task")}; probabilities of constrained calls at temperature ${temperature}. ${BLIND_SPOT}`,
+    ...(arms.some(({ exact }) => !exact)
+      ? ["This server lists only its likeliest tokens, so a figure may be a range that holds the exact one."]
+      : ranged
+        ? ["A range holds the exact figure: its width is the probability that was not explored."]
+        : []),
+    ...arms
+      .filter((arm) => arm.tasks.length < tasks)
+      .map(
+        (arm) => `${arm.toolset} has probes of only ${arm.tasks.length} of them; a difference uses the shared tasks.`,
+      ),
+  ];
+}
+
+export function scoreTable(arms: ProbeArm[], comparisons: ProbeComparison[], measure: Measure): Table {
+  const compared = comparisons.filter(({ metric }) => metric === measure);
+  const rows = arms.map((arm): Cell[] => {
+    const score = arm[measure];
+    const own = cells(arm.toolset, score ? scoreText(score) : "");
+    if (compared.length === 0) return own;
+    const versus = compared.find(({ head }) => head === arm.toolset);
+    if (versus === undefined) return [...own, ...cells("", "", arm.toolset === compared[0]?.base ? "base" : "")];
+    const verdict = versus.verdict === "unclear" ? undefined : versus.verdict;
+    return [
+      ...own,
+      { text: signed(versus.difference), verdict },
+      { text: intervalText(versus) },
+      { text: verdict ?? "no clear difference", verdict },
+    ];
+  });
+  const versus = compared.length > 0 ? ["difference", "95% interval", ""] : [];
+  return { header: ["tool set", MEASURE_NAMES[measure], ...versus], rows, textColumns: [0, 4] };
+}
+
+function costOf({ definitionTokens, evaluatedTokens, prefixTokens }: ProbeArm): string {
+  const evaluated =
+    evaluatedTokens === 0
+      ? "Every probe came from the cache."
+      : `The model evaluated ${whole(evaluatedTokens)} tokens, ${whole(prefixTokens)} of them before the requests.`;
+  return `About ${whole(definitionTokens)} tokens of definitions. ${evaluated}`;
+}
+
+function toolTable({ tools }: ProbeArm, by: Measure): Table {
+  const measures = measuresOf(by);
+  const rows = tools
+    .toSorted((a, b) => (a[by]?.value ?? 2) - (b[by]?.value ?? 2))
+    .map((tool) => {
+      const scores = measures.map((measure) => (tool[measure] ? scoreText(tool[measure]) : "-"));
+      return cells(tool.name, whole(tool.tokens), whole(tool.tasks), ...scores);
+    });
+  return {
+    header: ["tool", "tokens", "tasks", ...measures.map((each) => MEASURE_NAMES[each])],
+    rows,
+    textColumns: [0],
+  };
+}
+
+function confusionsOf({ confusion }: ProbeArm): string[] {
+  return confusion
+    .flatMap((row) =>
+      [...Object.keys(row.tools), null]
+        .filter((move) => !rightMoves(row).includes(move))
+        .map((move) => ({ row, move, probability: shareOf(row, move) })),
+    )
+    .filter(({ probability }) => probability >= NEGLIGIBLE)
+    .sort((a, b) => b.probability - a.probability)
+    .slice(0, LISTED)
+    .map(({ row, move, probability }) => {
+      const right = rightMoves(row).map(moveName).join(" or ");
+      return `${right} → ${moveName(move)}: ${share(probability)}, on ${plural(row.tasks, "task")}`;
+    });
+}
+
+function lossList({ base, losses }: ProbeComparison): List {
+  return { title: `Largest losses against ${base}`, items: losses.slice(0, LISTED).map(lossText) };
+}
+
+function weakestRequests({ tasks }: ProbeArm): string[] {
+  const best = ({ bounds }: ProbedTask): number => (bounds.call ?? bounds.choice).high;
+  return tasks
+    .filter((task) => best(task) < 1 - NEGLIGIBLE)
+    .sort((a, b) => best(a) - best(b))
+    .slice(0, LISTED)
+    .map((task) => {
+      const { name, prompt, bounds, choice, call = choice, wrongCall } = task;
+      const rival = worstWrongMove(task);
+      const score = scoreText({ value: call, ...(bounds.call ?? bounds.choice) });
+      return [
+        `${name} ${quoted(prompt)}: ${score} right`,
+        ...(rival !== undefined && shareOf(task, rival) >= NEGLIGIBLE
+          ? [`${share(shareOf(task, rival))} goes to ${moveName(rival)}`]
+          : []),
+        ...(wrongCall && wrongCall.probability >= NEGLIGIBLE ? [wrongCallText(wrongCall)] : []),
+      ].join("; ");
+    });
+}
+
+function closingOf(arms: ProbeArm[], comparisons: ProbeComparison[], by: Measure): string[] {
+  if (comparisons.length === 0) {
+    return arms.map((arm) => {
+      const scores = measuresOf(by).flatMap((each) =>
+        arm[each] ? `${MEASURE_NAMES[each]} ${scoreText(arm[each])}` : [],
+      );
+      return `${arm.toolset}: ${scores.join(", ")}.`;
+    });
+  }
+  return [...groupBy(comparisons, ({ head }) => head)].map(([head, own]) => {
+    const clauses = own.map(({ metric, verdict, difference }) =>
+      verdict === "unclear"
+        ? `no clear difference in the ${MEASURE_NAMES[metric]}`
+        : `the ${MEASURE_NAMES[metric]} is ${Math.abs(difference * 100).toFixed(1)} points ${verdict === "worse" ? "less" : "more"} likely`,
+    );
+    return `${head} against ${own[0].base}: ${clauses.join("; ")}.`;
+  });
+}

@@ -1,0 +1,135 @@
+import { InputError } from "../../base/errors.js";
+import { shellWord } from "../../base/shell.js";
+import { checkTasks } from "../../episode/fit-task.js";
+import type { Probe } from "../../episode/probe/record.js";
+import { openProber } from "../../model/probe/open.js";
+import { NoProbabilities } from "../../model/probe/types.js";
+import type { Task } from "../../scenario/task.js";
+import type { ToolProvider } from "../../tools/provider.js";
+import { loadInputs, refuseNamesakes } from "../inputs.js";
+import { folderFor } from "../plan.js";
+import { readRecords } from "../records.js";
+import { modelSpecs } from "../trial.js";
+import { openDefinitions, probeableTasks } from "./inputs.js";
+import { type Instrument, instrumentOver } from "./instrument.js";
+import { describeProbes, type ProbeManifest } from "./manifest.js";
+import type { ProbeSettings } from "./settings.js";
+import { openProbeStore, PROBES } from "./store.js";
+
+export interface ProbeHooks {
+  warn?(text: string): void;
+  /** Called once the folder is locked, before any probe. */
+  start?(folder: string): void;
+  /** `probe` is absent at the start, when `done` counts those that the folder holds. */
+  progress?(done: number, total: number, probe?: Probe): void;
+  signal?: AbortSignal;
+  /** The advice for a model that gives no probabilities. By default, the `run` of the same inputs. */
+  sampleInstead?: string;
+}
+
+export interface Subjects {
+  tasks: Task[];
+  providers: ToolProvider[];
+}
+
+/** Makes every probe that the run's folder does not hold yet, and returns the folder. */
+export async function runProbes(settings: ProbeSettings, hooks: ProbeHooks = {}): Promise<string> {
+  const subjects = await openSubjects(settings, hooks);
+  return withInstruments(settings, hooks, async (instruments) => {
+    const manifest = await describeProbes(subjects.tasks, subjects.providers, instruments, settings);
+    const folder = settings.out ?? defaultFolder(manifest);
+    await probeAll(subjects, instruments, { manifest, folder }, hooks);
+    return folder;
+  });
+}
+
+export function defaultFolder(manifest: ProbeManifest): string {
+  // The version stands in for the first seed, so that a new version starts a new folder.
+  return `${folderFor({ ...manifest, seeds: [manifest.probe.version] }, {})}_${manifest.probe.by}`;
+}
+
+/** Checks all that needs no model. */
+export async function openSubjects(
+  settings: ProbeSettings,
+  { warn = () => {}, signal }: ProbeHooks,
+): Promise<Subjects> {
+  const { scenarios, toolsets } = loadInputs(settings);
+  const names = toolsets.map(({ name }) => name);
+  refuseNamesakes(names, "tool sets", "Give each a name of its own.");
+  const { tasks, leftOut } = probeableTasks(scenarios);
+  const renames = tasks.flatMap(({ expect }) => expect.calls?.map(({ names }) => names) ?? []);
+  const providers: ToolProvider[] = [];
+  for (const toolset of toolsets) providers.push(await openDefinitions(toolset, { ...settings, renames, signal }));
+  for (const warning of [...leftOut, ...providers.flatMap(({ warnings }) => warnings)]) warn(warning);
+  checkTasks(tasks, providers, warn);
+  return { tasks, providers };
+}
+
+export async function withInstruments<T>(
+  settings: ProbeSettings,
+  { warn = () => {}, sampleInstead = samplingCommand(settings), signal }: ProbeHooks,
+  use: (instruments: Instrument[]) => Promise<T>,
+): Promise<T> {
+  const instruments: Instrument[] = [];
+  try {
+    for (const spec of modelSpecs(settings)) {
+      instruments.push(instrumentOver(await openProber(spec, { ...settings, signal }, warn), settings, warn));
+    }
+    const names = instruments.map(({ identity }) => identity.name);
+    refuseNamesakes(names, "models", "Probe them into separate folders.");
+    return await use(instruments);
+  } catch (error) {
+    throw error instanceof NoProbabilities ? new InputError(`${error.message}\n${sampleInstead}`) : error;
+  } finally {
+    await Promise.all(instruments.map((instrument) => instrument.close()));
+  }
+}
+
+function samplingCommand(settings: ProbeSettings): string {
+  const { toolsets, scenarios, baseUrl } = settings;
+  const words = ["--toolsets", ...toolsets, "--scenarios", ...scenarios, "--model", ...modelSpecs(settings)];
+  // An address may hold a credential.
+  const address = baseUrl === undefined ? [] : ["--base-url", new URL(baseUrl).origin + new URL(baseUrl).pathname];
+  return `Sample episodes instead: tooltrial run ${[...words, ...address].map(shellWord).join(" ")}`;
+}
+
+/** Every task under every tool set and model. One arm's tasks go in a row, so that its prefix is evaluated once. */
+export async function probeAll(
+  { tasks, providers }: Subjects,
+  instruments: Instrument[],
+  { manifest, folder }: { manifest: ProbeManifest; folder?: string },
+  { start, progress, signal }: ProbeHooks,
+): Promise<Probe[]> {
+  const jobs = instruments.flatMap((instrument) =>
+    providers.flatMap((provider) =>
+      tasks.map((task) => {
+        const key = PROBES.keyOf({
+          scenario: task.name,
+          toolset: provider.toolset.name,
+          model: instrument.identity.name,
+        });
+        return { instrument, provider, task, key };
+      }),
+    ),
+  );
+  const store = folder === undefined ? undefined : await openProbeStore(folder, manifest);
+  try {
+    const probes = new Map<string, Probe>();
+    if (folder !== undefined) {
+      start?.(folder);
+      for await (const probe of readRecords(folder, PROBES)) probes.set(PROBES.keyOf(probe), probe);
+    }
+    const missing = jobs.filter(({ key }) => !probes.has(key));
+    let done = jobs.length - missing.length;
+    progress?.(done, jobs.length);
+    for (const { instrument, provider, task, key } of missing) {
+      const probe = await instrument.probe(task, provider, manifest.probe.by, signal);
+      store?.append(probe);
+      probes.set(key, probe);
+      progress?.(++done, jobs.length, probe);
+    }
+    return jobs.flatMap(({ key }) => probes.get(key) ?? []);
+  } finally {
+    await store?.close();
+  }
+}

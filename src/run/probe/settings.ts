@@ -1,0 +1,33 @@
+import { InputError } from "../../base/errors.js";
+import { loadSettings, type Settings, type SettingsInput } from "../settings.js";
+
+export const MEASURES = ["choice", "call"] as const;
+
+/** `choice` is the right first move, and `call` that move with the right arguments. */
+export type Measure = (typeof MEASURES)[number];
+
+export type ProbeSettings = Settings & { by: Measure };
+
+type OfEpisodes = "seeds" | "firstSeed" | "concurrency" | "maxSteps" | "crowd" | "record" | "replay" | "shard";
+
+export interface ProbeInput extends Omit<SettingsInput, OfEpisodes> {
+  /** Default: "call", which gives both figures. */
+  by?: Measure;
+}
+
+export function loadProbeSettings(input: ProbeInput, defaults: Partial<Settings> = {}): ProbeSettings {
+  const { by = "call", out } = input;
+  if (!MEASURES.includes(by)) throw new InputError("--by must be choice or call.");
+  refuseFreeCalls(input);
+  const settings = loadSettings(input, { toolsets: [], ...defaults });
+  if (settings.toolsets.length === 0) {
+    throw new InputError("Name a tool set over a server, or a snapshot, with --toolsets.");
+  }
+  // A folder in tooltrial.yaml is that of `run`, and holds episodes.
+  return { ...settings, by, out };
+}
+
+export function refuseFreeCalls({ calls = "auto" }: Pick<SettingsInput, "calls">): void {
+  if (calls === "auto" || calls === "constrained") return;
+  throw new InputError(`A probe measures constrained calls, not ${calls} ones. Remove --calls.`);
+}

@@ -46,6 +46,8 @@ export interface Backend {
   identity: Omit<ModelIdentity, "callMode">;
   /** Why `tools` would not reach the model, as a clause: "its template has no tool support". Absent if they do. */
   noNativeTools?: string;
+  /** Why native calls would work, and yet measure something else than the design, as a clause. */
+  nativeFlaw?: string;
   /** The server does not say whether it passes `tools` on, so that has to be tried. */
   toolsUnproven?: boolean;
   /** The window in use, where it is known. */
@@ -59,8 +61,10 @@ export interface Backend {
    * Throws only `ModelError`, or the signal's reason.
    */
   chat(request: ChatRequest): Promise<ChatReply>;
-  /** What is left of a native tool's schema when it reaches the model, and the paths of what is lost. */
-  shownSchema?(schema: JsonObject): { shown: JsonObject; dropped: string[] };
+  /** A native tool as it reaches the model, where that is not the JSON that was sent. */
+  shownDefinition?(tool: ToolDefinition): string;
+  /** The paths of what a native tool's schema loses on the way. */
+  droppedKeywords?(schema: JsonObject): string[];
   countTokens?(text: string): Promise<number>;
   close(): Promise<void>;
 }

@@ -39,6 +39,16 @@ export async function chooseCallMode(
   const { name } = backend.identity;
   let obstacle = backend.noNativeTools;
 
+  const flaw = backend.nativeFlaw;
+  if (obstacle === undefined && flaw !== undefined) {
+    if (calls === "native") {
+      warn(`Native calls of ${name} may not measure the design: ${flaw}. Use --calls prompted.`);
+      return { mode: "native", backend };
+    }
+    warn(`${name} gets prompted calls, since ${flaw}. To measure it as it is, pass --calls native.`);
+    return { mode: "prompted", backend, obstacle: flaw };
+  }
+
   if (obstacle === undefined && backend.toolsUnproven) {
     const key = cache?.keyOf(WITH_TOOL) ?? "";
     const lastObstacle = cache?.read(key)?.text;

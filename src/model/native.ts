@@ -32,8 +32,7 @@ export function functionOf({ name, description, inputSchema }: ToolDefinition): 
 
 export function nativeDefinitions(tools: ToolDefinition[], backend: Backend): string {
   return nativeTools(tools)
-    .sent.map((tool) => ({ ...tool, inputSchema: backend.shownSchema?.(tool.inputSchema).shown ?? tool.inputSchema }))
-    .map((tool) => JSON.stringify(functionOf(tool)))
+    .sent.map((tool) => backend.shownDefinition?.(tool) ?? JSON.stringify(functionOf(tool)))
     .join("\n");
 }
 
@@ -42,7 +41,7 @@ export function nativeWarnings(tools: ToolDefinition[], backend: Backend): strin
     ([name, legal]) => `The model sees the tool "${name}" as "${legal}", since model APIs refuse that name.`,
   );
   for (const tool of tools) {
-    const dropped = backend.shownSchema?.(tool.inputSchema).dropped ?? [];
+    const dropped = backend.droppedKeywords?.(tool.inputSchema) ?? [];
     if (dropped.length === 0) continue;
     warnings.push(
       `The server never shows the model these parts of "${tool.name}": ${dropped.join(", ")}. ` +

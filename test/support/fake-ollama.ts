@@ -12,8 +12,16 @@ export interface OllamaChat {
   [other: string]: unknown;
 }
 
+interface Parsed {
+  text?: string;
+  thinking?: string;
+  calls?: { name: string; arguments: Json }[];
+  /** The tokens that the model wrote, where they are not simply the text and its calls. Null shows none. */
+  tokens?: string[] | null;
+}
+
 /** A string is the reply's text. */
-export type OllamaReply = string | { text?: string; calls?: { name: string; arguments: Json }[] } | Raw;
+export type OllamaReply = string | Parsed | Raw;
 
 interface Options {
   /** A name that starts with "gemma3" has Gemma's template and no tools. Any other is like Qwen. */
@@ -22,6 +30,10 @@ interface Options {
   /** Like releases that do not know `truncate` and `shift`. */
   alwaysTruncates?: boolean;
   pullFails?: boolean;
+  /** In place of the model's own. */
+  template?(request: OllamaChat): string;
+  /** Changes what /api/show says. */
+  shown?: Json;
 }
 
 const TRAINED_CONTEXT = 32768;
@@ -47,7 +59,7 @@ function shownProperties(properties: unknown) {
   return properties && Object.fromEntries(Object.entries(properties).map(([name, one]) => [name, shownProperty(one)]));
 }
 
-function promptOf({ model, messages, tools = [] }: OllamaChat) {
+export function promptOf({ model, messages, tools = [] }: OllamaChat) {
   if (isGemma(model)) {
     const turns = messages.filter(({ role }) => role !== "tool");
     const turn = ({ role, content }: OllamaChat["messages"][0]) =>
@@ -79,8 +91,9 @@ function undecodable({ messages, tools = [] }: OllamaChat) {
 /** Ollama's native API with its known habits: use it as `--model ollama:qwen2.5-coder:1.5b --base-url URL`. */
 export async function fakeOllama(
   reply: (request: OllamaChat) => OllamaReply | Promise<OllamaReply>,
-  { models = ["gemma3:270m", "qwen2.5-coder:1.5b"], version = "0.0.0", alwaysTruncates, pullFails }: Options = {},
+  options: Options = {},
 ) {
+  const { models = ["gemma3:270m", "qwen2.5-coder:1.5b"], version = "0.0.0", alwaysTruncates, pullFails } = options;
   const installed = [...models];
   const loaded = new Map<string, number>();
   const requests: OllamaChat[] = [];
@@ -90,7 +103,7 @@ export async function fakeOllama(
   const entry = (model: string) => ({ name: model, model, digest: digestOf(model), details: details(model) });
 
   async function chat(request: OllamaChat): Promise<Raw> {
-    requests.push(request);
+    if (!request._debug_render_only) requests.push(request);
     const { model, options: { num_ctx: window = 4096, num_predict: most = Infinity } = {} } = request;
     const fault = undecodable(request);
     if (fault) return refusal(400, fault);
@@ -99,7 +112,7 @@ export async function fakeOllama(
       return refusal(400, `registry.ollama.ai/library/${model} does not support tools`);
     }
     loaded.set(model, window);
-    const prompt = promptOf(request);
+    const prompt = (options.template ?? promptOf)(request);
     if (request._debug_render_only) {
       return ok({ model, message: { role: "", content: "" }, done: false, _debug_info: { rendered_template: prompt } });
     }
@@ -115,14 +128,18 @@ export async function fakeOllama(
 
     const given = await reply(request);
     if (isRaw(given)) return given;
-    const { text = "", calls } = typeof given === "string" ? { text: given, calls: undefined } : given;
+    const parsed: Parsed = typeof given === "string" ? { text: given } : given;
+    const { text = "", calls, thinking } = parsed;
     const written = tokensOf(text);
     const kept = written.slice(0, most);
     const toolCalls = calls?.map((call, index) => ({ id: `call_${index}`, function: { index, ...call } }));
+    const callTexts = (calls ?? []).map((call) => `<tool_call>${JSON.stringify(call)}</tool_call>`);
+    const { tokens = [...kept, ...callTexts] } = parsed;
     const message = (content: string) => ({ model, message: { role: "assistant", content } });
     const end = (content: string) => ({
       model,
-      message: { role: "assistant", content, tool_calls: toolCalls },
+      message: { role: "assistant", content, thinking, tool_calls: toolCalls },
+      logprobs: request.logprobs ? tokens?.map((token) => ({ token, logprob: -0.1 })) : undefined,
       done: true,
       done_reason: written.length >= most ? "length" : "stop",
       prompt_eval_count: count,
@@ -139,6 +156,7 @@ export async function fakeOllama(
       details: details(model),
       model_info: { "general.architecture": family, [`${family}.context_length`]: TRAINED_CONTEXT },
       capabilities: isGemma(model) ? ["completion"] : ["tools", "completion"],
+      ...options.shown,
     });
   }
 

@@ -1,82 +1,39 @@
 import type { ChatRequest as OllamaRequest } from "ollama/browser";
 import { z } from "zod";
-import { didYouMean, InputError } from "../../base/errors.js";
-import { isRecord } from "../../base/input/conform.js";
+import { InputError } from "../../base/errors.js";
 import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
-import type { Backend, ChatMessage, ChatReply } from "../backend.js";
-import { serverAt, shownUrl } from "../http/server.js";
-import { failureFrom, HttpFailure, jsonFetch } from "../http/transport.js";
-import { memoise } from "../json.js";
+import type { Backend, ChatReply, ChatRequest } from "../backend.js";
+import { serverAt } from "../http/server.js";
+import type { HttpFailure } from "../http/transport.js";
+import { memoise, parseJson } from "../json.js";
 import { functionOf } from "../native.js";
 import { SAMPLER, SAMPLER_FIELDS } from "../sampler.js";
 import { ModelError, type ModelSettings } from "../types.js";
-import { clientFor, hasModel, ollamaHost, tagsSchema } from "./library.js";
+import { type Description, describeModel, HOW_TO_START, ignoresFormat, isBefore } from "./describe.js";
+import { clientFor, ollamaHost } from "./library.js";
+import { messageFor, replyFrom } from "./messages.js";
 import { acceptedSchema, ollamaSchema } from "./schema.js";
+import { droppedFromChat, type Render, shownDefinition, type ToolHabits, toolHabits } from "./template.js";
+import { asWritten } from "./written.js";
 
-const showSchema = z.object({
-  capabilities: z.array(z.string()).nullish(),
-  template: z.string().optional(),
-  model_info: z.record(z.string(), z.unknown()).nullish(),
-});
+type Warn = (text: string) => void;
 
-const count = z.number().int().nonnegative().optional().catch(undefined);
-const replySchema = z.object({
-  message: z.object({
-    content: z.string().nullish(),
-    thinking: z.string().optional(),
-    tool_calls: z
-      .array(z.object({ function: z.object({ name: z.string().catch(""), arguments: z.unknown().optional() }) }))
-      .nullish(),
-  }),
-  done: z.boolean(),
-  done_reason: z.string().optional(),
-  prompt_eval_count: count,
-  prompt_eval_cached_count: count,
-  eval_count: count,
-});
+const renderedSchema = z.object({ _debug_info: z.object({ rendered_template: z.string() }) });
 
-export async function openOllama(
-  name: string,
-  settings: ModelSettings,
-  warn: (text: string) => void,
-): Promise<Backend> {
+export async function openOllama(name: string, settings: ModelSettings, warn: Warn): Promise<Backend> {
   const host = ollamaHost(settings.baseUrl);
-  const howToStart = "Start it with `ollama serve`, or give its address in OLLAMA_HOST or --base-url.";
   const server = serverAt({
     label: "Ollama",
     url: host,
     timeoutMs: settings.timeoutMs,
     signal: settings.signal,
-    howToStart,
+    howToStart: HOW_TO_START,
     howToAuthorise: "Put the credentials in --base-url, or run `ollama signin` for a cloud model.",
     secrets: [],
   });
+  const model = await describeModel(server, host, name);
+  warnOfServer(name, model, warn);
 
-  const tags = tagsSchema.safeParse(await server.lookUp((signal) => clientFor(host, signal).list())).data;
-  if (tags === undefined) {
-    throw new ModelError(`The server at ${shownUrl(host)} is not Ollama. ${howToStart}`, { fatal: true });
-  }
-  const installed = tags.models.find((model) => hasModel([model.name], name));
-  if (installed === undefined) {
-    const names = tags.models.map((model) => model.name);
-    throw new InputError(`Ollama has no model "${name}".${didYouMean(name, names)} To get it: ollama pull ${name}`);
-  }
-  const [shown, about] = await Promise.all([
-    server.lookUp((signal) => clientFor(host, signal).show({ model: name })),
-    server.lookUp(async (signal) => (await jsonFetch(`${host}/api/version`, { signal })).json()),
-  ]);
-  const { capabilities, template, model_info: facts } = showSchema.safeParse(shown).data ?? {};
-  const version = z.object({ version: z.string() }).safeParse(about).data?.version;
-
-  if (capabilities && !capabilities.includes("completion")) {
-    throw new InputError(`"${name}" cannot chat: Ollama lists it for ${capabilities.join(", ")} only.`);
-  }
-  if (installed.remote_host) warn(`Ollama passes prompts for ${name} on to ${installed.remote_host}.`);
-  if (version !== undefined && version !== "0.0.0" && version.localeCompare("0.12.6", "en", { numeric: true }) < 0) {
-    warn(`Ollama ${version} cuts a long prompt without saying so, which cannot always be noticed. Update it.`);
-  }
-  const trained = facts?.[`${facts["general.architecture"]}.context_length`];
-  const maxContextSize = typeof trained === "number" ? trained : undefined;
   const options = {
     ...SAMPLER_FIELDS,
     temperature: settings.temperature,
@@ -87,70 +44,145 @@ export async function openOllama(
     tools.map((tool) => functionOf({ ...tool, inputSchema: acceptedSchema(tool.inputSchema) })),
   );
 
+  function post(request: ChatRequest, habits: ToolHabits, more: JsonObject, signal: AbortSignal): Promise<unknown> {
+    const body = {
+      model: name,
+      messages: request.messages.map((message) => messageFor(message, habits)),
+      tools: request.tools && toolsFor(request.tools),
+      format: request.schema,
+      stream: false,
+      think: false,
+      // Left on, these drop part of a long prompt without a word.
+      truncate: false,
+      shift: false,
+      options: { ...options, seed: request.seed },
+      ...more,
+    };
+    return clientFor(host, signal).chat(body as unknown as OllamaRequest & { stream: false });
+  }
+
+  // This loads the model, as the first reply would, and generates nothing.
+  const render: Render = async (conversation) => {
+    const request = { ...conversation, seed: 0, signal: settings.signal };
+    let prompt: string | undefined;
+    await server.chat(request, async (signal) => {
+      const body = await post(request, {}, { _debug_render_only: true }, signal);
+      prompt = renderedSchema.safeParse(body).data?._debug_info.rendered_template;
+      return { text: "", stop: "done", usage: {} };
+    });
+    return prompt;
+  };
+  const habits = await checkTemplate(name, model, render, settings, warn);
+
+  let asksForTokens = true;
+  let warned = false;
+  // Where Ollama leaves the parsing to llama-server, that refuses them beside tools. It reads a name as it stands.
+  const withoutTokens = (failure: HttpFailure): boolean => {
+    const refused = /logprobs/i.test(failure.detail) && failure.status < 500;
+    if (refused) asksForTokens = false;
+    return refused;
+  };
+
+  async function reply(request: ChatRequest, signal: AbortSignal, logprobs: boolean): Promise<ChatReply> {
+    const { parsed, written } = replyFrom(
+      await post(request, habits, logprobs ? { logprobs } : {}, signal),
+      model.version,
+    );
+    if (written === undefined) {
+      const mayHaveCalled = parsed.calls?.length || (parsed.text === "" && (parsed.usage.output ?? 0) > 1);
+      if (logprobs && mayHaveCalled && !model.parser && !model.remoteHost && !warned) {
+        warned = true;
+        warn(
+          `Ollama does not show what ${name} wrote, so a wrong tool name may be scored as a right one. Update it, or use --calls prompted.`,
+        );
+      }
+      return parsed;
+    }
+    const read = asWritten(parsed, { written, tools: request.tools ?? [], ownParser: Boolean(model.parser) });
+    const replays = habits.hidesCallsAfterProse && !parsed.reasoning && !written.includes("\ufffd");
+    return replays ? { ...read, replay: { written } } : read;
+  }
+
   return {
     identity: {
       name: `ollama:${name}`,
       backend: "ollama",
-      digest: installed.digest,
-      serverVersion: version,
+      digest: model.digest,
+      serverVersion: model.version,
       sampler: SAMPLER,
     },
-    // The model list can leave out a capability that /api/show reports.
-    noNativeTools:
-      (capabilities?.includes("tools") ?? template?.includes(".Tools"))
-        ? undefined
-        : "Ollama lists no tool support for it",
-    contextSize: maxContextSize && Math.min(maxContextSize, settings.contextSize),
-    maxContextSize,
-    cacheScope: installed.digest === undefined ? host : undefined,
-    shownSchema: ollamaSchema,
-    chat(request) {
-      const body = {
-        model: name,
-        messages: request.messages.map(messageFor),
-        tools: request.tools && toolsFor(request.tools),
-        format: request.schema,
-        stream: false,
-        think: false,
-        // Left on, these drop part of a long prompt without a word.
-        truncate: false,
-        shift: false,
-        options: { ...options, seed: request.seed },
-      } as unknown as OllamaRequest & { stream: false };
-      return server.chat(request, async (signal) => replyFrom(await clientFor(host, signal).chat(body), version));
+    noNativeTools: model.takesTools
+      ? habits.drops && `its template leaves out ${habits.drops}`
+      : "Ollama lists no tool support for it",
+    nativeFlaw: habits.garbles ? "its template garbles the tools, printing Go structs in place of JSON" : undefined,
+    contextSize: model.trainedContext && Math.min(model.trainedContext, settings.contextSize),
+    maxContextSize: model.trainedContext,
+    cacheScope: model.digest === undefined ? host : undefined,
+    droppedKeywords: (schema) => ollamaSchema(schema).dropped,
+    shownDefinition: (tool) => shownDefinition(tool, habits),
+    async chat(request) {
+      // A model's own parser takes calls out of the text even where no tools were sent.
+      const isParsed = request.tools !== undefined || Boolean(model.parser);
+      let logprobs = false;
+      const answer = await server.chat(
+        request,
+        (signal) => {
+          logprobs = isParsed && asksForTokens;
+          return reply(request, signal, logprobs);
+        },
+        (failure) => logprobs && withoutTokens(failure),
+      );
+      if ((model.thinks || model.remoteHost) && brokeGrammar(request, answer)) {
+        const message = `Ollama did not constrain the reply of ${name}. Update Ollama, or use --calls prompted.`;
+        throw new ModelError(message, { fatal: true });
+      }
+      return answer;
     },
     close: async () => {},
   };
 }
 
-function messageFor(message: ChatMessage): JsonObject {
-  const plain = { role: message.role, content: message.text };
-  if (message.role === "tool") return { ...plain, tool_name: message.name, tool_call_id: message.callId };
-  if (message.role !== "assistant") return plain;
-  const calls = message.calls?.map(({ id, ...call }) => ({ id, function: call }));
-  return { ...message.replay, ...plain, tool_calls: calls };
+function warnOfServer(name: string, model: Description, warn: Warn): void {
+  if (model.remoteHost) warn(`Ollama passes prompts for ${name} on to ${model.remoteHost}.`);
+  if (isBefore(model, "0.12.6")) {
+    warn(`Ollama ${model.version} cuts a long prompt without saying so, which cannot always be noticed. Update it.`);
+  }
+  if (ignoresFormat(model)) {
+    warn(
+      `Ollama ${model.version} ignores the format asked of a thinking model such as ${name}, so neither ` +
+        "--calls constrained nor a closing question is constrained. Update it to 0.31.2 or later.",
+    );
+  }
 }
 
-function replyFrom(body: unknown, version: string | undefined): ChatReply {
-  if (isRecord(body) && body.error) throw failureFrom(200, body);
-  const reply = replySchema.safeParse(body).data;
-  if (reply === undefined) throw new HttpFailure(200, "the reply is not a chat response");
-  const { content, thinking, tool_calls: calls } = reply.message;
-  const text = content ?? "";
-  if (!reply.done) {
-    return { text, stop: "done", usage: {}, mistake: { kind: "degenerate", reason: "Ollama gave up on the reply" } };
+/** Refuses a model that would not see a whole conversation, and finds out what its template does to native tools. */
+async function checkTemplate(
+  name: string,
+  model: Description,
+  render: Render,
+  { calls }: ModelSettings,
+  warn: Warn,
+): Promise<ToolHabits> {
+  // These would answer the conversation in place of showing it.
+  if (model.remoteHost || isBefore(model, "0.11.5")) return {};
+  try {
+    const dropped = await droppedFromChat(render);
+    if (dropped !== undefined) {
+      throw new InputError(
+        `Ollama's template for "${name}" leaves ${dropped} out of the prompt, so the model would not see its task. ` +
+          "Create it again with a TEMPLATE in its Modelfile, or run its file as gguf:FILE.",
+      );
+    }
+    return model.takesTools && (calls === "auto" || calls === "native") ? await toolHabits(render) : {};
+  } catch (error) {
+    if (!(error instanceof ModelError) || error.fatal) throw error;
+    warn(`The template of ${name} could not be checked. ${error.message}`);
+    return {};
   }
-  return {
-    text,
-    calls: calls?.map((call) => call.function),
-    reasoning: thinking,
-    stop: reply.done_reason === "length" ? "output_limit" : "done",
-    usage: {
-      // That release counts only the tokens that it had not cached.
-      prompt: version === "0.30.0" ? undefined : reply.prompt_eval_count || undefined,
-      output: reply.eval_count,
-      cached: reply.prompt_eval_cached_count,
-    },
-    replay: thinking ? { thinking } : undefined,
-  };
+}
+
+/** A finished reply under a grammar is JSON. */
+function brokeGrammar({ schema, schemaOptional }: ChatRequest, { text, stop, mistake, calls }: ChatReply): boolean {
+  if (schema === undefined || schemaOptional || stop !== "done" || mistake !== undefined) return false;
+  return text.trim() === "" ? Boolean(calls?.length) : parseJson(text) === undefined;
 }

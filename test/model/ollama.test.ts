@@ -75,7 +75,7 @@ describe("a call is what the model wrote, whatever Ollama's parser made of it", 
     expect((await replyTo({ calls, tokens: [written] })).calls).toMatchObject([
       { name: "find_books", arguments: args },
     ]);
-    const beside = await replyTo({ calls, tokens: [written, "<tool_call>oops</tool_call>"] });
+    const beside = await replyTo({ calls, tokens: [written, "<tool_call>{oops</tool_call>"] });
     expect(beside.calls).toMatchObject([{ arguments: args }, { malformed: {} }]);
     expect((await replyTo({ text: "It is 鬱.", tokens: ["It is ", gap, "."] })).text).toBe("It is 鬱.");
   });

@@ -17,12 +17,12 @@ export interface Pair {
 
 /**
  * A choice's value is the probability found on the right moves, as in the confusion matrix.
- * A call's is the middle of its bounds, since what was left of it lies under a right tool.
+ * A call's is the middle of its bounds, since what was left of it lies under a right tool, but never above the choice's.
  */
 export function scoreOf(probe: Probe, measure: Measure): Bounded {
   if (measure === "choice") return { value: probe.choice.low, ...probe.choice };
   const { low, high } = probe.call ?? { low: 0, high: probe.choice.high };
-  return { value: (low + high) / 2, low, high };
+  return { value: Math.max(low, Math.min((low + high) / 2, probe.choice.low)), low, high };
 }
 
 /** Head minus base, whichever way the unexplored probability falls. */

@@ -6,8 +6,8 @@ import { moveName, type TaskLoss } from "./moves.js";
 
 export const MEASURE_NAMES: Record<Measure, string> = { choice: "right first move", call: "right whole call" };
 
-/** Bounds that are further apart than this are shown. */
-const VISIBLE_GAP = 0.005;
+/** Bounds this close stand for one figure: batching alone moves a probability by a point or so. */
+const RESOLUTION = 0.02;
 const LONGEST_QUOTE = 80;
 
 export function share(value: number): string {
@@ -25,12 +25,16 @@ export function points(size: number): string {
   return `${figure} point${figure === 1 ? "" : "s"}`;
 }
 
-export function scoreText({ value, low, high }: Bounded): string {
-  return high - low > VISIBLE_GAP ? `${share(low)} to ${share(high)}` : share(value);
+export function isRange({ low, high }: Interval): boolean {
+  return high - low > RESOLUTION;
 }
 
-export function changeText({ value, low, high }: Bounded): string {
-  return `${high - low > VISIBLE_GAP ? `${signed(low)} to ${signed(high)}` : signed(value)} points`;
+export function scoreText(score: Bounded): string {
+  return isRange(score) ? `${share(score.low)} to ${share(score.high)}` : share(score.value);
+}
+
+export function changeText(change: Bounded): string {
+  return `${isRange(change) ? `${signed(change.low)} to ${signed(change.high)}` : signed(change.value)} points`;
 }
 
 export function intervalText({ low, high }: Interval): string {

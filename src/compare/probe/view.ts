@@ -2,7 +2,17 @@ import { plural, whole } from "../../base/figures.js";
 import { groupBy } from "../../base/lists.js";
 import type { Measure } from "../../run/probe/settings.js";
 import type { Cell, Table } from "../report/tables.js";
-import { intervalText, lossText, MEASURE_NAMES, quoted, scoreText, share, signed, wrongCallText } from "./figures.js";
+import {
+  intervalText,
+  isRange,
+  lossText,
+  MEASURE_NAMES,
+  quoted,
+  scoreText,
+  share,
+  signed,
+  wrongCallText,
+} from "./figures.js";
 import { moveName, rightMoves, shareOf, worstWrongMove } from "./moves.js";
 import { measuresOf, type ProbeArm, type ProbeComparison, type ProbedTask, type ProbeSummary } from "./summary.js";
 
@@ -52,9 +62,7 @@ export function probeViews(summary: ProbeSummary): ProbeView[] {
 }
 
 function prefaceOf({ tasks, temperature }: ProbeSummary, arms: ProbeArm[]): string[] {
-  const ranged = arms.some((arm) =>
-    [arm, ...arm.tools].some((each) => each.call && each.call.high - each.call.low > 0.005),
-  );
+  const ranged = arms.some(({ tasks }) => tasks.some(({ bounds }) => isRange(bounds.call ?? bounds.choice)));
   return [
     `${plural(tasks, "task")}; probabilities of constrained calls at temperature ${temperature}. ${BLIND_SPOT}`,
     ...(arms.some(({ exact }) => !exact)
@@ -83,10 +91,10 @@ export function scoreTable(arms: ProbeArm[], comparisons: ProbeComparison[], mea
       ...own,
       { text: signed(versus.difference), verdict },
       { text: intervalText(versus) },
-      { text: verdict ?? "no clear difference", verdict },
+      { text: verdict ?? "unclear", verdict },
     ];
   });
-  const versus = compared.length > 0 ? ["difference", "95% interval", ""] : [];
+  const versus = compared.length > 0 ? ["difference", "95% interval", "on requests like these"] : [];
   return { header: ["tool set", MEASURE_NAMES[measure], ...versus], rows, textColumns: [0, 4] };
 }
 
@@ -162,12 +170,15 @@ function closingOf(arms: ProbeArm[], comparisons: ProbeComparison[], by: Measure
       return `${arm.toolset}: ${scores.join(", ")}.`;
     });
   }
-  return [...groupBy(comparisons, ({ head }) => head)].map(([head, own]) => {
-    const clauses = own.map(({ metric, verdict, difference }) =>
-      verdict === "unclear"
-        ? `no clear difference in the ${MEASURE_NAMES[metric]}`
-        : `the ${MEASURE_NAMES[metric]} is ${Math.abs(difference * 100).toFixed(1)} points ${verdict === "worse" ? "less" : "more"} likely`,
-    );
-    return `${head} against ${own[0].base}: ${clauses.join("; ")}.`;
+  const deciding = comparisons.filter(({ metric }) => metric === by);
+  return deciding.map(({ head, base, tasks, difference, low, high, verdict }) => {
+    const here = `on ${tasks === 1 ? "this task" : `these ${whole(tasks)} tasks`} the ${MEASURE_NAMES[by]} changes by ${signed(difference)} points`;
+    const beyond =
+      verdict !== "unclear"
+        ? `it is ${verdict}`
+        : low > 0 || high < 0
+          ? `that is not significant once ${plural(deciding.length, "comparison")} are allowed for`
+          : `the change may be from ${signed(low)} to ${signed(high)}`;
+    return `${head} against ${base}: ${here}. For requests like them, ${beyond}.`;
   });
 }

@@ -1,5 +1,5 @@
 import type { Call, Message, Reply } from "../../model/types.js";
-import type { ToolDefinition, ToolResult } from "../../tools/mcp/types.js";
+import type { JsonObject, ToolDefinition, ToolResult } from "../../tools/mcp/types.js";
 import { type Opening, openingMessages } from "./opening.js";
 
 export interface Exchange {
@@ -15,6 +15,12 @@ export interface Step {
   reminder?: string;
 }
 
+/** What the harness read of the server's end state, unseen by the model. */
+export interface StateReading extends Pick<ToolResult, "text" | "isError" | "notRun"> {
+  tool: string;
+  arguments: JsonObject;
+}
+
 /** Everything that happened in an episode, before any of it is judged. */
 export interface Conversation extends Opening {
   /** What the model was offered: the server's tools, then the harness's. */
@@ -24,6 +30,8 @@ export interface Conversation extends Opening {
   ending: "answered" | "gave_up" | "step_limit" | "output_limit" | "context_overflow" | "error";
   error?: string;
   closing?: { question: string; reply: Reply };
+  /** One for each of the task's checks, in their order. */
+  state?: StateReading[];
 }
 
 export function messagesOf(conversation: Conversation): Message[] {

@@ -1,7 +1,7 @@
 import { type Call, type Model, ModelError } from "../../model/types.js";
-import type { Task } from "../../scenario/task.js";
+import type { StateCheck, Task } from "../../scenario/task.js";
 import { type JsonObject, ServerError, type ToolSession } from "../../tools/mcp/types.js";
-import { type Conversation, type Exchange, messagesOf, type Step } from "./conversation.js";
+import { type Conversation, type Exchange, messagesOf, type StateReading, type Step } from "./conversation.js";
 import { openingOf } from "./opening.js";
 import { MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
 
@@ -29,6 +29,7 @@ export async function converse(model: Ask, session: ToolSession, assignment: Ass
   };
   try {
     conversation.ending = await takeSteps(model, session, assignment, conversation);
+    if (task?.expect.state) conversation.state = await readState(session, task.expect.state, signal);
     if (closing === undefined || conversation.ending === "context_overflow") return conversation;
 
     const { question, answerSchema } = closing;
@@ -48,6 +49,16 @@ export async function converse(model: Ask, session: ToolSession, assignment: Ass
     if (!passing) throw error;
     return { ...conversation, ending: "error", error: error.message };
   }
+}
+
+async function readState(session: ToolSession, checks: StateCheck[], signal?: AbortSignal): Promise<StateReading[]> {
+  const readings: StateReading[] = [];
+  for (const { tool, arguments: args } of checks) {
+    const result = await session.read?.(tool, args, signal);
+    const { text, isError, notRun } = result ?? { text: "", isError: false, notRun: "no_server" };
+    readings.push({ tool, arguments: args, text, isError, notRun });
+  }
+  return readings;
 }
 
 async function takeSteps(

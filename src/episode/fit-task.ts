@@ -1,10 +1,10 @@
 import { didYouMean, InputError, type Problem } from "../base/errors.js";
-import { isRecord } from "../base/input/conform.js";
 import { problemAt } from "../base/input/validate.js";
-import { type ExpectedCall, MATCHER_KEYS, type Matcher, type Task } from "../scenario/task.js";
+import type { ExpectedCall, Task } from "../scenario/task.js";
 import { argumentProblem } from "../tools/mcp/schema.js";
-import type { JsonObject, OfferedTool } from "../tools/mcp/types.js";
+import type { OfferedTool } from "../tools/mcp/types.js";
 import type { ToolProvider } from "../tools/provider.js";
+import { argumentMisfits, bindArguments } from "./fit-matcher.js";
 
 type Path = PropertyKey[];
 
@@ -13,19 +13,8 @@ export function bindTask(task: Task, tools: OfferedTool[]): Task {
   const calls = task.expect.calls?.map((call, index): ExpectedCall => {
     const tool = toolFor(call, tools);
     if (tool === undefined) return call;
-    const matchers = Object.entries(call.arguments ?? {}).map(([name, matcher]) => {
-      if (typesOf(propertiesOf(tool)?.[name]).join() !== "string") return [name, matcher];
-      const path = ["expect", "calls", index, "arguments", name];
-      const asWritten = (value: unknown, ...paths: Path[]): unknown =>
-        typeof value === "number" || typeof value === "boolean"
-          ? (paths.map((at) => task.document.sourceOf?.(at)).find(Boolean) ?? String(value))
-          : value;
-      const bound: Matcher = { ...matcher };
-      if (matcher.equals !== undefined) bound.equals = asWritten(matcher.equals, path, [...path, "equals"]);
-      if (matcher.any_of) bound.any_of = matcher.any_of.map((value, at) => asWritten(value, [...path, "any_of", at]));
-      return [name, bound];
-    });
-    return { ...call, tool: tool.ownName, arguments: Object.fromEntries(matchers) };
+    const path = ["expect", "calls", index, "arguments"];
+    return { ...call, tool: tool.ownName, arguments: bindArguments(call.arguments ?? {}, tool, path, task.document) };
   });
   return { ...task, expect: { ...task.expect, calls } };
 }
@@ -37,92 +26,106 @@ export function bindTask(task: Task, tools: OfferedTool[]): Task {
 export function checkTasks(tasks: Task[], providers: ToolProvider[], warn: (text: string) => void): void {
   if (providers.length === 0) return;
   const problems = tasks.flatMap((task) => {
-    const misfits = providers.map(({ tools }) => misfitsOf(bindTask(task, tools), tools));
+    const misfits = providers.map(({ tools }) => misfitsOf(task, tools));
     if (misfits.every((found) => found.length > 0)) return misfits[0] ?? [];
     providers.forEach(({ toolset }, index) => {
       const [first] = misfits[index] ?? [];
       if (first) warn(`Task ${task.name} cannot be solved under ${toolset.name}: ${first.message}`);
     });
-    const offered = providers.flatMap(({ tools }) => tools.map((tool) => tool.ownName));
-    for (const name of task.expect.never?.filter((name) => !offered.includes(name)) ?? []) {
-      const message = `never: there is no tool "${name}", so this could not fail.${didYouMean(name, offered)}`;
-      return [problemAt(task.document, ["expect", "never"], message)];
-    }
-    return providers.flatMap((provider) => blockedAnswer(task, provider)).slice(0, 1);
+    const unknown = unknownNames(task, providers);
+    if (unknown.length > 0) return unknown;
+    return providers
+      .flatMap((provider) => [...blockedAnswer(task, provider), ...blockedState(task, provider)])
+      .slice(0, 1);
   });
   if (problems.length > 0) throw new InputError(problems);
 }
 
+/** Why these tools allow no episode that makes the task's calls. */
 export function misfitsOf(task: Task, tools: OfferedTool[]): Problem[] {
-  return (task.expect.calls ?? []).flatMap((call, index) => {
-    const at = (path: Path, message: string): Problem =>
-      problemAt(task.document, ["expect", "calls", index, ...path], message);
+  const { first = [], calls = [] } = bindTask(task, tools).expect;
+  const at = (path: Path, message: string): Problem => problemAt(task.document, path, message);
+  const ofCalls = calls.flatMap((call, index) => {
+    const path = ["expect", "calls", index];
     const tool = toolFor(call, tools);
-    if (tool === undefined) {
-      const renamed = tools.find(({ name }) => name === call.tool);
-      const hint = renamed
-        ? ` Tasks use the server's own name, "${renamed.ownName}".`
-        : didYouMean(
-            call.tool,
-            tools.map(({ ownName }) => ownName),
-          );
-      return [at(["tool"], `there is no tool "${call.tool}".${hint}`)];
-    }
-    return Object.entries(call.arguments ?? {}).flatMap(([name, matcher]) => {
-      const misfit = argumentMisfit(tool, name, matcher);
-      return misfit === undefined ? [] : [at(["arguments", name], misfit)];
-    });
+    if (tool === undefined) return [at([...path, "tool"], noSuchTool(call.tool, tools))];
+    return argumentMisfits(call.arguments ?? {}, tool, [...path, "arguments"]).map((each) =>
+      at(each.path, each.message),
+    );
   });
+  const [opener] = first;
+  if (ofCalls.length > 0 || opener === undefined || toolFor({ names: first }, tools)) return ofCalls;
+  return [at(["expect", "first"], noSuchTool(opener, tools))];
 }
 
-function argumentMisfit(tool: OfferedTool, name: string, matcher: Matcher): string | undefined {
-  const properties = propertiesOf(tool);
-  if (properties === undefined) return undefined;
-  if (!Object.hasOwn(properties, name)) {
-    if (tool.inputSchema.additionalProperties || tool.inputSchema.patternProperties) return undefined;
-    return `${tool.ownName} has no argument "${name}".${didYouMean(name, Object.keys(properties))}`;
-  }
-  const types = typesOf(properties[name]);
-  const isNever = (...wanted: string[]): boolean => types.length > 0 && !wanted.some((type) => types.includes(type));
-  if ((matcher.contains ?? matcher.matches) !== undefined && isNever("string", "array")) {
-    return `${name} of ${tool.ownName} is never text, so contains and matches cannot hold. Use equals, any_of or between.`;
-  }
-  if (matcher.between && isNever("number", "integer")) {
-    return `${name} of ${tool.ownName} is never a number, so between cannot hold. Use equals, any_of, contains or matches.`;
-  }
-  const { $schema, $defs, definitions } = tool.inputSchema;
-  const alone = { $schema, $defs, definitions, type: "object", properties };
-  for (const literal of [...(matcher.equals === undefined ? [] : [matcher.equals]), ...(matcher.any_of ?? [])]) {
-    const problem = argumentProblem(alone, { [name]: literal });
-    if (problem === undefined) continue;
-    const [key] = isRecord(literal) && isNever("object") ? Object.keys(literal) : [];
-    return `${JSON.stringify(literal)} does not fit the schema of ${tool.ownName}: ${problem}.${key ? didYouMean(key, MATCHER_KEYS) : ""}`;
-  }
-  return undefined;
+function noSuchTool(name: string, tools: OfferedTool[], consequence = ""): string {
+  const renamed = tools.find((tool) => tool.name === name);
+  const ownNames = tools.map(({ ownName }) => ownName);
+  const hint = renamed ? ` Tasks use the server's own name, "${renamed.ownName}".` : didYouMean(name, ownNames);
+  return `there is no tool "${name}"${consequence}.${hint}`;
+}
+
+/** Names that no tool set has. A typo in one of these would change the task in silence. */
+function unknownNames({ expect, history = [], replies = {}, document }: Task, providers: ToolProvider[]): Problem[] {
+  const offered = providers.flatMap(({ tools }) => tools);
+  const all = [...offered, ...providers.flatMap(({ serverTools = [] }) => serverTools)];
+  const formerNames = expect.calls?.flatMap(({ names }) => names) ?? [];
+  const lacking = (name: string, among: OfferedTool[], key: string, path: Path, consequence?: string): Problem[] =>
+    toolFor({ names: [name] }, among) || (key !== "never" && formerNames.includes(name))
+      ? []
+      : [problemAt(document, path, `${key}: ${noSuchTool(name, among, consequence)}`)];
+  return [
+    ...(expect.never ?? []).flatMap((name) =>
+      lacking(name, offered, "never", ["expect", "never"], ", so this could not fail"),
+    ),
+    ...(expect.first ?? []).flatMap((name) => lacking(name, all, "first", ["expect", "first"])),
+    ...Object.keys(replies).flatMap((name) => lacking(name, all, "replies", ["replies", name])),
+    ...history.flatMap((turn, index) =>
+      "call" in turn ? lacking(turn.call.tool, all, "history", ["history", index, "call"]) : [],
+    ),
+  ];
 }
 
 function blockedAnswer(task: Task, { tools, toolset }: ToolProvider): Problem[] {
-  const { answer, calls } = task.expect;
-  if (answer === undefined) return [];
-  const needed = calls?.map((call) => toolFor(call, tools)) ?? (tools.every((tool) => tool.blocked) ? tools : []);
-  const blocked = needed.find((tool) => tool?.blocked);
+  const { expect, history, system, replies = {} } = task;
+  if (expect.answer === undefined) return [];
+  const isSilent = ({ blocked, ownName }: OfferedTool): boolean => !!blocked && !Object.hasOwn(replies, ownName);
+  const hasNoSource = !history && !system && tools.every(isSilent);
+  const needed = expect.calls?.flatMap((call) => toolFor(call, tools) ?? []) ?? (hasNoSource ? tools : []);
+  const blocked = needed.find(isSilent);
   if (blocked === undefined) return [];
-  const fix =
-    blocked.blocked === "not_allowed"
-      ? `List ${blocked.ownName} under allow`
-      : "Give the tool set a server or a recording";
-  const message = `the answer of ${task.name} needs ${blocked.ownName}, which ${toolset.name} does not run. ${fix}, or expect only the call.`;
+  const message = `the answer of ${task.name} needs ${notRun(blocked, toolset.name)}, give its result under replies, or expect only the call.`;
   return [problemAt(task.document, ["expect", "answer"], message)];
 }
 
-function toolFor(call: ExpectedCall, tools: OfferedTool[]): OfferedTool | undefined {
-  return call.names.map((name) => tools.find(({ ownName }) => ownName === name)).find(Boolean);
+function blockedState(task: Task, { tools, serverTools = [], toolset }: ToolProvider): Problem[] {
+  const { state = [], calls = [] } = task.expect;
+  const refuse = (message: string): Problem[] => [problemAt(task.document, ["expect", "state"], `state: ${message}`)];
+  if (state.length === 0) return [];
+  if (serverTools.length === 0) {
+    return refuse(`${toolset.name} runs no calls, so it has no state. Give the tool set a server or a recording.`);
+  }
+  for (const check of state) {
+    const reader = toolFor({ names: [check.tool] }, serverTools);
+    if (reader === undefined) return refuse(noSuchTool(check.tool, serverTools));
+    if (reader.blocked) return refuse(`${toolset.name} does not run ${check.tool}. List it under read_only.`);
+    const problem = argumentProblem(reader.inputSchema, check.arguments);
+    if (problem !== undefined) return refuse(`the arguments do not fit the schema of ${check.tool}: ${problem}.`);
+  }
+  // Where no writer runs, the state is the same whatever the model does.
+  const writers = tools.filter(({ readOnly }) => !readOnly);
+  const expected = calls.flatMap((call) => toolFor(call, writers) ?? []);
+  const candidates = expected.length > 0 ? expected : writers;
+  const [writer] = candidates;
+  if (writer === undefined || !candidates.every(({ blocked }) => blocked === "not_allowed")) return [];
+  return refuse(`it cannot change without a writer such as ${notRun(writer, toolset.name)}.`);
 }
 
-function propertiesOf({ inputSchema }: OfferedTool): JsonObject | undefined {
-  return isRecord(inputSchema.properties) ? inputSchema.properties : undefined;
+function notRun({ ownName, blocked }: OfferedTool, toolset: string): string {
+  const fix = blocked === "not_allowed" ? `List ${ownName} under allow` : "Give the tool set a server or a recording";
+  return `${ownName}, which ${toolset} does not run. ${fix}`;
 }
 
-function typesOf(schema: unknown): unknown[] {
-  return isRecord(schema) ? [schema.type ?? []].flat().filter((type) => type !== "null") : [];
+function toolFor({ names }: Pick<ExpectedCall, "names">, tools: OfferedTool[]): OfferedTool | undefined {
+  return names.map((name) => tools.find(({ ownName }) => ownName === name)).find(Boolean);
 }

@@ -27,11 +27,24 @@ export function loadScenarios(references: string[]): Scenario[] {
     seen.set(scenario.name, document);
     return scenario;
   };
-  return collectProblems(files, (file) => {
+  const scenarios = collectProblems(files, (file) => {
     const documents = readDocuments(file);
     if (documents.length === 0) throw new InputError([{ file, message: "The file holds no scenario." }]);
     return collectProblems(documents, parseNew);
   }).flat();
+  return withRootClusters(scenarios);
+}
+
+/** A paraphrase of a paraphrase belongs with the first request. In a circle, the least name stands for all. */
+function withRootClusters(scenarios: Scenario[]): Scenario[] {
+  const originals = new Map(scenarios.flatMap((each) => (each.kind === "task" ? [[each.name, each.cluster]] : [])));
+  const rootOf = (name: string): string => {
+    const line: string[] = [];
+    let current = name;
+    for (; !line.includes(current); current = originals.get(current) ?? current) line.push(current);
+    return line.slice(line.indexOf(current)).sort()[0] ?? name;
+  };
+  return scenarios.map((each) => (each.kind === "task" ? { ...each, cluster: rootOf(each.name) } : each));
 }
 
 /** Keys tell the kind. A document with none of the telling ones is most likely a task that lacks its `expect`. */

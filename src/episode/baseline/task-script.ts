@@ -1,69 +1,36 @@
-import { isRecord } from "../../base/input/conform.js";
 import type { ModelRequest } from "../../model/types.js";
-import type { ExpectedCall, Matcher, Task } from "../../scenario/task.js";
+import type { Expectation, ExpectedCall, Task } from "../../scenario/task.js";
 import type { LiveToolset } from "../../tools/live/format.js";
-import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
+import type { ToolDefinition } from "../../tools/mcp/types.js";
 import { own } from "../../tools/simulated/references.js";
-import { answerMatches, argumentMatches } from "../score/match.js";
+import { answerMatches } from "../score/match.js";
 import type { Move } from "./investigation-script.js";
+import { matchingArguments, plainCandidates } from "./matching-value.js";
+
+type Wanted = Omit<ExpectedCall, "tool">;
 
 /** Makes every expected call that it has values for, in one step, and then gives the expected answer. */
 export function taskScript(toolset: LiveToolset, { expect }: Task): (request: ModelRequest) => Move[] {
   return ({ messages, tools }) => {
-    const begun = messages.some((message) => message.role === "assistant");
-    const calls = begun ? [] : (expect.calls ?? []).flatMap((expected) => callFor(expected, toolset, tools) ?? []);
+    const begun = messages.at(-1)?.role !== "user";
+    const calls = begun ? [] : route(expect).flatMap((wanted) => callFor(wanted, toolset, tools) ?? []);
     if (calls.length > 0) return calls;
     const { answer } = expect;
-    return [
-      (answer &&
-        candidates(answer)
-          .map(String)
-          .find((text) => answerMatches(answer, text))) ??
-        "Done.",
-    ];
+    const texts = answer ? plainCandidates(answer).map(String) : [];
+    return [texts.find((text) => answer && answerMatches(answer, text)) ?? "Done."];
   };
 }
 
-function callFor(expected: ExpectedCall, toolset: LiveToolset, tools: ToolDefinition[]): Move | undefined {
-  const offered = expected.names.map((name) => own(toolset.override, name)?.name ?? name);
-  const tool = tools.find(({ name }) => offered.includes(name));
-  if (tool === undefined) return undefined;
-  const args = exampleObject(tool.inputSchema);
-  for (const [name, matcher] of Object.entries(expected.arguments ?? {})) {
-    const wantsList = propertyOf(tool.inputSchema, name).type === "array";
-    const value = candidates(matcher)
-      .map((candidate) => (wantsList && !Array.isArray(candidate) ? [candidate] : candidate))
-      .find((candidate) => argumentMatches(matcher, candidate));
-    if (value !== undefined) args[name] = value;
-    else if (!matcher.optional) return undefined;
-  }
-  return { name: tool.name, arguments: args };
+/** The fewest calls that meet `first`, `calls` and `ordered` together. */
+function route({ first, calls = [], ordered }: Expectation): Wanted[] {
+  if (first === undefined) return calls;
+  const opener = (ordered ? calls.slice(0, 1) : calls).find(({ tool }) => first.includes(tool));
+  return [opener ?? { names: first }, ...calls.filter((call) => call !== opener)];
 }
 
-/** A pattern gives a value only where it is plain text. */
-function candidates({ equals, any_of: anyOf = [], contains, matches, between }: Matcher): unknown[] {
-  const plain = matches?.replace(/^\^|\$$|\\(?=\W)/g, "");
-  const numbers = between ? [Math.ceil(between[0]), between[0]] : [];
-  return [equals, ...anyOf, contains, ...numbers, plain].filter((value) => value !== undefined);
-}
-
-/** The arguments that a task leaves free still have to fit the schema. */
-function exampleObject(schema: JsonObject, depth = 0): JsonObject {
-  const required = Array.isArray(schema.required) && depth < 5 ? schema.required.map(String) : [];
-  return Object.fromEntries(required.map((name) => [name, example(propertyOf(schema, name), depth + 1)]));
-}
-
-function example(schema: JsonObject, depth: number): unknown {
-  const given = schema.const ?? schema.default ?? (Array.isArray(schema.enum) ? schema.enum[0] : undefined);
-  if (given !== undefined) return given;
-  const [type] = [schema.type].flat();
-  if (type === "object") return exampleObject(schema, depth);
-  if (type === "array") return schema.minItems && isRecord(schema.items) ? [example(schema.items, depth)] : [];
-  if (type === "integer" || type === "number") return schema.minimum ?? 1;
-  return type === "boolean" ? false : "example";
-}
-
-function propertyOf(schema: JsonObject, name: string): JsonObject {
-  const property = isRecord(schema.properties) ? own(schema.properties, name) : undefined;
-  return isRecord(property) ? property : {};
+function callFor(wanted: Wanted, toolset: LiveToolset, tools: ToolDefinition[]): Move | undefined {
+  const offered = wanted.names.map((name) => own(toolset.override, name)?.name ?? name);
+  const tool = offered.map((name) => tools.find((each) => each.name === name)).find(Boolean);
+  const args = tool && matchingArguments(wanted.arguments ?? {}, tool.inputSchema);
+  return tool && args && { name: tool.name, arguments: args };
 }

@@ -6,6 +6,7 @@ import { namingMixUps } from "../run/file-kind.js";
 import { loadSettings } from "../run/settings.js";
 import type { LiveToolset } from "../tools/live/format.js";
 import { type Renewal, renewSnapshot } from "../tools/live/renew.js";
+import type { Variation } from "../tools/live/variation.js";
 import { loadToolsets } from "../tools/load.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
 
@@ -29,9 +30,11 @@ export function define(command: Command): void {
       for (const toolset of withServers(toolsets, flags)) {
         const renewal = await renewSnapshot(toolset, { ...flags, toolTimeoutMs, warn, signal: interruptSignal() });
         print(forTerminal([headline(renewal, flags), ...renewal.changes.map((change) => `  ${change}`)].join("\n")));
+        if (renewal.variation) warn(variationText(renewal.variation));
         if (flags.check && renewal.state !== "current") {
           const output = flags.output === undefined ? "" : ` --output ${flags.output}`;
-          inform(`Run "tooltrial snapshot ${toolset.document.file}${output}" and commit the file.`);
+          const run = renewal.variation?.orderOnly === false ? "Once that is fixed, run" : "Run";
+          inform(`${run} "tooltrial snapshot ${toolset.document.file}${output}" and commit the file.`);
           process.exitCode = 1;
         } else if (toolset.snapshot === undefined && !flags.check) {
           inform(`To use it as the base of a gate, name it under "snapshot" in ${toolset.document.file}.`);
@@ -62,6 +65,13 @@ function withServers(references: string[], { output }: Flags): LiveToolset[] {
   if (found.size > 1 && output !== undefined)
     throw new InputError("--output takes one server's snapshot. Name one tool set.");
   return [...found.values()];
+}
+
+function variationText({ example, orderOnly }: Variation): string {
+  const consequence = orderOnly
+    ? "Only an order varies, which does not make a snapshot stale. It does change the prompt, so sort it in the server."
+    : 'No snapshot can match that. Give the value that varies a fixed one, in the server or under "env".';
+  return `The server lists its tools differently from one start to the next (${example}). ${consequence}`;
 }
 
 function headline({ file, tools, state }: Renewal, { check }: Flags): string {

@@ -24,7 +24,10 @@ const DATA_FILE = /\.(ya?ml|json)$/i;
 const COMPANION_FILE = /\.(snapshot|recording)\.json$/i;
 const MAX_ANCESTORS = 50;
 
-/** `crowd` resizes the crowd of the tool sets that have one. With `read`, a reference is a file, and need not be on disk. */
+/**
+ * `crowd` resizes the crowd of the simulated tool sets that have one, and puts one beside a real server.
+ * With `read`, a reference is a file, and need not be on disk.
+ */
 export function loadToolsets(references: string[], options: { crowd?: number; read?: Read } = {}): Toolset[] {
   const { crowd } = options;
   if (crowd !== undefined && !(Number.isInteger(crowd) && crowd >= 0 && crowd <= MAX_CROWD)) {
@@ -71,9 +74,9 @@ export function loadToolsets(references: string[], options: { crowd?: number; re
 
 function parse(document: Document, parent: Loaded | undefined, read: Read, crowd: number | undefined): Loaded {
   const base = parent?.toolset;
-  if (base?.kind === "live") return { toolset: parseLiveToolset(document, read, base), document };
+  if (base?.kind === "live") return { toolset: parseLiveToolset(document, read, base, crowd), document };
   if (isLiveDocument(document)) {
-    if (base === undefined) return { toolset: parseLiveToolset(document, read), document };
+    if (base === undefined) return { toolset: parseLiveToolset(document, read, undefined, crowd), document };
     throw badParent(document, `"${base.name}" is simulated, so a tool set with a server or snapshot cannot extend it.`);
   }
   const whole = parent ? inherit(parent.document, document) : document;

@@ -7,6 +7,8 @@ export interface ToolProvider {
   toolset: Toolset;
   /** The same in every session. */
   tools: OfferedTool[];
+  /** All that a real server or its recording has, whatever the model is offered. A check of the end state calls these. */
+  serverTools?: OfferedTool[];
   instructions?: string;
   warnings: string[];
   /** Set under `--record` and `--replay`, so that such a run never resumes one whose replies came another way. */

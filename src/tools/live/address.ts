@@ -1,13 +1,16 @@
-import { resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { InputError, type Problem } from "../../base/errors.js";
 import { problemAt } from "../../base/input/validate.js";
 import type { Address } from "../mcp/connect.js";
+import { FIXTURE_ALIAS, type Fixture } from "./fixture.js";
 import type { ServerEntry } from "./format.js";
 import { type PathAliases, pathAliasesOf } from "./paths.js";
 import { createRedactor, looksSecret, type NamedValue, secretsIn, secretsInUrl } from "./secrets.js";
 
 export interface ResolvedServer {
+  /** `${FIXTURE}` is still its alias here, since each start has a copy of its own. */
   address: Address;
+  fixture?: Fixture;
   label: string;
   /** The command or URL with no variable filled in. */
   written: string;
@@ -21,6 +24,9 @@ export interface ResolvedServer {
 /** `${NAME}` or `${NAME:-default}`; `$${` is a literal `${`. */
 export const VARIABLE = /\$\$\{|\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
+/** Python orders a set anew at each start, and a server that lists one would never match its snapshot. */
+const STEADY_ENV = { PYTHONHASHSEED: "0" };
+
 export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEnv = process.env): ResolvedServer {
   const problems: Problem[] = [];
   const secrets: NamedValue[] = [];
@@ -32,6 +38,7 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
   function expand(text: string, ...path: PropertyKey[]): string {
     return text.replace(VARIABLE, (_, name?: string, fallback?: string) => {
       if (name === undefined) return "${";
+      if (name === "FIXTURE" && server.fixture) return FIXTURE_ALIAS;
       const value = fallback === undefined ? environment[name] : environment[name] || fallback;
       if (value === undefined) {
         complain(path, `The variable ${name} is not set. Set it, or give a default: \${${name}:-VALUE}.`);
@@ -45,7 +52,7 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
 
   function expandAll(key: "env" | "headers"): Record<string, string> {
     const entries = Object.entries(server[key] ?? {}).map(([name, text]) => ({ name, value: expand(text, key, name) }));
-    secrets.push(...entries);
+    secrets.push(...entries.filter(({ value }) => !value.includes(FIXTURE_ALIAS)));
     return Object.fromEntries(entries.map(({ name, value }) => [name, value]));
   }
 
@@ -54,11 +61,15 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
       ? {
           command: expand(server.command ?? "", "command"),
           args: (server.args ?? []).map((arg, index) => expand(arg, "args", index)),
-          env: expandAll("env"),
+          env: { ...STEADY_ENV, ...expandAll("env") },
           cwd: resolve(server.folder, expand(server.cwd ?? ".", "cwd")),
         }
       : { url: expand(server.url, "url"), headers: expandAll("headers") };
   if ("url" in address && problems.length === 0) checkHttp(address, complain);
+  if (server.fixture && "fault" in server.fixture) {
+    const { folder, fault } = server.fixture;
+    problems.push({ file: relative(".", folder) || ".", message: `Cannot use this as the fixture. ${fault}.` });
+  }
   if (problems.length > 0) throw new InputError(problems);
 
   if ("args" in address) secrets.push(...address.args.flatMap((arg, index) => secretsIn(arg, address.args[index - 1])));
@@ -68,6 +79,7 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
   const written = server.url?.replace(/\?.*/, "") ?? [server.command, ...(server.args ?? [])].join(" ");
   return {
     address,
+    fixture: server.fixture,
     label: `The server of "${server.owner}"`,
     written: hideValues(written).replace(/^(.{200}).+/s, "$1…"),
     redactContent: createRedactor(secrets),

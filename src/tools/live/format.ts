@@ -1,10 +1,12 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { z } from "zod";
-import { InputError, type Problem } from "../../base/errors.js";
+import { collectProblems, InputError, type Problem } from "../../base/errors.js";
 import { hashOf } from "../../base/hash.js";
 import { isRecord } from "../../base/input/conform.js";
 import type { Document } from "../../base/input/documents.js";
 import { problemAt, validate } from "../../base/input/validate.js";
+import type { Neighbour } from "./beside.js";
+import { type Fixture, readFixture } from "./fixture.js";
 import { looksSecret } from "./secrets.js";
 import { type Definitions, parseSnapshot } from "./snapshot.js";
 
@@ -38,6 +40,11 @@ export const liveToolsetSchema = z.strictObject({
     .union([z.literal("all"), z.array(word)])
     .optional()
     .describe("Tools that may really run although they are not marked read-only."),
+  read_only: z.array(word).optional().describe("Tools that only read although unmarked. They run, with no restart."),
+  fixture: word
+    .optional()
+    .describe("A folder that is copied afresh for each episode. The variable FIXTURE is the copy."),
+  beside: z.array(word).optional().describe("Snapshots of other servers in the same client."),
   override: z.record(z.string(), overrideSchema).optional().describe("By the server's own name for the tool."),
   instructions: z
     .union([z.literal(false), z.string()])
@@ -54,6 +61,7 @@ export interface ServerEntry extends ServerFields {
   /** The tool set that declares it, which names it in a recording. */
   owner: string;
   folder: string;
+  fixture?: Fixture;
   document: Document;
 }
 
@@ -70,6 +78,10 @@ export interface LiveToolset {
   pinned?: boolean;
   include?: string[];
   allow: "all" | string[];
+  readOnly?: string[];
+  beside?: Neighbour[];
+  /** How many of the bundled tools of other servers follow those of `beside`. */
+  crowd?: number;
   override: Record<string, Override>;
   instructions?: string | false;
   document: Document;
@@ -90,16 +102,25 @@ export function parseLiveToolset(
   document: Document,
   read: (file: string) => Document[],
   parent?: LiveToolset,
+  crowd?: number,
 ): LiveToolset {
   if (isSnapshot(document.value)) {
-    const name = basename(document.file).replace(/(\.snapshot)?\.(json|ya?ml)$/, "");
     const snapshot = { file: document.file, definitions: parseSnapshot(document) };
-    return withHash({ kind: "live", name, snapshot, allow: [], override: {}, document });
+    return withHash({
+      kind: "live",
+      name: snapshotName(document.file),
+      snapshot,
+      allow: [],
+      crowd,
+      override: {},
+      document,
+    });
   }
   checkValues(document);
   const written = validate(liveToolsetSchema, document);
   const own = written.server && { ...written.server, owner: written.name, folder: resolve(dirname(document.file)) };
-  const server = own ? checkServer({ ...own, document }) : parent?.server;
+  const declared = own ? checkServer({ ...own, fixture: parent?.server?.fixture, document }) : parent?.server;
+  const server = withFixture(declared, written.fixture, document);
   // A parent's snapshot describes the parent's server.
   const inherited = own && parent?.server ? undefined : parent?.snapshot;
   const snapshot = written.snapshot === undefined ? inherited : readSnapshot(written.snapshot, document, read);
@@ -115,6 +136,9 @@ export function parseLiveToolset(
     snapshot,
     include: written.include ?? parent?.include,
     allow: written.allow ?? parent?.allow ?? [],
+    readOnly: written.read_only ?? parent?.readOnly,
+    beside: written.beside ? readNeighbours(written.beside, document, read) : parent?.beside,
+    crowd,
     override: mergeOverrides(parent?.override ?? {}, written.override ?? {}),
     instructions: written.instructions ?? parent?.instructions,
     document,
@@ -123,21 +147,25 @@ export function parseLiveToolset(
 
 /**
  * The base of a gate: its snapshot's definitions under its own `include`, `override` and `instructions`, with calls
- * running on head's server or recording. Head's `allow` holds, since the server is head's.
+ * running on head's server or recording. Head's `allow` and `read_only` hold, since the server is head's.
+ * A bare snapshot has no way to name other servers, so it stands beside head's.
  */
 export function pinToSnapshot(base: LiveToolset, head: LiveToolset): LiveToolset {
   if (base.snapshot?.definitions === undefined) {
     const message = 'It names no snapshot. Add "snapshot: FILE", run "tooltrial snapshot" and commit both.';
     throw new InputError(base.snapshot?.problems ?? [problemAt(base.document, [], message)]);
   }
-  return withHash({ ...base, server: head.server, allow: head.server ? head.allow : [], pinned: !!head.server });
+  const { server, allow, readOnly } = head;
+  const beside = isSnapshot(base.document.value) ? head.beside : base.beside;
+  return withHash({ ...base, server, allow: server ? allow : [], readOnly, beside, pinned: !!server });
 }
 
 /** Tells servers apart with no folder. A setting in `env` or `headers` counts as written, a credential only by name. */
-export function serverHash({ command, args, cwd, env, url, headers }: ServerEntry): string {
+export function serverHash({ command, args, cwd, env, url, headers, fixture }: ServerEntry): string {
   const settings = (values: Record<string, string> = {}): object =>
     Object.fromEntries(Object.entries(values).map(([name, value]) => [name, looksSecret(name) ? "" : value]));
-  return hashOf({ command, args, cwd, url, env: settings(env), headers: settings(headers) });
+  const seed = fixture && "hash" in fixture ? fixture.hash : undefined;
+  return hashOf({ command, args, cwd, url, env: settings(env), headers: settings(headers), fixture: seed });
 }
 
 /** A name may be any text; this is the part of it that is safe in a path, a shell and a workflow. */
@@ -151,13 +179,16 @@ export function fileNameFor(name: string): string {
 }
 
 function withHash(toolset: Omit<LiveToolset, "hash">): LiveToolset {
-  const { server, snapshot, include, allow, override, instructions } = toolset;
+  const { server, snapshot, include, allow, readOnly, beside, crowd, override, instructions } = toolset;
   const hash = hashOf({
     server: server && serverHash(server),
     // As text, since canonical JSON would forget the order of a schema's properties.
     definitions: JSON.stringify(snapshot?.definitions),
     include: include?.toSorted(),
     allow: allow === "all" ? allow : allow.toSorted(),
+    readOnly: readOnly?.toSorted(),
+    beside: JSON.stringify(beside),
+    crowd: crowd || undefined,
     override,
     instructions,
   });
@@ -185,6 +216,32 @@ function checkServer(server: ServerEntry): ServerEntry {
     refuse([key], `"${key}" goes with "${server.url === undefined ? "url" : "command"}". Remove it.`);
   }
   return server;
+}
+
+/** With no `fixture`, `${FIXTURE}` is a variable like any other. */
+function withFixture(server: ServerEntry | undefined, path: string | undefined, from: Document): typeof server {
+  const texts = [server?.command, server?.cwd, ...(server?.args ?? []), ...Object.values(server?.env ?? {})];
+  const isUsed = texts.some((text) => /(?<!\$)\$\{FIXTURE[:}]/.test(text ?? ""));
+  if (path === undefined) return server && !isUsed && server.fixture ? { ...server, fixture: undefined } : server;
+  if (server && isUsed) return { ...server, fixture: readFixture(resolve(dirname(from.file), path)) };
+  const message =
+    server?.command === undefined
+      ? 'Only a server that is started by "command" can be given a copy of a fixture. Remove "fixture".'
+      : `The server would never see the copy. Put \${FIXTURE} in its "args", "env" or "cwd".`;
+  throw new InputError([problemAt(from, ["fixture"], message)]);
+}
+
+function snapshotName(file: string): string {
+  return basename(file).replace(/(\.snapshot)?\.(json|ya?ml)$/, "");
+}
+
+function readNeighbours(paths: string[], from: Document, read: (file: string) => Document[]): Neighbour[] {
+  return collectProblems(paths.entries(), ([index, path]) => {
+    const { definitions, problems } = readSnapshot(path, from, read) ?? {};
+    if (definitions) return { name: fileNameFor(snapshotName(path)), ...definitions };
+    const message = `beside takes files that "tooltrial snapshot" wrote, and ${path} is not one: ${problems?.[0]?.message}`;
+    throw new InputError([problemAt(from, ["beside", index], message)]);
+  });
 }
 
 function readSnapshot(path: string, from: Document, read: (file: string) => Document[]): LiveToolset["snapshot"] {

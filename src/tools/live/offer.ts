@@ -6,6 +6,8 @@ import { isReadOnly } from "../mcp/tool-list.js";
 import type { JsonObject, OfferedTool, ToolDefinition } from "../mcp/types.js";
 import type { LiveToolset, Override } from "./format.js";
 
+const NO_SERVER = { blocked: "no_server" } as const;
+
 /**
  * The tools as the model is offered them. `shown` gives their wording. `running` is what answers calls, if anything
  * does, and so decides what is safe to run. `runsAs` gives the name that it has there.
@@ -16,21 +18,29 @@ export function offerTools(
   running: ToolDefinition[] | undefined,
   runsAs: (name: string) => string,
 ): OfferedTool[] {
-  const { include, allow, override } = toolset;
+  const { include, override } = toolset;
   const behind = new Map(running?.map((tool) => [tool.name, tool]));
   const tools = shown
     .filter(({ name }) => include?.includes(name) ?? true)
     .map((tool): OfferedTool => {
       const real = behind.get(runsAs(tool.name));
-      const readOnly = isReadOnly(real ?? tool);
-      const allowed = readOnly || allow === "all" || allow.includes(tool.name) || allow.includes(runsAs(tool.name));
-      const blocked = real === undefined ? "no_server" : allowed ? undefined : "not_allowed";
       const reworded = Object.hasOwn(override, tool.name) ? reword(tool, override[tool.name] as Override) : tool;
-      return { ...reworded, ownName: tool.name, readOnly, ...(blocked && { blocked }) };
+      return { ...reworded, ownName: tool.name, ...accessTo(real ?? tool, toolset, runsAs), ...(!real && NO_SERVER) };
     });
   const problems = [...wrongNames(toolset, shown, running ?? shown, runsAs), ...clashes(toolset, tools)];
   if (problems.length > 0) throw new InputError(problems);
   return tools;
+}
+
+/** Whether a tool of the running server only reads, and whether it may run. */
+export function accessTo(
+  tool: ToolDefinition,
+  { allow, readOnly: readers = [] }: LiveToolset,
+  runsAs: (name: string) => string,
+): Pick<OfferedTool, "readOnly" | "blocked"> {
+  const isListed = (names: string[]): boolean => names.some((name) => runsAs(name) === tool.name);
+  const readOnly = isReadOnly(tool) || isListed(readers);
+  return readOnly || allow === "all" || isListed(allow) ? { readOnly } : { readOnly, blocked: "not_allowed" };
 }
 
 /** A snapshot or recording may be older than a rename. Each of `renames` lists the names that one tool has had. */
@@ -63,7 +73,7 @@ function wrongNames(
   running: ToolDefinition[],
   runsAs: (name: string) => string,
 ): Problem[] {
-  const { include = [], allow, override, document } = toolset;
+  const { include = [], allow, readOnly = [], override, document } = toolset;
   const problems: Problem[] = [];
   const find = (name: string, among: ToolDefinition[], path: PropertyKey[]): ToolDefinition | undefined => {
     const found = among.find((tool) => tool.name === name);
@@ -77,6 +87,7 @@ function wrongNames(
   };
   for (const [index, name] of include.entries()) find(name, shown, ["include", index]);
   if (allow !== "all") for (const [index, name] of allow.entries()) find(runsAs(name), running, ["allow", index]);
+  for (const [index, name] of readOnly.entries()) find(runsAs(name), running, ["read_only", index]);
   for (const [name, change] of Object.entries(override)) {
     const tool = find(name, shown, ["override", name]);
     if (tool === undefined) continue;
@@ -101,9 +112,13 @@ function clashes({ document, override }: LiveToolset, tools: OfferedTool[]): Pro
   });
 }
 
+export function mayWrite({ readOnly, blocked }: OfferedTool): boolean {
+  return !readOnly && blocked === undefined;
+}
+
 /** What the user should know of these tools before a run. */
 export function offerWarnings(
-  { override }: LiveToolset,
+  { override, server }: LiveToolset,
   tools: OfferedTool[],
   source?: "server" | "recording",
 ): string[] {
@@ -113,12 +128,20 @@ export function offerWarnings(
   if (names("not_allowed") !== "") {
     warnings.push(
       `Calls to these tools are scored but not run, because they are not marked read-only: ${names("not_allowed")}. ` +
-        'List under "allow" those that may really run.',
+        'List under "read_only" those that only read, and under "allow" the writers that may really run.',
     );
   }
   if (source === undefined) warnings.push("There is no server, so calls are scored but not run.");
   else if (names("no_server") !== "") {
     warnings.push(`The ${source} lacks these tools, so calls to them are scored but not run: ${names("no_server")}.`);
+  }
+  const writers = tools.filter(mayWrite).map(({ ownName }) => ownName);
+  if (source === "server" && writers.length > 0 && server?.fixture === undefined) {
+    const undo = server?.command === undefined ? "" : ' A "fixture" gives each episode its own files.';
+    warnings.push(
+      `Each episode gets a new server session, because these tools may write: ${writers.join(", ")}. ` +
+        `List under "read_only" any that only reads. What a tool writes to disk or to a service is not undone.${undo}`,
+    );
   }
   for (const name of Object.keys(override).filter((name) => !tools.some((tool) => tool.ownName === name))) {
     warnings.push(`The override of "${name}" does nothing, because "include" leaves that tool out.`);

@@ -1,11 +1,12 @@
 import { InputError } from "../../base/errors.js";
 import { problemAt } from "../../base/input/validate.js";
 import type { ProcessWatcher } from "../mcp/connect.js";
-import type { OfferedTool, ToolResult, ToolSession } from "../mcp/types.js";
+import type { JsonObject, OfferedTool, ToolResult, ToolSession } from "../mcp/types.js";
 import type { ToolProvider } from "../provider.js";
 import { resolveServer } from "./address.js";
+import { foreignReport, foreignTools } from "./beside.js";
 import type { LiveToolset } from "./format.js";
-import { offerTools, offerWarnings, runningNames } from "./offer.js";
+import { accessTo, mayWrite, offerTools, offerWarnings, runningNames } from "./offer.js";
 import { recordSource, replaySource } from "./recording.js";
 import { type Definitions, definitionChanges } from "./snapshot.js";
 import type { Source, SourceSession } from "./source.js";
@@ -41,22 +42,29 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
   try {
     const shown = shownDefinitions(toolset, source, options, warn);
     const runsAs = runningNames(source?.definitions.tools ?? [], options.renames ?? []);
-    const tools = offerTools(toolset, shown.tools, source?.definitions.tools, runsAs);
-    const instructions = (toolset.instructions ?? shown.instructions) || undefined;
-    const fresh = tools.some((tool) => !tool.readOnly && tool.blocked === undefined);
+    const ours = offerTools(toolset, shown.tools, source?.definitions.tools, runsAs);
+    const { beside = [], crowd = 0 } = toolset;
+    const names = [...shown.tools, ...ours].map(({ name }) => name);
+    const tools = [...ours, ...foreignTools(beside, crowd, names)];
+    const serverTools = (source?.definitions.tools ?? []).map(
+      (tool): OfferedTool => ({ ...tool, ownName: tool.name, ...accessTo(tool, toolset, runsAs) }),
+    );
+    const texts = [toolset.instructions ?? shown.instructions, ...beside.map((other) => other.instructions)];
+    const instructions = texts.filter(Boolean).join("\n\n") || undefined;
     const answering = source && (options.replay === undefined ? "server" : "recording");
-    for (const warning of offerWarnings(toolset, tools, answering)) warn(warning);
-    if (fresh && answering === "server") {
-      warn("Each episode gets a new server session, but what a tool writes to disk or to a service is not undone.");
-    }
+    for (const warning of offerWarnings(toolset, ours, answering)) warn(warning);
     opened = true;
     return {
       toolset,
       tools,
+      serverTools,
       instructions,
       warnings,
       recordingHash: source?.recordingHash,
-      session: async () => ({ instructions, ...sessionOver(tools, await source?.begin(fresh), runsAs, warn) }),
+      async session() {
+        const begun = await source?.begin(tools.some(mayWrite));
+        return { instructions, ...sessionOver({ tools, serverTools }, begun, runsAs, warn) };
+      },
       close: async () => source?.close(),
     };
   } catch (error) {
@@ -97,7 +105,7 @@ async function openSource(
   const source = await openServerSource(resolved, { toolTimeoutMs, warn, watch, signal });
   if (record === undefined) return source;
   try {
-    const target = { file: record, server, address: resolved.address };
+    const target = { file: record, server, address: resolved.address, readOnly: toolset.readOnly };
     return recordSource(source, target, { redact: resolved.redactContent, warn });
   } catch (error) {
     await source.close();
@@ -126,7 +134,7 @@ function shownDefinitions(
 }
 
 function sessionOver(
-  tools: OfferedTool[],
+  { tools, serverTools }: Record<"tools" | "serverTools", OfferedTool[]>,
   source: SourceSession | undefined,
   runsAs: (name: string) => string,
   warn: (text: string) => void,
@@ -136,6 +144,12 @@ function sessionOver(
     isError: false,
     notRun: reason,
   });
+  const run = async (tool: OfferedTool, args: JsonObject, signal?: AbortSignal): Promise<ToolResult> => {
+    if (tool.blocked !== undefined) return notRun(tool.blocked);
+    const result = await source?.call(runsAs(tool.ownName), args, signal);
+    if (result === undefined) warn("Some calls are not in the recording, so they are scored but not run.");
+    return result ?? notRun("not_recorded");
+  };
   return {
     tools,
     async call(name, args, signal) {
@@ -143,10 +157,11 @@ function sessionOver(
       // Never passed on: the name may be that of a tool that `include` hides or an override renamed.
       const tool = tools.find((candidate) => candidate.name === name);
       if (tool === undefined) return { text: `Unknown tool: ${name}`, isError: true };
-      if (tool.blocked !== undefined) return notRun(tool.blocked);
-      const result = await source?.call(runsAs(tool.ownName), args, signal);
-      if (result === undefined) warn("Some calls are not in the recording, so they are scored but not run.");
-      return result ?? notRun("not_recorded");
+      return tool.foreign ? { ...notRun("no_server"), report: foreignReport(tool) } : run(tool, args, signal);
+    },
+    async read(ownName, args, signal) {
+      const tool = serverTools.find(({ name }) => name === runsAs(ownName));
+      return tool === undefined ? notRun("no_server") : run(tool, args, signal);
     },
     close: async () => source?.close(),
   };

@@ -35,6 +35,10 @@ export function pathAliasesOf(folder: string, cwd: string): PathAliases {
   };
 }
 
+export function aliasOf(folder: string, alias: string): Pick<PathAliases, "hide" | "restore"> {
+  return { hide: rewriter(inEveryForm([folder, alias])), restore: rewriter([[alias, folder]]) };
+}
+
 export function repositoryRoot(folder: string): string | undefined {
   if (existsSync(join(folder, ".git"))) return folder;
   return dirname(folder) === folder ? undefined : repositoryRoot(dirname(folder));

@@ -25,7 +25,7 @@ const openRecordings = new Map<string, OpenRecording>();
 /** Adds the source's replies to the file. Older calls stay, unless they are made again. */
 export function recordSource(
   source: Source,
-  { file, server, address }: { file: string; server: ServerEntry; address: Address },
+  { file, server, address, readOnly }: { file: string; server: ServerEntry; address: Address; readOnly?: string[] },
   { redact, warn }: { redact(text: string): string; warn(text: string): void },
 ): Source {
   const path = resolve(file);
@@ -53,7 +53,7 @@ export function recordSource(
     async begin(fresh) {
       played = true;
       const session = await source.begin(fresh);
-      const call = withHistory(section.tools, async (made, signal) => {
+      const call = withHistory(readersOf(section.tools, readOnly), async (made, signal) => {
         const result = (await session.call(made.tool, made.arguments, signal)) as ToolResult;
         const key = callKey(made);
         // A task's prompt can put a secret into a call. Such a call is left unrecorded.
@@ -113,7 +113,7 @@ export function replaySource(file: string, toolset: LiveToolset, warn: (text: st
     definitions: { instructions, tools },
     recordingHash: hashOf(calls),
     begin: async () => ({
-      call: withHistory(tools, async (made) => {
+      call: withHistory(readersOf(tools, toolset.readOnly), async (made) => {
         const reply = replies.get(callKey(made));
         if (reply === undefined) return undefined;
         return {
@@ -147,18 +147,21 @@ function findSection(file: string, { name, server }: LiveToolset, warn: (text: s
   return found;
 }
 
+function readersOf(tools: ToolDefinition[], listed: string[] = []): string[] {
+  return [...tools.filter(isReadOnly).map(({ name }) => name), ...listed];
+}
+
 /** Gives each call of one episode the writes that ran before it, on which its reply may depend. */
 function withHistory(
-  tools: ToolDefinition[],
+  readers: string[],
   answer: (call: Call & { after?: Call[] }, signal?: AbortSignal) => Promise<ToolResult | undefined>,
 ): SourceSession["call"] {
   let after: Call[] | undefined;
   return async (tool, args, signal) => {
     const call = { tool, arguments: parseExactJson(canonicalJson(args)) as JsonObject };
     const result = await answer({ ...call, after }, signal);
-    const readOnly = tools.some((candidate) => candidate.name === tool && isReadOnly(candidate));
     // An unrecorded write counts too: the replies from before it may no longer be true.
-    if (!readOnly) after = [...(after ?? []), call];
+    if (!readers.includes(tool)) after = [...(after ?? []), call];
     return result;
   };
 }

@@ -5,6 +5,7 @@ import { type Document, readDocuments, readText } from "../../base/input/documen
 import { fileNameFor, isSnapshot, type LiveToolset } from "./format.js";
 import { fetchDefinitions } from "./open.js";
 import { type Definitions, definitionChanges, parseSnapshot, snapshotText } from "./snapshot.js";
+import { findVariation, type Variation } from "./variation.js";
 
 export interface RenewOptions {
   /** In place of the file that the tool set names. */
@@ -22,6 +23,8 @@ export interface Renewal {
   /** What the file was before. */
   state: "current" | "stale" | "missing" | "damaged";
   changes: string[];
+  /** Looked for only where the server and the file differ. */
+  variation?: Variation;
 }
 
 /** Asks the tool set's server for its definitions, and brings the snapshot up to date. */
@@ -30,14 +33,19 @@ export async function renewSnapshot(toolset: LiveToolset, options: RenewOptions)
   const file = options.output ?? toolset.snapshot?.file ?? beside;
   const before = readOld(file);
   const now = await fetchDefinitions(toolset, options);
-  const changes = typeof before === "string" ? [] : definitionChanges(before, now);
+  const differences = typeof before === "string" ? [] : definitionChanges(before, now);
+  const variation =
+    typeof before === "string" || differences.length === 0
+      ? undefined
+      : await findVariation(before, now, () => fetchDefinitions(toolset, { ...options, warn: () => {} }));
+  const changes = variation?.matchesSnapshot ? [] : differences;
   const state = typeof before === "string" ? before : changes.length > 0 ? "stale" : "current";
   // A current file keeps whatever layout the user's formatter gave it.
   if (!options.check && state !== "current") {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, snapshotText(now));
   }
-  return { file, tools: now.tools.length, state, changes };
+  return { file, tools: now.tools.length, state, changes, variation };
 }
 
 /** A mistyped path must not cost the user a file, but a snapshot spoiled by a merge may be written again. */

@@ -3,7 +3,8 @@ import { isStructuredOnly, resultText } from "../mcp/content.js";
 import { outputProblem } from "../mcp/schema.js";
 import { type JsonObject, ServerError, type ToolDefinition, type ToolResult } from "../mcp/types.js";
 import type { ResolvedServer } from "./address.js";
-import { HOME_ALIAS, PROJECT_ALIAS, rewriteJson } from "./paths.js";
+import { copyFixture, FIXTURE_ALIAS } from "./fixture.js";
+import { aliasOf, HOME_ALIAS, PROJECT_ALIAS, rewriteJson } from "./paths.js";
 import { redactJson } from "./secrets.js";
 import { type Definitions, definitionChanges } from "./snapshot.js";
 import type { Source } from "./source.js";
@@ -20,10 +21,13 @@ export async function openServerSource(
   server: ResolvedServer,
   options: { toolTimeoutMs: number; warn(text: string): void; watch?: ProcessWatcher; signal?: AbortSignal },
 ): Promise<Source> {
-  const { label, written, redactContent, redactMessage, paths } = server;
+  const { label, written, redactContent, paths, fixture } = server;
+  const copies = new Set<ReturnType<typeof aliasOf>>();
+  const hideCopies = (text: string): string => [...copies].reduce((rest, { hide }) => hide(rest), text);
+  const redactMessage = (text: string): string => server.redactMessage(hideCopies(text));
   const warn = (text: string): void => options.warn(redactMessage(text));
   const defects: string[] = [];
-  const connect = createConnector(server.address, {
+  const connectTo = createConnector({
     label,
     written,
     signal: options.signal,
@@ -35,7 +39,28 @@ export async function openServerSource(
       warn(text);
     },
   });
-  const redactNoting = (text: string): string => {
+  const connect = async (): Promise<Connection> => {
+    if (fixture === undefined) return connectTo(server.address);
+    const { folder, remove } = copyFixture(fixture);
+    const alias = aliasOf(folder, FIXTURE_ALIAS);
+    copies.add(alias);
+    const discard = (): void => {
+      copies.delete(alias);
+      remove();
+    };
+    const address = rewriteJson(server.address, (text) => text.replaceAll(FIXTURE_ALIAS, () => folder));
+    const connection = await connectTo(address).catch((error: unknown) => {
+      discard();
+      throw error;
+    });
+    return {
+      ...connection,
+      call: (name, args, signal) => connection.call(name, rewriteJson(args, alias.restore), signal),
+      close: () => connection.close().finally(discard),
+    };
+  };
+  const redactNoting = (sent: string): string => {
+    const text = hideCopies(sent);
     const redacted = redactContent(text);
     if (redacted !== text) warn('The server repeated a value from "env" or "headers"; the model sees "[redacted]".');
     const hidden = paths.hide(redacted);

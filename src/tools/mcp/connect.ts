@@ -43,11 +43,11 @@ const MIN_START_MS = 5000;
 const CANCEL_NOTICE_MS = 100;
 
 /** Returns a function that makes a new connection each time, by whichever protocol and transport worked before. */
-export function createConnector(address: Address, options: ConnectOptions): () => Promise<Connection> {
+export function createConnector(options: ConnectOptions): (address: Address) => Promise<Connection> {
   const startMs = Math.max(options.timeoutMs, MIN_START_MS);
   let known: Route | undefined;
 
-  return async () => {
+  return async (address) => {
     // On stdio, probing for the 2026 protocol first would upset or stall some older servers.
     let route: Route | undefined = known ?? ("url" in address ? "negotiate" : "handshake");
     let reported: ServerError | undefined;

@@ -6,6 +6,7 @@ import {
 } from "@modelcontextprotocol/client";
 import { Agent, fetch, type RequestInit } from "undici";
 import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE, waitAtMost } from "./link.js";
+import { refusalAdvice } from "./refusal.js";
 
 export interface HttpAddress {
   url: string;
@@ -19,6 +20,7 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
   // Node's own fetch gives up after five idle minutes, and a slow model can leave a stream idle for longer.
   const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
   let failure: string | undefined;
+  let advice: string | undefined;
   let closing: Promise<void> | undefined;
 
   function lose(reason: string): void {
@@ -29,6 +31,9 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
 
   const watchedFetch: FetchLike = async (target, init) => {
     const response = await fetch(target, { ...(init as RequestInit), dispatcher });
+    if (response.status === 401 || response.status === 403) {
+      advice = refusalAdvice(response.headers.get("www-authenticate"), headers);
+    }
     if (response.body === null) return response as Response;
     const isStream = response.headers.get("content-type")?.startsWith("text/event-stream") === true;
     // In the old transport the GET stream is the session. Left alone, the SDK would reopen it with the state lost.
@@ -69,7 +74,12 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
     await dispatcher.destroy();
   }
 
-  return { transport, failure: () => failure, clues: () => [], close: () => (closing ??= close()) };
+  return {
+    transport,
+    failure: () => failure,
+    clues: () => (advice ? [advice] : []),
+    close: () => (closing ??= close()),
+  };
 }
 
 /** When a request's stream ends for good with no answer in it, the SDK would wait out the whole time limit. */

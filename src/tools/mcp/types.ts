@@ -48,6 +48,8 @@ export interface OfferedTool extends ToolDefinition {
   readOnly: boolean;
   /** Why calls to it are scored but never run. */
   blocked?: "not_allowed" | "no_server";
+  /** It belongs to another server, beside a real one. */
+  foreign?: boolean;
 }
 
 export interface ToolResult {
@@ -66,6 +68,8 @@ export interface ToolSession {
   tools: OfferedTool[];
   /** Takes an offered name. Throws only `ServerError`, or the signal's reason. */
   call(name: string, args: JsonObject, signal?: AbortSignal): Promise<ToolResult>;
+  /** The harness's own call to a real server. Takes the server's name for a tool, which need not be offered. */
+  read?(ownName: string, args: JsonObject, signal?: AbortSignal): Promise<ToolResult>;
   close(): Promise<void>;
 }
 

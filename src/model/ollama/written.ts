@@ -42,7 +42,7 @@ export function asWritten(parsed: ChatReply, { written, tools, ownParser }: Writ
   if (calls.every((call) => call.malformed === undefined)) return { ...parsed, text: left.prose, calls };
   // Only text can carry a malformed call.
   const intact = JSON.stringify(calls) === JSON.stringify(attempts);
-  const lines = calls.map((call) => call.malformed?.raw ?? JSON.stringify(call));
+  const lines = calls.map((call) => `<tool_call>${call.malformed?.raw ?? JSON.stringify(call)}</tool_call>`);
   return { ...parsed, text: intact ? text : [left.prose, ...lines].join("\n"), calls: undefined };
 }
 

@@ -23,7 +23,7 @@ const LOG_EVERY_MS = 10_000;
 /** Flags of `run` that mean something else to a gate. */
 const REWORDED: Record<string, string> = {
   "--seeds": "without --max-pairs, play at most this many pairs times the number of scenarios",
-  "--out": "keep the episodes in this folder, for show",
+  "--out": "keep the episodes in this folder, for show and to resume",
 };
 
 interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number], string>> {
@@ -33,12 +33,18 @@ interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number
 
 export function define(command: Command): void {
   command
-    .requiredOption("--base <x>", "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH")
-    .requiredOption("--head <x>", "the tool set after it")
+    .option(
+      "--base <x>",
+      "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH (default: head as last committed)",
+    )
+    .option("--head <x>", "the tool set after it (default: the one in tooltrial.yaml)")
     .option("--margin <share>", "the drop in solve rate that a pass rules out (default: 0.1)", Number)
     .option("--max-pairs <n>", "(default: 300)", Number)
     .option("--max-time <time>", "the longest that pairs are played for (default: 30m)")
     .option("--max-token-growth <percent>", "how far the definitions may grow (default: 10%)")
+    .option("--accept-tokens <n>", "let head's definitions take this many tokens, whatever their growth")
+    .option("--accept-uncovered [tool...]", "pass although no task tests these changed tools, or any")
+    .option("--queue <url>", "hand the episodes to workers through Redis")
     .option("--tokens-only", "check token growth alone, with no model")
     .option("--on-undecided <verdict>", "pass or fail, to exit 0 or 1 instead of 3", oneOf(["pass", "fail"]))
     .option("--dry-run", "check all that needs no model, and say what would be played")

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { bundlePath } from "../base/input/locate.js";
 import { textTable } from "../base/table.js";
+import { isIncident } from "../scenario/kinds.js";
 import { loadScenarios } from "../scenario/load.js";
 import { loadToolsets } from "../tools/load.js";
 import { oneOf } from "./flag-values.js";
@@ -11,10 +12,8 @@ export function define(command: Command): void {
     .addOption(new Option("--format <format>", "text or json").argParser(oneOf(["text", "json"])).default("text"))
     .action(({ format }: { format: "text" | "json" }) => {
       const all = loadScenarios([bundlePath("scenarios")]);
-      const scenarios = all
-        .filter((scenario) => scenario.kind === "incident")
-        .map(({ name, cause, difficulty }) => ({ name, cause, difficulty }));
-      const questions = all.filter(({ kind }) => kind === "question").map(({ name }) => ({ name }));
+      const scenarios = all.filter(isIncident).map(({ name, cause, difficulty }) => ({ name, cause, difficulty }));
+      const questions = all.filter((scenario) => !isIncident(scenario)).map(({ name }) => ({ name }));
       const toolsets = loadToolsets([bundlePath("toolsets")]).map(({ name, extends: parent, description }) => ({
         name,
         extends: parent,

@@ -10,6 +10,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ["run", "play scenarios against tool sets and compare them", () => import("./run.js")],
   ["probe", "ask a model how likely the right call is, and which tools it confuses", () => import("./probe.js")],
   ["report", "compare the tool sets of stored runs", () => import("./report.js")],
+  ["rescore", "score a stored run again, with no model", () => import("./rescore.js")],
   ["show", "print one episode's transcript", () => import("./show.js")],
   ["leaderboard", "rank the tool sets of stored runs in markdown", () => import("./leaderboard.js")],
   ["study", "test the rules of tool design on a model", () => import("./study.js")],

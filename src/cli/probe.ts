@@ -4,7 +4,7 @@ import { plural, whole } from "../base/figures.js";
 import { readProbeRuns } from "../compare/probe/read.js";
 import { renderProbes } from "../compare/probe/render.js";
 import { type ProbeSummary, summariseProbes } from "../compare/probe/summary.js";
-import { DEFAULT_MODEL } from "../run/inputs.js";
+import { DEFAULT_MODEL } from "../run/models.js";
 import { type ProbeHooks, runProbes } from "../run/probe/run.js";
 import { loadProbeSettings, MEASURES, type ProbeInput, type ProbeSettings } from "../run/probe/settings.js";
 import { downloadWatcher } from "./download-progress.js";

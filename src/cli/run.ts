@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import type { Model } from "../model/types.js";
-import { DEFAULT_MODEL } from "../run/inputs.js";
+import { DEFAULT_MODEL } from "../run/models.js";
 import { type RunHooks, type RunResult, runTrial } from "../run/run.js";
 import { loadSettings, type Settings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
@@ -42,6 +42,7 @@ export async function play(settings: Settings, models?: Model[], queue?: string)
   const hooks: RunHooks = {
     warn,
     models,
+    queue,
     signal: interruptSignal(),
     progress: progressReporter(),
     start(folder) {
@@ -49,11 +50,7 @@ export async function play(settings: Settings, models?: Model[], queue?: string)
       inform(`Writing to ${folder}`);
     },
   };
-  const running =
-    queue === undefined
-      ? runTrial(settings, hooks)
-      : (await import("../run/queue/coordinator.js")).runOnQueue(settings, queue, hooks);
-  return running.catch((error: unknown) => {
+  return runTrial(settings, hooks).catch((error: unknown) => {
     if (started !== undefined) inform(`The finished episodes are in ${started}. The same command resumes.`);
     throw error;
   });

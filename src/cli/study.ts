@@ -4,7 +4,7 @@ import { findingsOf } from "../compare/study/findings.js";
 import { partsNamed, settingsFor } from "../compare/study/parts.js";
 import { DEFAULT_PARTS, PARTS } from "../compare/study/plan.js";
 import { findingsMarkdown, findingsText } from "../compare/study/render.js";
-import { DEFAULT_MODEL } from "../run/inputs.js";
+import { DEFAULT_MODEL } from "../run/models.js";
 import { loadSettings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { addModelFlags } from "./flags.js";

@@ -6,6 +6,8 @@ import type { OfferedTool } from "../tools/mcp/types.js";
 import type { ToolProvider } from "../tools/provider.js";
 import { argumentMisfits, bindArguments } from "./fit-matcher.js";
 
+type Offer = Pick<ToolProvider, "tools" | "serverTools"> & { toolset: { name: string } };
+
 type Path = PropertyKey[];
 
 /** The task in one tool set's terms: the name that it has for each tool, and `1.10` as text where it wants text. */
@@ -23,7 +25,7 @@ export function bindTask(task: Task, tools: OfferedTool[]): Task {
  * Refuses tasks that no model could solve. A task that fits only some tool sets is played on all of them, with a
  * warning: a change that drops a tool is a regression, not a mistake in the task.
  */
-export function checkTasks(tasks: Task[], providers: ToolProvider[], warn: (text: string) => void): void {
+export function checkTasks(tasks: Task[], providers: Offer[], warn: (text: string) => void): void {
   if (providers.length === 0) return;
   const problems = tasks.flatMap((task) => {
     const misfits = providers.map(({ tools }) => misfitsOf(task, tools));
@@ -66,7 +68,7 @@ function noSuchTool(name: string, tools: OfferedTool[], consequence = ""): strin
 }
 
 /** Names that no tool set has. A typo in one of these would change the task in silence. */
-function unknownNames({ expect, history = [], replies = {}, document }: Task, providers: ToolProvider[]): Problem[] {
+function unknownNames({ expect, history = [], replies = {}, document }: Task, providers: Offer[]): Problem[] {
   const offered = providers.flatMap(({ tools }) => tools);
   const all = [...offered, ...providers.flatMap(({ serverTools = [] }) => serverTools)];
   const formerNames = expect.calls?.flatMap(({ names }) => names) ?? [];
@@ -86,7 +88,7 @@ function unknownNames({ expect, history = [], replies = {}, document }: Task, pr
   ];
 }
 
-function blockedAnswer(task: Task, { tools, toolset }: ToolProvider): Problem[] {
+function blockedAnswer(task: Task, { tools, toolset }: Offer): Problem[] {
   const { expect, history, system, replies = {} } = task;
   if (expect.answer === undefined) return [];
   const isSilent = ({ blocked, ownName }: OfferedTool): boolean => !!blocked && !Object.hasOwn(replies, ownName);
@@ -98,7 +100,7 @@ function blockedAnswer(task: Task, { tools, toolset }: ToolProvider): Problem[] 
   return [problemAt(task.document, ["expect", "answer"], message)];
 }
 
-function blockedState(task: Task, { tools, serverTools = [], toolset }: ToolProvider): Problem[] {
+function blockedState(task: Task, { tools, serverTools = [], toolset }: Offer): Problem[] {
   const { state = [], calls = [] } = task.expect;
   const refuse = (message: string): Problem[] => [problemAt(task.document, ["expect", "state"], `state: ${message}`)];
   if (state.length === 0) return [];

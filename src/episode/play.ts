@@ -1,8 +1,8 @@
 import type { Span } from "@opentelemetry/api";
 import { hashOf } from "../base/hash.js";
 import type { Model } from "../model/types.js";
+import { groupOf, instanceOf, isIncident, isTask } from "../scenario/kinds.js";
 import type { Scenario } from "../scenario/load.js";
-import { buildWorld } from "../scenario/world/build.js";
 import type { World } from "../scenario/world/types.js";
 import { ServerError, type ToolSession } from "../tools/mcp/types.js";
 import type { ToolProvider } from "../tools/provider.js";
@@ -10,78 +10,62 @@ import { closingFor } from "./agent/closing.js";
 import type { Conversation } from "./agent/conversation.js";
 import { type Assignment, converse } from "./agent/loop.js";
 import { bindTask } from "./fit-task.js";
-import { scoreCalls } from "./score/calls.js";
-import { judgeDiagnosis } from "./score/diagnosis.js";
-import type { Episode } from "./score/episode.js";
-import { judgeTask } from "./score/task.js";
+import { answerKeyOf } from "./score/answer-key.js";
+import type { Episode, Played } from "./score/episode.js";
+import { scoreEpisode } from "./score/score.js";
 import { countEpisodeTokens } from "./score/tokens.js";
-import { timingOf, transcriptOf } from "./score/transcript.js";
+import { resultFactsOf, timingOf, transcriptOf } from "./score/transcript.js";
 import { inSpan, tracedModel, tracedSession } from "./spans.js";
 
 export interface PlayOptions {
   scenario: Scenario;
   seed: number;
   provider: ToolProvider;
-  /** A scripted agent is made for each episode. */
-  model: Model | ((world: World | undefined, scenario: Scenario) => Model);
+  model: Model;
   maxSteps: number;
   signal?: AbortSignal;
 }
 
-/** Plays and scores one episode. */
-export function playEpisode(options: PlayOptions): Promise<Episode> {
-  const { seed, provider } = options;
+/** Plays one episode into a record, and scores that record. */
+export function playEpisode({ scenario, seed, provider, model, maxSteps, signal }: PlayOptions): Promise<Episode> {
   const started = performance.now();
-  const scenario = options.scenario.kind === "task" ? bindTask(options.scenario, provider.tools) : options.scenario;
-  const world = scenario.kind === "task" ? undefined : buildWorld(scenario, seed);
-  const model = typeof options.model === "function" ? options.model(world, scenario) : options.model;
-  const job = { scenario: scenario.name, seed, toolset: provider.toolset.name, model: model.identity.name };
-  const attributes = Object.fromEntries(Object.entries(job).map(([key, value]) => [`tooltrial.${key}`, value]));
-
-  return inSpan("episode", attributes, async (span) => {
-    const conversation = await converseOver(provider, world, model, assignmentOf(scenario, world, options), span);
-    const never = scenario.kind === "task" ? scenario.expect.never : undefined;
-    const calls = scoreCalls(conversation, { tools: provider.tools, never, evidenceWindow: world?.evidenceWindow });
-    const judgement =
-      scenario.kind === "task"
-        ? judgeTask(conversation, calls, scenario)
-        : world && judgeDiagnosis(conversation, calls, world.closing);
-    const episode: Episode = {
-      ...job,
-      kind: scenario.kind,
-      cluster: scenario.kind === "incident" ? scenario.cause : scenario.name,
-      difficulty: scenario.kind === "incident" ? scenario.difficulty : undefined,
-      ending: conversation.ending,
-      error: conversation.error,
-      solved: false,
-      lucky: false,
-      ...judgement,
-      steps: conversation.steps.length,
-      calls,
-      tokens: await countEpisodeTokens(conversation, model),
-      timing: timingOf(conversation, performance.now() - started),
-      transcript: transcriptOf(conversation),
-    };
-    span.setAttributes({ "tooltrial.ending": episode.ending, "tooltrial.solved": episode.solved });
-    return episode;
-  });
-}
-
-function assignmentOf(
-  scenario: Scenario,
-  world: World | undefined,
-  { seed, maxSteps, signal }: PlayOptions,
-): Assignment {
+  const instance = instanceOf(isTask(scenario) ? bindTask(scenario, provider.tools) : scenario, seed);
+  const { task, world } = instance;
   const prompt = world?.prompt ?? scenario.prompt;
-  return {
-    style: scenario.kind === "incident" ? "investigation" : "task",
+  const assignment: Assignment = {
+    style: isIncident(scenario) ? "investigation" : "task",
     prompt,
+    task,
     closing: world && closingFor(prompt, world.closing),
     maxSteps,
     // Never from the tool set, so that both arms of a pair draw the same samples.
     seedFor: (step) => Number.parseInt(hashOf([scenario.name, seed, step]).slice(0, 8), 16) >>> 1,
     signal,
   };
+  const briefing = { ...instance, toolset: provider.toolset };
+  const briefed: Model = { ...model, complete: (request) => model.complete({ ...request, briefing }) };
+  const job = { scenario: scenario.name, seed, toolset: provider.toolset.name, model: model.identity.name };
+  const attributes = Object.fromEntries(Object.entries(job).map(([key, value]) => [`tooltrial.${key}`, value]));
+
+  return inSpan("episode", attributes, async (span) => {
+    const conversation = await converseOver(provider, world, briefed, assignment, span);
+    const { ending, error, steps, closing } = conversation;
+    const played: Played = {
+      ...job,
+      ...groupOf(scenario),
+      ending,
+      error,
+      steps: steps.length,
+      closing: closing && { question: closing.question, reply: closing.reply.text },
+      tokens: await countEpisodeTokens(conversation, model),
+      timing: timingOf(conversation, performance.now() - started),
+      transcript: transcriptOf(conversation),
+      scoring: { key: answerKeyOf(instance), results: resultFactsOf(conversation) },
+    };
+    const episode = scoreEpisode(played, provider.tools);
+    span.setAttributes({ "tooltrial.ending": episode.ending, "tooltrial.solved": episode.solved });
+    return episode;
+  });
 }
 
 async function converseOver(

@@ -20,6 +20,7 @@ export async function openModel(spec: string, settings: ModelSettings, warn: (te
           `episodes overflow sooner. Give it more, or pass --context-size ${contextSize}.`,
       );
     }
+    if (opened.toolsUnproven) await settings.beforeFirstRequest?.(modelOver(opened, "prompted", settings));
     const cache = settings.cache ? openCache(opened, settings, warn) : undefined;
     const { mode, backend } = await chooseCallMode(opened, settings, cache, warn);
     return modelOver(backend, mode, settings, cache);

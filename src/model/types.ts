@@ -1,3 +1,5 @@
+import type { Instance } from "../scenario/kinds.js";
+import type { Toolset } from "../tools/load.js";
 import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
 import type { Sampler } from "./sampler.js";
 
@@ -52,8 +54,12 @@ export interface ModelRequest {
   seed: number;
   /** Asks for JSON of this shape instead of a call. The tools stay in the prompt, so its prefix is unchanged. */
   answerSchema?: JsonObject;
+  /** The same object throughout an episode. Only a script reads it, and it reaches no back end. */
+  briefing?: Briefing;
   signal?: AbortSignal;
 }
+
+export type Briefing = Instance & { toolset: Toolset };
 
 /** Names a model in a run's folder, so it holds no path, address or secret. */
 export interface ModelIdentity {
@@ -79,6 +85,8 @@ export interface ModelSettings {
   cacheSizeMb: number;
   /** Opening the model sends it no request and downloads nothing. */
   dryRun?: boolean;
+  /** May refuse a model that would otherwise be sent a request just to be opened. */
+  beforeFirstRequest?(model: Model): Promise<void>;
   /** Without one, a download is announced by a single warning. */
   download?: DownloadWatcher;
   /** Ends the questions put to a server about itself, and the trial of native tools. */

@@ -1,10 +1,9 @@
 import { collectProblems, InputError } from "../base/errors.js";
 import { loadScenarios, type Scenario } from "../scenario/load.js";
 import { loadToolsets, type Toolset } from "../tools/load.js";
+import { uncoveredBy } from "./describe.js";
 import { namingMixUps } from "./file-kind.js";
 import type { Settings } from "./settings.js";
-
-export const DEFAULT_MODEL = "ollama:gemma3:4b";
 
 export interface Inputs {
   scenarios: Scenario[];
@@ -32,6 +31,12 @@ export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "
   ];
   collectProblems(loaders, (load) => Object.assign(inputs, load()));
   return inputs;
+}
+
+export function checkInputs({ scenarios, toolsets }: Inputs): void {
+  const names = toolsets.map(({ name }) => name);
+  refuseNamesakes(names, "tool sets", "Give each a name of its own.");
+  for (const toolset of toolsets) uncoveredBy(toolset, scenarios);
 }
 
 /** Episodes are stored by name, so two things of one name would be taken for one. */

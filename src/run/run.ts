@@ -1,11 +1,11 @@
-import pLimit from "p-limit";
 import type { Episode } from "../episode/score/episode.js";
-import { type Model, ModelError } from "../model/types.js";
+import type { Model } from "../model/types.js";
+import { failureBreaker } from "./breaker.js";
+import { type Executor, openExecutor, type Runner } from "./executor.js";
 import { loadInputs } from "./inputs.js";
 import { folderFor, type Job, planJobs } from "./plan.js";
 import type { Settings } from "./settings.js";
-import { openStore, type Store } from "./store.js";
-import { openTrial, type Trial } from "./trial.js";
+import { openTrial } from "./trial.js";
 
 export interface RunHooks {
   warn?(text: string): void;
@@ -15,6 +15,8 @@ export interface RunHooks {
   signal?: AbortSignal;
   /** Open already, in place of those that the settings name. The run closes them. */
   models?: Model[];
+  /** The address of a Redis, whose workers play the episodes. This process then opens no model and starts no server. */
+  queue?: string;
 }
 
 export interface RunResult {
@@ -23,61 +25,52 @@ export interface RunResult {
   errors: number;
 }
 
-/** An arm that fails this often in a row is taken to be down. */
-export const MAX_FAILURES_IN_A_ROW = 5;
-
 /** Plays every episode that the run's folder does not hold yet. */
 export async function runTrial(settings: Settings, hooks: RunHooks = {}): Promise<RunResult> {
-  const { models, signal } = hooks;
-  const trial = await openTrial(loadInputs(settings), settings, hooks.warn ?? (() => {}), { models, signal });
-  const folder = folderFor(trial.manifest, settings);
-  let store: Store | undefined;
+  const { models, queue, signal, warn = () => {} } = hooks;
+  const inputs = loadInputs(settings);
+  const runner =
+    queue === undefined
+      ? await openTrial(inputs, settings, warn, { models, signal })
+      : await (await import("./queue/workers.js")).openWorkers(inputs, settings, warn, { queue, signal });
+  const folder = folderFor(runner.manifest, settings);
+  const executor = await openExecutor(runner, signal?.aborted ? undefined : folder);
   try {
     signal?.throwIfAborted();
-    store = await openStore(folder, trial.manifest);
     hooks.start?.(folder);
-    const errors = await playAll(trial, store, planJobs(trial.manifest, settings.shard), settings.concurrency, hooks);
-    return { folder, errors };
+    return { folder, errors: await playPlan(planJobs(runner.manifest, settings.shard), runner, executor, hooks) };
   } finally {
-    try {
-      await trial.close();
-      if (store) trial.saveFootprints(folder);
-    } finally {
-      await store?.close();
-    }
+    await executor.close();
   }
 }
 
-async function playAll(trial: Trial, store: Store, jobs: Job[], concurrency: number, hooks: RunHooks): Promise<number> {
-  const missing = jobs.filter((job) => !store.has(job));
+async function playPlan(jobs: Job[], runner: Runner, executor: Executor, hooks: RunHooks): Promise<number> {
   // Those that failed before go last, or a few that always fail would keep every later one from being played.
-  const queue = [...missing.filter((job) => !store.hasFailed(job)), ...missing.filter((job) => store.hasFailed(job))];
+  const missing = jobs
+    .filter((job) => !executor.has(job))
+    .sort((a, b) => Number(executor.hasFailed(a)) - Number(executor.hasFailed(b)));
   const stop = new AbortController();
   const signal = hooks.signal ? AbortSignal.any([stop.signal, hooks.signal]) : stop.signal;
-  const failuresInARow = new Map<string, number>();
+  // Each worker has a breaker of its own, so that one bad machine does not stop the others.
+  const breaker = runner.release ? undefined : failureBreaker();
   let done = jobs.length - missing.length;
   let errors = 0;
   hooks.progress?.(done, jobs.length);
 
   const play = async (job: Job): Promise<void> => {
-    // A script's episodes never wait, and would keep Ctrl-C from being heard.
-    await new Promise(setImmediate);
-    signal.throwIfAborted();
-    // A signal of its own, so that the listeners which clients leave on it go with the episode.
-    const episode = await trial.play(job, AbortSignal.any([signal]));
-    store.append(episode);
+    const episode = await executor.episode(job, signal);
+    executor.keep(episode);
+    if (episode.ending === "error") errors++;
     hooks.progress?.(++done, jobs.length, episode);
-
-    const arm = JSON.stringify([job.toolset, job.model]);
-    const failures = episode.ending === "error" ? (failuresInARow.get(arm) ?? 0) + 1 : 0;
-    failuresInARow.set(arm, failures);
-    if (failures > 0) errors++;
-    if (failures >= MAX_FAILURES_IN_A_ROW) {
-      throw new ModelError(`Stopped after ${failures} episodes of ${job.toolset} failed in a row: ${episode.error}`);
-    }
+    const down = breaker?.(episode);
+    if (down) throw down;
   };
-  await pLimit(concurrency).map(queue, (job) =>
-    signal.aborted ? undefined : play(job).catch((error) => stop.abort(error)),
+  const playing = missing.map((job) => play(job).catch((error) => stop.abort(error)));
+  await Promise.all(
+    runner.manifest.models.map(async ({ name }) => {
+      await Promise.all(playing.filter((_, index) => missing[index]?.model === name));
+      await runner.release?.(name);
+    }),
   );
   signal.throwIfAborted();
   return errors;

@@ -14,6 +14,8 @@ export interface Settings extends ModelSettings {
   toolsets: string[];
   /** Empty when the user named none. */
   model: string[];
+  /** Nobody chose `contextSize`, so it may grow to fit the definitions. */
+  growContext: boolean;
   seeds: number;
   firstSeed: number;
   out?: string;
@@ -24,6 +26,10 @@ export interface Settings extends ModelSettings {
   record?: string;
   replay?: string;
   shard?: { index: number; count: number };
+  /** A gate lets head's definitions take this many tokens, whatever their growth. */
+  acceptTokens?: number;
+  /** Changed tools that a gate lets go untested, or all of them. */
+  acceptUncovered?: boolean | string[];
 }
 
 const CONFIG_FILES = ["tooltrial.yaml", "tooltrial.yml", "tooltrial.json"];
@@ -68,6 +74,8 @@ const FIELDS = {
   record: text,
   replay: text,
   shard,
+  acceptTokens: whole(1, 100_000_000),
+  acceptUncovered: z.union([z.boolean(), z.array(text), text.transform((list) => list.split(","))]),
 };
 
 type Field = keyof typeof FIELDS;
@@ -103,6 +111,7 @@ export function loadSettings(flags: object = {}, defaults: Partial<Settings> = {
     cache: true,
     cacheDir: join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "tooltrial"),
     cacheSizeMb: 500,
+    growContext: (given.contextSize ?? defaults.contextSize) === undefined,
     ...defaults,
     ...given,
     timeoutMs: timeout ?? defaults.timeoutMs ?? 600_000,
@@ -130,7 +139,8 @@ function fromEnvironment(): Given {
   return fromValues(spelling, (field) => {
     const value = process.env[spelling(field)] || undefined;
     if (FIELDS[field] === names) return value?.split(",").map((name) => name.trim());
-    return field === "cache" && (value === "0" || value === "1") ? value === "1" : value;
+    const isSwitch = field === "cache" || field === "acceptUncovered";
+    return isSwitch && /^(0|1|true|false)$/.test(value ?? "") ? value === "1" || value === "true" : value;
   });
 }
 

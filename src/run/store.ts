@@ -1,11 +1,12 @@
 import { appendFileSync, closeSync, existsSync, fstatSync, ftruncateSync, mkdirSync, openSync } from "node:fs";
 import { join } from "node:path";
-import { type Draft, openDraft } from "../base/atomic-write.js";
+import { type Draft, openDraft, writeAtomically } from "../base/atomic-write.js";
 import { InputError, messageOf } from "../base/errors.js";
 import type { Episode } from "../episode/score/episode.js";
 import { differences, joinManifests } from "./compatibility.js";
 import { lockFolder } from "./lock.js";
 import type { Manifest } from "./manifest.js";
+import { type Offers, offersFile, withOffers } from "./offers.js";
 import type { Job } from "./plan.js";
 import { EPISODES, episodesFile, manifestFile, probeManifestFile, readManifest } from "./read.js";
 import { type RecordKind, readLines } from "./records.js";
@@ -23,9 +24,26 @@ export class StoreError extends Error {
   override name = "StoreError";
 }
 
-/** Locks a run's folder, creating or extending it. */
-export function openStore(folder: string, manifest: Manifest): Promise<Store> {
-  return openRecords(folder, EPISODES, { file: manifestFile(folder), extend: () => extendManifest(folder, manifest) });
+/** Locks a run's folder, creating or extending it. The manifest gains any seed that an appended episode brings. */
+export async function openStore(folder: string, manifest: Manifest, offers: Offers = []): Promise<Store> {
+  let listed = manifest;
+  const extend = (): Manifest => {
+    listed = extendManifest(folder, listed);
+    save(offersFile(folder), withOffers(folder, offers));
+    return listed;
+  };
+  const store = await openRecords(folder, EPISODES, { file: manifestFile(folder), extend });
+  const seeds = new Set(listed.seeds);
+  return {
+    ...store,
+    append(episode) {
+      if (!seeds.has(episode.seed)) {
+        seeds.add(episode.seed);
+        saveManifest(manifestFile(folder), { ...listed, seeds: [...seeds].sort((a, b) => a - b) });
+      }
+      store.append(episode);
+    },
+  };
 }
 
 /** `manifest.extend` runs under the lock, and gives what to write to `manifest.file`. */
@@ -37,7 +55,7 @@ export async function openRecords<Key, Item extends Key>(
   const path = join(folder, kind.file);
   const unlock = await claim(folder);
   try {
-    await replaceFile(manifest.file, [`${JSON.stringify(manifest.extend(), null, 2)}\n`]);
+    saveManifest(manifest.file, manifest.extend());
     const finished = new Set<string>();
     const failed = new Set<string>();
     let untidy = false;
@@ -136,7 +154,19 @@ function appendLine(file: number, line: string, folder: string): void {
   }
 }
 
-async function replaceFile(path: string, pieces: Iterable<string> | AsyncIterable<string>): Promise<void> {
+function saveManifest(file: string, manifest: object): void {
+  save(file, `${JSON.stringify(manifest, null, 2)}\n`);
+}
+
+function save(file: string, text: string): void {
+  try {
+    writeAtomically(file, text);
+  } catch (error) {
+    throw diskFailure(file, error);
+  }
+}
+
+async function replaceFile(path: string, pieces: AsyncIterable<string>): Promise<void> {
   let draft: Draft | undefined;
   try {
     draft = openDraft(path);

@@ -111,7 +111,7 @@ const stateCheck = z.strictObject({
 const oneOrMore = <T extends z.ZodType>(item: T) =>
   z.union([item, z.array(item).min(1)]).transform((given) => [given].flat() as z.output<T>[]);
 
-const expectation = z
+export const expectationSchema = z
   .strictObject({
     first: oneOrMore(toolName).optional().describe("The first call must be to one of these tools."),
     calls: z.array(expectedCall).max(100).optional(),
@@ -149,7 +149,7 @@ export const taskSchema = z.strictObject({
     .describe("Earlier turns, given and not played."),
   prompt: z.string().trim().min(1),
   replies: z.record(toolName, resultText).optional().describe("Results, by tool, for calls that are not run."),
-  expect: expectation,
+  expect: expectationSchema,
 });
 
 export interface ExpectedCall {

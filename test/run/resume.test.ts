@@ -143,7 +143,7 @@ test("a folder holds no path, address or key", async () => {
   const flags = [...model.flags, ...small, "--toolsets", join(cwd, "mine.yaml"), "--out", "run"];
   await tooltrial(["run", ...flags], { cwd, env: { OPENAI_API_KEY: "sk-very-secret" } });
   const stored = readdirSync(join(cwd, "run")).map((name) => readFileSync(join(cwd, "run", name), "utf8"));
-  expect(stored).toHaveLength(2);
+  expect(stored).toHaveLength(3);
   for (const secret of [cwd, model.origin, "sk-very-secret"]) expect(stored.join()).not.toContain(secret);
 });
 

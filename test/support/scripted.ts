@@ -1,4 +1,6 @@
 import { converse } from "../../src/episode/agent/loop.js";
+import { scoreEpisode } from "../../src/episode/score/score.js";
+import { resultFactsOf, transcriptOf } from "../../src/episode/score/transcript.js";
 
 let callCount = 0;
 
@@ -45,4 +47,17 @@ export async function converseBy(replies, { tools = [offered("read")], result = 
     ...assignment,
   });
   return { conversation, requests, sent, tools };
+}
+
+/** Scores a conversation from what would be stored of it. */
+export function scoreBy(conversation, tools, key, kind = "closing" in key ? "incident" : "task") {
+  const { ending, closing } = conversation;
+  const stored = {
+    kind,
+    ending,
+    closing: closing && { question: closing.question, reply: closing.reply.text },
+    transcript: transcriptOf(conversation),
+    scoring: { key, results: resultFactsOf(conversation) },
+  };
+  return scoreEpisode(JSON.parse(JSON.stringify(stored)), tools);
 }

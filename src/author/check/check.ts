@@ -7,6 +7,7 @@ import { playEpisode } from "../../episode/play.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { type Inputs, refuseNamesakes } from "../../run/inputs.js";
 import type { Settings } from "../../run/settings.js";
+import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import { openToolset } from "../../tools/open.js";
 import type { ToolProvider } from "../../tools/provider.js";
@@ -52,7 +53,7 @@ export async function check(
   );
   const seedsFrom = (length: number): number[] => Array.from({ length }, (_, index) => settings.firstSeed + index);
   const seeds = seedsFrom(settings.seeds);
-  const tasks = scenarios.filter((scenario) => scenario.kind === "task");
+  const tasks = scenarios.filter(isTask);
   const providers: ToolProvider[] = [];
   try {
     // A server is started only to learn the tools that tasks must fit.
@@ -97,7 +98,7 @@ async function checkPair(
   signal: AbortSignal | undefined,
 ): Promise<Omit<PairCheck, "scenario">> {
   // A task is never played: its calls would reach a real server, with arguments that a script made up.
-  if (scenario.kind === "task") {
+  if (isTask(scenario)) {
     try {
       checkTasks([{ ...scenario, expect: { calls: scenario.expect.calls } }], [provider], () => {});
       return { status: "fits" };
@@ -115,7 +116,7 @@ async function checkPair(
       maxSteps: settings.maxSteps,
       signal,
       // Nothing here needs the split by part, which would count every result that overflows to its end.
-      model: (world) => ({ ...referenceModel(provider.toolset, scenario, world, settings), countTokens: undefined }),
+      model: { ...referenceModel(settings), countTokens: undefined },
     });
     if (episode.ending === "context_overflow") return { status: "overflow" };
     if (!episode.solved) return { status: "unsolved", reason: `seed ${seed}: ${whyUnsolved(episode)}` };

@@ -1,7 +1,7 @@
 import { toolsetChanges } from "../../compare/gate/changes.js";
-import { openSides } from "../../compare/gate/open-sides.js";
-import { loadSides } from "../../compare/gate/sides.js";
 import { loadSettings, type SettingsInput } from "../../run/settings.js";
+import { loadSides, pairSides } from "../../run/sides/load.js";
+import { openSides } from "../../run/sides/open.js";
 import type { Change } from "../../tools/diff/change.js";
 import { pairTools } from "../../tools/diff/definitions.js";
 import type { Toolset } from "../../tools/load.js";
@@ -26,7 +26,7 @@ export interface Diff {
 /** Takes two tool sets as a gate does. Calls no tool and no model. */
 export async function diff(base: string, head: string, options: DiffOptions = {}): Promise<Diff> {
   const settings = loadSettings({ crowd: options.crowd, toolTimeout: options.toolTimeout });
-  const toolsets = loadSides({ base, head }, settings, options.warn ?? ((): void => {}));
+  const toolsets = pairSides(loadSides({ base, head }, settings), options.warn ?? ((): void => {}));
   const { sides, renames, close } = await openSides(
     { base: withoutIdleServer(toolsets.base), head: withoutIdleServer(toolsets.head) },
     { toolTimeoutMs: settings.toolTimeoutMs, signal: options.signal, renames: [] },

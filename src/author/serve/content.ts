@@ -1,5 +1,6 @@
 import { didYouMean, InputError } from "../../base/errors.js";
 import { namingMixUps } from "../../run/file-kind.js";
+import { isTask } from "../../scenario/kinds.js";
 import { loadScenarios } from "../../scenario/load.js";
 import { buildWorld } from "../../scenario/world/build.js";
 import type { World } from "../../scenario/world/types.js";
@@ -62,7 +63,7 @@ export function loadContent(choice: Choice): Content {
     choice.scenario,
     "scenario",
   );
-  if (scenario.kind === "task") {
+  if (isTask(scenario)) {
     throw new InputError(`"${scenario.name}" is a task, which has no world to serve. Give an incident or a question.`);
   }
   return {

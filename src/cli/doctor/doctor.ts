@@ -1,6 +1,6 @@
 import { forTerminal } from "../../base/escape.js";
+import { modelSpecs } from "../../run/models.js";
 import type { Settings } from "../../run/settings.js";
-import { modelSpecs } from "../../run/trial.js";
 import { loadToolsets } from "../../tools/load.js";
 import { openToolset } from "../../tools/open.js";
 import type { ToolProvider } from "../../tools/provider.js";

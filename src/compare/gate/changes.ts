@@ -1,11 +1,11 @@
 import { canonicalJson } from "../../base/hash.js";
+import { type Sides, sameServer } from "../../run/sides/load.js";
+import type { Renames } from "../../run/sides/renames.js";
 import { byImpact, type Change, changed } from "../../tools/diff/change.js";
 import { compareDefinitions, pairTools } from "../../tools/diff/definitions.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
 import type { ToolProvider } from "../../tools/provider.js";
 import type { Design, ToolSpec } from "../../tools/simulated/format.js";
-import type { Renames } from "./renames.js";
-import { type Sides, sameServer } from "./sides.js";
 
 export type { Change };
 

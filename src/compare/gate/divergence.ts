@@ -2,7 +2,7 @@ import { canonicalJson } from "../../base/hash.js";
 import type { Episode, TranscriptEntry } from "../../episode/score/episode.js";
 
 /** One pair that base solved and head did not, a line for each turn. */
-export interface Parting {
+export interface Divergence {
   scenario: string;
   seed: number;
   /** Up to where the two differ. */
@@ -14,7 +14,7 @@ export interface Parting {
 const MAX_LINE = 240;
 const MAX_LINES = 8;
 
-export function partingOf(base: Episode, head: Episode): Parting {
+export function divergenceOf(base: Episode, head: Episode): Divergence {
   const [left, right] = [linesOf(base), linesOf(head)];
   let same = 0;
   while (same < left.length - 1 && left[same] === right[same]) same++;

@@ -1,36 +1,26 @@
 import { plural } from "../../base/figures.js";
 import { checkTasks } from "../../episode/fit-task.js";
 import { ModelError } from "../../model/types.js";
-import { namingMixUps } from "../../run/file-kind.js";
-import type { Settings } from "../../run/settings.js";
-import { modelSpecs, openTrial, type Trial } from "../../run/trial.js";
-import { loadScenarios, type Scenario } from "../../scenario/load.js";
-import type { ToolProvider } from "../../tools/provider.js";
+import { loadInputs } from "../../run/inputs.js";
+import { loadSides, pairSides } from "../../run/sides/load.js";
+import { openSides } from "../../run/sides/open.js";
+import { followRenames, statedRenames } from "../../run/sides/renames.js";
+import { isTask } from "../../scenario/kinds.js";
+import type { Scenario } from "../../scenario/load.js";
 import { type Change, changesBetween } from "./changes.js";
-import { behaviourOf } from "./ledger.js";
-import { explain, growthFigures, notComparedOf } from "./message.js";
-import { openSides } from "./open-sides.js";
-import { type GateOptions, type Limits, readOptions } from "./options.js";
-import { playGate } from "./play.js";
+import { isPlaceholder, notAccepted, uncoveredTools } from "./coverage.js";
+import { explainGrowth, explainUncovered, growthFigures, notComparedOf, ONLY_PLACEHOLDERS } from "./message.js";
+import { type GateOptions, readOptions } from "./options.js";
+import { compareEpisodes, forecastEpisodes, type Gate } from "./play.js";
 import { choosePlayable } from "./playable.js";
-import { followRenames, statedRenames } from "./renames.js";
-import type { GateResult } from "./result.js";
-import { loadSides, type Sides } from "./sides.js";
+import type { GateResult, Outcome } from "./result.js";
 
 export type { GateOptions, GateResult };
 
-type Outcome = Pick<GateResult, "verdict" | "reason" | "message" | "behaviour"> & { notCompared?: string[] };
-
-interface Gate {
-  options: GateOptions;
-  settings: Settings;
-  limits: Limits;
-  sides: Sides<ToolProvider>;
-  changes: Change[];
-  warn(text: string): void;
-}
+type Covered = Outcome & { uncoveredTools?: string[] };
 
 const EXIT_CODES = { pass: 0, fail: 1, undecided: 3, error: 4 } as const;
+const NO_MODEL = "How a model does with either side: none was asked.";
 
 /**
  * Says whether head may replace base. A failed gate is a result, and so is a model that fails.
@@ -38,9 +28,10 @@ const EXIT_CODES = { pass: 0, fail: 1, undecided: 3, error: 4 } as const;
  */
 export async function gate(options: GateOptions): Promise<GateResult> {
   const warn = options.warn ?? ((): void => {});
-  const { settings, limits } = readOptions(options);
-  const toolsets = loadSides(options, settings, warn);
-  const written = options.tokensOnly ? [] : namingMixUps("scenarios", () => loadScenarios(settings.scenarios));
+  const { references, settings, limits } = readOptions(options);
+  const loaded = loadSides(references, settings);
+  const toolsets = pairSides(loaded, warn);
+  const written = options.tokensOnly ? [] : loadInputs({ ...settings, toolsets: [] }).scenarios;
   const { sides, renames, close } = await openSides(toolsets, {
     ...settings,
     warn,
@@ -51,20 +42,24 @@ export async function gate(options: GateOptions): Promise<GateResult> {
     const changes = changesBetween(sides, renames);
     const { countOffer } = await import("../../model/definition-tokens.js");
     const [base, head] = [countOffer(sides.base).tokens, countOffer(sides.head).tokens];
-    const tokens = { base, head, growth: (head - base) / base, limit: limits.tokenGrowth };
-    const scenarios = written.map((each) => followRenames(each, renames, [...sides.base.tools, ...sides.head.tools]));
-    const { notCompared = [], ...outcome } =
+    const growth = (head - base) / base;
+    const tokens = { base, head, growth, limit: limits.tokenGrowth, accepted: settings.acceptTokens };
+    const scenarios = written.map((each) => followRenames(each, renames, sides));
+    const { verdict, reason, message, ...found }: Covered =
       withoutModel(changes, tokens, options) ??
-      (await compareBehaviour(scenarios, { options, settings, limits, sides, changes, warn }));
-    const counts = outcome.reason === "dry_run" ? "pass" : outcome.verdict === "undecided" && options.onUndecided;
+      (await withModel(scenarios, { options, settings, limits, loaded, sides, renames, changes, warn }));
+    const { notCompared = [], uncoveredTools = [], unsolved: _, ...details } = found;
     return {
       format: 1,
-      ...outcome,
-      exitCode: EXIT_CODES[counts || outcome.verdict],
-      base: options.base,
-      head: options.head,
+      verdict,
+      reason,
+      message,
+      ...details,
+      exitCode: EXIT_CODES[countsAs(verdict, reason, options)],
+      ...references,
       changes,
       tokens,
+      uncoveredTools,
       notCompared: [...notCompared, ...notComparedOf(toolsets, settings.replay !== undefined)],
     };
   } finally {
@@ -72,55 +67,65 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   }
 }
 
+function countsAs(verdict: Outcome["verdict"], reason: Outcome["reason"], options: GateOptions): Outcome["verdict"] {
+  if (reason === "dry_run") return "pass";
+  if (verdict !== "undecided" || (reason === "placeholders" && options.onUndecided === "pass")) return verdict;
+  return options.onUndecided ?? verdict;
+}
+
 function withoutModel(changes: Change[], tokens: GateResult["tokens"], options: GateOptions): Outcome | undefined {
-  const notCompared = ["How a model does with either side: none was asked."];
-  const shown = growthFigures(tokens);
-  const allowed = `the ${shown.limit} allowed`;
+  const notCompared = [NO_MODEL];
   if (changes.length === 0) {
     return { verdict: "pass", reason: "identical", message: "The two sides are identical.", notCompared };
   }
-  if (tokens.growth > tokens.limit) {
-    const message = `The definitions grew by ${shown.growth}, more than ${allowed}. Shorten them, or raise --max-token-growth.`;
-    return { verdict: "fail", reason: "token_growth", message, notCompared };
+  const grown = tokens.growth > tokens.limit;
+  if (grown && tokens.head > (tokens.accepted ?? 0)) {
+    return { verdict: "fail", reason: "token_growth", message: explainGrowth(tokens), notCompared };
   }
   if (!options.tokensOnly) return undefined;
-  return { verdict: "pass", reason: "tokens_only", message: `Token growth is within ${allowed}.`, notCompared };
+  const message = grown
+    ? `The definitions are within the ${tokens.accepted} tokens accepted.`
+    : `Token growth is within the ${growthFigures(tokens).limit} allowed.`;
+  return { verdict: "pass", reason: "tokens_only", message, notCompared };
 }
 
-async function compareBehaviour(all: Scenario[], gate: Gate): Promise<Outcome> {
-  const { options, settings, limits, sides, changes, warn } = gate;
-  const { scenarios, leftOut: notCompared, failure } = choosePlayable(all, sides, warn);
-  if (failure !== undefined) return { verdict: "fail", reason: "unsolvable", message: failure, notCompared };
-
-  const providers = [sides.base, sides.head];
-  if (options.dryRun) {
-    const tasks = scenarios.filter((scenario) => scenario.kind === "task");
-    checkTasks(tasks, providers, warn);
-    const pairs = plural(limits.maxPairs(scenarios.length), "pair");
-    const message = `${modelSpecs(settings)[0]} would play up to ${pairs}, on ${plural(scenarios.length, "scenario")}.`;
-    return { verdict: "undecided", reason: "dry_run", message, notCompared };
+/** Whatever the measure, a pass stands only if the tasks tested what changed. */
+async function withModel(all: Scenario[], gate: Gate): Promise<Covered> {
+  const { options, settings, sides, changes, warn } = gate;
+  const real = all.filter((scenario) => !isPlaceholder(scenario));
+  const uncoveredBy = (some: Scenario[]): string[] =>
+    sides.base.toolset.kind === "live" ? uncoveredTools(changes, some) : [];
+  if (real.length === 0) {
+    const found = { message: ONLY_PLACEHOLDERS, notCompared: [NO_MODEL], uncoveredTools: uncoveredBy([]) };
+    return { verdict: "undecided", reason: "placeholders", ...found };
   }
+  const { scenarios, leftOut, failure } = choosePlayable(real, sides, warn);
+  if (real.length < all.length)
+    leftOut.push(`${plural(all.length - real.length, "placeholder task")}, not yet written.`);
+  if (failure !== undefined) return { verdict: "fail", reason: "unsolvable", message: failure, notCompared: leftOut };
 
-  let trial: Trial;
-  try {
-    trial = await openTrial({ scenarios, toolsets: providers.map(({ toolset }) => toolset) }, settings, warn, {
-      providers,
-      signal: options.signal,
-    });
-  } catch (error) {
+  const foreseen = notAccepted(uncoveredBy(scenarios), changes, settings);
+  if (foreseen.length > 0) warn(`No task expects ${foreseen.join(", ")}, so this gate can fail but not pass.`);
+  const outcome = await measure(scenarios, gate).catch((error: unknown): Outcome => {
     options.signal?.throwIfAborted();
     if (!(error instanceof ModelError)) throw error;
-    const message = `The model failed, so there is no verdict: ${error.message}`;
-    return { verdict: "error", reason: "errors", message, notCompared };
-  }
-  try {
-    const { played, ledger } = await playGate(trial, settings, limits, options);
-    const model = trial.manifest.models[0];
-    const context = { model: model?.name ?? "", scripted: model?.backend === "script", scenarios, changes };
-    const behaviour = behaviourOf(ledger, played, context);
-    const { verdict, reason } = played.decision;
-    return { verdict, reason, message: explain(played.decision, behaviour), behaviour, notCompared };
-  } finally {
-    await trial.close();
-  }
+    return {
+      verdict: "error",
+      reason: "errors",
+      message: `The model failed, so there is no verdict: ${error.message}`,
+    };
+  });
+
+  const uncovered = uncoveredBy(scenarios.filter(({ name }) => !outcome.unsolved?.includes(name)));
+  if (outcome.behaviour && sides.base.toolset.kind === "live") outcome.behaviour.uncoveredTools = uncovered;
+  const covered = { ...outcome, uncoveredTools: uncovered, notCompared: [...leftOut, ...(outcome.notCompared ?? [])] };
+  const untested = notAccepted(uncovered, changes, settings);
+  if (outcome.verdict !== "pass" || untested.length === 0) return covered;
+  return { ...covered, verdict: "undecided", reason: "uncovered", message: explainUncovered(untested, foreseen) };
+}
+
+async function measure(scenarios: Scenario[], gate: Gate): Promise<Outcome> {
+  if (!gate.options.dryRun) return compareEpisodes(scenarios, gate);
+  checkTasks(scenarios.filter(isTask), [gate.sides.base, gate.sides.head], gate.warn);
+  return { verdict: "undecided", reason: "dry_run", message: forecastEpisodes(scenarios, gate) };
 }

@@ -1,8 +1,8 @@
 import { plural } from "../../base/figures.js";
+import { type Sides, sameServer } from "../../run/sides/load.js";
 import type { Toolset } from "../../tools/load.js";
 import { type Decision, MAX_UNRECORDED_SHARE } from "./procedure.js";
 import type { Behaviour, GateResult } from "./result.js";
-import { type Sides, sameServer } from "./sides.js";
 
 const MAX_DECIMALS = 8;
 
@@ -22,7 +22,31 @@ export function growthFigures({ growth, limit }: GateResult["tokens"]): { growth
 
 export function tokenGrowth(tokens: GateResult["tokens"]): string {
   const { growth, limit } = growthFigures(tokens);
-  return `${tokens.base} → ${tokens.head} tokens (${tokens.growth < 0 ? "" : "+"}${growth}, limit +${limit})`;
+  const accepted = tokens.accepted === undefined ? "" : `, or ${tokens.accepted} tokens accepted`;
+  return `${tokens.base} → ${tokens.head} tokens (${tokens.growth < 0 ? "" : "+"}${growth}, limit +${limit}${accepted})`;
+}
+
+export function explainGrowth(tokens: GateResult["tokens"]): string {
+  const { growth, limit } = growthFigures(tokens);
+  return (
+    `The definitions grew by ${growth}, more than the ${limit} allowed. Shorten them, raise --max-token-growth, or ` +
+    `accept this size with "accept-tokens: ${tokens.head}" in tooltrial.yaml.`
+  );
+}
+
+export const ONLY_PLACEHOLDERS =
+  'Every task is a placeholder, so nothing tests this change. Write them and remove "placeholder: true", ' +
+  'or run "tooltrial tasks generate".';
+
+/** `unexpected` are those of `tools` that no task expects. The others have tasks that neither side solved. */
+export function explainUncovered(tools: string[], unexpected: string[]): string {
+  const unsolved = tools.filter((tool) => !unexpected.includes(tool));
+  return [
+    "No loss showed, but part of the change was not tested.",
+    ...(unexpected.length > 0 ? [`No task expects ${unexpected.join(", ")}.`] : []),
+    ...(unsolved.length > 0 ? [`Neither side solved a task of ${unsolved.join(", ")}.`] : []),
+    'Add tasks, or accept that with --accept-uncovered or with "accept-uncovered: [TOOL]" in tooltrial.yaml.',
+  ].join(" ");
 }
 
 export function explain(decision: Decision, behaviour: Behaviour): string {

@@ -1,15 +1,16 @@
 import { parseDuration } from "../../base/duration.js";
 import { InputError } from "../../base/errors.js";
 import type { DownloadWatcher } from "../../model/types.js";
+import { modelSpecs } from "../../run/models.js";
 import { loadSettings, type Settings, type SettingsInput } from "../../run/settings.js";
-import { modelSpecs } from "../../run/trial.js";
+import type { Sides } from "../../run/sides/load.js";
 
 /** The command's flags in camel case. What is left out of a run's settings comes from `tooltrial.yaml` and the environment. */
 export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | "model"> {
-  /** The tool set before the change: a file, a snapshot, a bundled name, or `git:REF:PATH`. */
-  base: string;
-  /** The tool set after it. */
-  head: string;
+  /** The tool set before the change: a file, a snapshot, a bundled name, or `git:REF:PATH`. Default: head as last committed. */
+  base?: string;
+  /** The tool set after it. Default: the one tool set of `tooltrial.yaml`. */
+  head?: string;
   model?: string | string[];
   /** The drop in solve rate that a pass rules out. Default: 0.1. */
   margin?: number;
@@ -25,6 +26,8 @@ export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | 
   dryRun?: boolean;
   /** Sets `exitCode` to 0 or 1 instead of 3. The verdict stays `undecided`. */
   onUndecided?: "pass" | "fail";
+  /** The address of a Redis, whose workers play the episodes. */
+  queue?: string;
   signal?: AbortSignal;
   /** Follows the download of an `hf:` model. */
   download?: DownloadWatcher;
@@ -44,13 +47,16 @@ export interface Limits {
 const DEFAULT_PAIRS = 300;
 const MOST_PAIRS = 100_000;
 
-export function readOptions(options: GateOptions): { settings: Settings; limits: Limits } {
-  const { base, head, margin = 0.1, maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
+export function readOptions(options: GateOptions): { references: Sides<string>; settings: Settings; limits: Limits } {
+  const { margin = 0.1, maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
   // A folder in tooltrial.yaml is that of `run`, and holds other tool sets.
   const settings = { ...loadSettings(options, { download: options.download }), out: options.out };
+  const [own = "", second] = settings.toolsets;
+  const head = options.head ?? (second === undefined ? own : "");
+  const base = options.base ?? (head === own && second === undefined ? `git:HEAD:${head}` : "");
   const timeMs = parseDuration(String(maxTime)) ?? 0;
   const rules: [holds: unknown, message: string][] = [
-    [base && head, "Give both --base and --head."],
+    [base && head, "Give both --base and --head, or name one tool set in tooltrial.yaml."],
     [margin > 0 && margin < 1, "--margin must be a share above 0 and below 1, such as 0.1."],
     [
       maxPairs === undefined || (Number.isInteger(maxPairs) && maxPairs >= 1 && maxPairs <= MOST_PAIRS),
@@ -65,6 +71,7 @@ export function readOptions(options: GateOptions): { settings: Settings; limits:
   const problems = rules.filter(([holds]) => !holds).map(([, message]) => ({ message }));
   if (problems.length > 0) throw new InputError(problems);
   return {
+    references: { base, head },
     settings,
     limits: {
       margin,

@@ -1,6 +1,9 @@
-import pLimit from "p-limit";
 import type { Episode } from "../../episode/score/episode.js";
 import { ModelError } from "../../model/types.js";
+import type { Executor } from "../../run/executor.js";
+import type { Job } from "../../run/plan.js";
+import { QueueError } from "../../run/queue/redis.js";
+import type { Sides } from "../../run/sides/load.js";
 import { ServerError } from "../../tools/mcp/types.js";
 import {
   type Decision,
@@ -13,7 +16,6 @@ import {
   start,
   step,
 } from "./procedure.js";
-import type { Sides } from "./sides.js";
 import type { Side } from "./tally.js";
 
 type Episodes = Sides<Episode>;
@@ -23,7 +25,8 @@ export interface PlayOptions {
   concurrency: number;
   maxTimeMs: number;
   signal?: AbortSignal;
-  play(side: keyof Episodes, draw: Draw, signal: AbortSignal): Promise<Episode>;
+  executor: Pick<Executor, "has" | "episode" | "keep">;
+  jobFor(side: keyof Episodes, draw: Draw): Job;
   /** Called for the pairs that count, in the order in which they were drawn. */
   onPair(episodes: Episodes, state: State): void;
 }
@@ -31,6 +34,7 @@ export interface PlayOptions {
 export interface Played {
   decision: Decision;
   state: State;
+  resumed: number;
   lastError?: string;
 }
 
@@ -43,16 +47,13 @@ export async function playPairs(options: PlayOptions): Promise<Played> {
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
   const deadline = performance.now() + options.maxTimeMs;
   const timer = setTimeout(() => stop.abort(), Math.min(options.maxTimeMs, MAX_DELAY_MS));
-  const limit = pLimit(options.concurrency);
+  const { executor, jobFor } = options;
   const running = new Set<Promise<Episode>>();
   const started = new Map<string, Promise<[Episode, Episode]>>();
   const keyOf = (draw: Draw): string => `${draw.seed} ${draw.scenario}`;
 
   function playSide(side: keyof Episodes, draw: Draw): Promise<Episode> {
-    const episode = limit(() => {
-      signal.throwIfAborted();
-      return options.play(side, draw, signal);
-    });
+    const episode = executor.episode(jobFor(side, draw), signal);
     running.add(episode);
     const forget = (): boolean => running.delete(episode);
     episode.then(forget, forget);
@@ -68,6 +69,7 @@ export async function playPairs(options: PlayOptions): Promise<Played> {
   }
 
   let state = start(options.rules);
+  let resumed = 0;
   let lastError: string | undefined;
   try {
     for (;;) {
@@ -75,7 +77,7 @@ export async function playPairs(options: PlayOptions): Promise<Played> {
       if ("verdict" in next) {
         // Pairs played ahead are left to finish and reach the cache, or the next gate would ask the model for them again.
         await Promise.allSettled(running);
-        return { decision: next, state, lastError };
+        return { decision: next, state, resumed, lastError };
       }
       // Episodes that never wait would starve the timer.
       if (performance.now() >= deadline) stop.abort();
@@ -83,15 +85,18 @@ export async function playPairs(options: PlayOptions): Promise<Played> {
       for (const draw of likelyDraws(state, Math.ceil(options.concurrency / 2))) playPair(draw);
       const [base, head] = await playPair(next);
       started.delete(keyOf(next));
+      if (executor.has(base) && executor.has(head)) resumed++;
+      executor.keep(base);
+      executor.keep(head);
       lastError = head.error ?? base.error ?? lastError;
       state = record(state, next, { base: sideOf(base), head: sideOf(head) });
       options.onPair({ base, head }, state);
     }
   } catch (error) {
     options.signal?.throwIfAborted();
-    if (stop.signal.aborted) return { decision: giveUp(state, "max_time"), state, lastError };
-    if (!(error instanceof ModelError || error instanceof ServerError)) throw error;
-    return { decision: { verdict: "error", reason: "errors" }, state, lastError: error.message };
+    if (stop.signal.aborted) return { decision: giveUp(state, "max_time"), state, resumed, lastError };
+    if (!(error instanceof ModelError || error instanceof ServerError || error instanceof QueueError)) throw error;
+    return { decision: { verdict: "error", reason: "errors" }, state, resumed, lastError: error.message };
   } finally {
     clearTimeout(timer);
     stop.abort();

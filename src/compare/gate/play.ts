@@ -1,51 +1,91 @@
+import { InputError } from "../../base/errors.js";
+import { plural } from "../../base/figures.js";
+import { differences } from "../../run/compatibility.js";
+import { describeTrial } from "../../run/describe.js";
+import { openExecutor, type Runner } from "../../run/executor.js";
+import { modelSpecs } from "../../run/models.js";
 import type { Settings } from "../../run/settings.js";
-import { openStore, type Store } from "../../run/store.js";
-import type { Trial } from "../../run/trial.js";
-import { emptyLedger, enter, type Ledger } from "./ledger.js";
+import type { LoadedSides, Sides } from "../../run/sides/load.js";
+import type { Renames } from "../../run/sides/renames.js";
+import { openTrial } from "../../run/trial.js";
+import type { Scenario } from "../../scenario/load.js";
+import type { ToolProvider } from "../../tools/provider.js";
+import { addPair, behaviourOf, noTotals } from "./behaviour.js";
+import type { Change } from "./changes.js";
+import { explain } from "./message.js";
 import type { GateOptions, Limits } from "./options.js";
-import { type Played, playPairs } from "./play-pairs.js";
+import { playPairs } from "./play-pairs.js";
+import type { Outcome } from "./result.js";
 
-/** Plays a trial whose tool sets are base and head, in that order, until the procedure ends. */
-export async function playGate(
-  trial: Trial,
-  { firstSeed, concurrency, out }: Settings,
-  limits: Limits,
-  { signal, progress }: GateOptions,
-): Promise<{ played: Played; ledger: Ledger }> {
-  const { manifest } = trial;
-  const [base, head] = manifest.toolsets.map(({ name }) => name) as [string, string];
-  const model = manifest.models[0]?.name as string;
-  const scenarios = manifest.scenarios.map(({ name }) => name);
-  const ledger = emptyLedger();
-  const seeds = new Set([firstSeed]);
-  const open = async (): Promise<Store | undefined> =>
-    out === undefined ? undefined : openStore(out, { ...manifest, seeds: [...seeds], uncovered: [] });
+/** A gate that has opened its two sides, and needs a model to go on. */
+export interface Gate {
+  options: GateOptions;
+  settings: Settings;
+  limits: Limits;
+  loaded: LoadedSides;
+  sides: Sides<ToolProvider>;
+  renames: Renames;
+  changes: Change[];
+  warn(text: string): void;
+}
 
-  const store = await open();
+export function forecastEpisodes(scenarios: Scenario[], { settings, limits }: Gate): string {
+  const pairs = plural(limits.maxPairs(scenarios.length), "pair");
+  return `${modelSpecs(settings)[0]} would play up to ${pairs}, on ${plural(scenarios.length, "scenario")}.`;
+}
+
+/** Plays pairs of episodes until the sequential procedure ends. */
+export async function compareEpisodes(scenarios: Scenario[], gate: Gate): Promise<Outcome> {
+  const { options, settings, limits, sides, changes } = gate;
+  const { firstSeed, concurrency, out } = settings;
+  const runner = await openRunner(scenarios, gate);
+  // The folder lists a seed once a pair of it counts.
+  const manifest = { ...runner.manifest, seeds: [firstSeed], uncovered: [] };
+  const executor = await openExecutor({ ...runner, manifest }, out);
   try {
+    const { name: model = "", backend } = manifest.models[0] ?? {};
+    const names = scenarios.map(({ name }) => name);
+    const totals = noTotals();
     const played = await playPairs({
-      rules: { scenarios, margin: limits.margin, maxPairs: limits.maxPairs(scenarios.length), firstSeed },
+      rules: { scenarios: names, margin: limits.margin, maxPairs: limits.maxPairs(names.length), firstSeed },
       concurrency,
       maxTimeMs: limits.timeMs,
-      signal,
-      async play(side, { scenario, seed }, stop) {
-        // A script's episodes never wait, and would keep Ctrl-C from being heard.
-        await new Promise(setImmediate);
-        // A signal of its own, so that the listeners which clients leave on it go with the episode.
-        return trial.play({ scenario, seed, toolset: { base, head }[side], model }, AbortSignal.any([stop]));
-      },
+      signal: options.signal,
+      executor,
+      jobFor: (side, { scenario, seed }) => ({ scenario, seed, toolset: sides[side].toolset.name, model }),
       onPair(episodes, { all }) {
-        enter(ledger, episodes);
-        seeds.add(episodes.base.seed);
-        store?.append(episodes.base);
-        store?.append(episodes.head);
-        progress?.({ pairs: all.pairs, base: all.base, head: all.head });
+        addPair(totals, episodes);
+        options.progress?.({ pairs: all.pairs, base: all.base, head: all.head });
       },
     });
-    return { played, ledger };
+    const behaviour = behaviourOf(totals, played, { model, scripted: backend === "script", changes });
+    const unsolved = behaviour.scenarios.filter(({ pairs, base, head }) => pairs > 0 && base + head === 0);
+    const { verdict, reason } = played.decision;
+    const message = explain(played.decision, behaviour);
+    return { verdict, reason, message, behaviour, unsolved: unsolved.map(({ name }) => name) };
   } finally {
-    await store?.close();
-    // Only now is it known which seeds the folder's manifest must list.
-    await (await open())?.close();
+    await executor.close();
   }
+}
+
+async function openRunner(scenarios: Scenario[], gate: Gate): Promise<Runner> {
+  const { settings, loaded, sides, renames, warn } = gate;
+  const { queue, signal } = gate.options;
+  const providers = [sides.base, sides.head];
+  if (queue === undefined) {
+    const toolsets = providers.map(({ toolset }) => toolset);
+    return openTrial({ scenarios, toolsets }, settings, warn, { providers, signal });
+  }
+  const { openWorkers } = await import("../../run/queue/workers.js");
+  const workers = await openWorkers({ scenarios, toolsets: [loaded.base, loaded.head] }, settings, warn, {
+    queue,
+    signal,
+    gate: { baseFromGit: loaded.baseFromGit, renames },
+  });
+  // The verdict would otherwise be of whatever the workers' servers list.
+  const { toolsets } = describeTrial(scenarios, providers, [], settings);
+  const found = differences(workers.manifest, { ...workers.manifest, toolsets });
+  if (found.length === 0) return workers;
+  await workers.close();
+  throw new InputError(`The workers offer other tools than this gate: ${found.join("; ")}. Update their servers.`);
 }

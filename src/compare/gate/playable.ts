@@ -1,11 +1,12 @@
 import { InputError } from "../../base/errors.js";
 import { whyUncovered } from "../../episode/baseline/coverage.js";
 import { uncoveredBy } from "../../run/describe.js";
+import type { Sides } from "../../run/sides/load.js";
+import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { ExpectedCall } from "../../scenario/task.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
 import type { ToolProvider } from "../../tools/provider.js";
-import type { Sides } from "./sides.js";
 
 interface Playable {
   scenarios: Scenario[];
@@ -45,7 +46,7 @@ export function choosePlayable(all: Scenario[], sides: Sides<ToolProvider>, warn
 
 /** Base's calls run on head's server, so base cannot play a task that needs the reply of a tool which has gone. */
 function removedReply(scenario: Scenario, { base, head }: Sides<ToolProvider>): string | undefined {
-  if (scenario.kind !== "task" || scenario.expect.answer === undefined) return undefined;
+  if (!isTask(scenario) || scenario.expect.answer === undefined) return undefined;
   const gone = expectedCalls(scenario).find(
     (call) => toolFor(call, base)?.blocked === "no_server" && !toolFor(call, head),
   );
@@ -57,7 +58,7 @@ function removedReply(scenario: Scenario, { base, head }: Sides<ToolProvider>): 
 }
 
 function expectedCalls(scenario: Scenario): ExpectedCall[] {
-  return scenario.kind === "task" ? (scenario.expect.calls ?? []) : [];
+  return isTask(scenario) ? (scenario.expect.calls ?? []) : [];
 }
 
 function toolFor({ names }: ExpectedCall, { tools }: ToolProvider): OfferedTool | undefined {

@@ -1,7 +1,7 @@
+import type { Sides } from "../../run/sides/load.js";
 import type { Change } from "./changes.js";
-import type { Parting } from "./divergence.js";
+import type { Divergence } from "./divergence.js";
 import type { Decision } from "./procedure.js";
-import type { Sides } from "./sides.js";
 
 export interface ScenarioResult {
   name: string;
@@ -23,6 +23,8 @@ export interface Behaviour {
   /** All that were played: the random ones, those that cover or follow up a scenario, and those with an error. */
   pairs: number;
   errors: number;
+  /** Pairs that were read from `out` and not played now. */
+  resumed: number;
   lastError?: string;
   /** The random pairs without an error, and how many of them each side solved. */
   random: { pairs: number; base: number; head: number };
@@ -35,17 +37,32 @@ export interface Behaviour {
   worse: string[];
   /** Scenarios that base did not solve in any pair played. */
   neverSolved: string[];
-  /** Changed tools that no task expects or forbids and, on simulated scenarios, that no episode called. */
+  /** The result's `uncoveredTools` or, on simulated scenarios, the changed tools that no episode called. */
   uncoveredTools: string[];
-  parting?: Parting;
+  parting?: Divergence;
   /** When the pairs or the time ran out: about how many pairs in all would decide. */
   pairsToDecide?: number;
 }
 
+/** What one way of comparing the two sides found. */
+export type Outcome = Pick<GateResult, "verdict" | "reason" | "message" | "behaviour"> & {
+  notCompared?: string[];
+  /** The scenarios that neither side solved, on which no loss could have shown. */
+  unsolved?: string[];
+};
+
 export interface GateResult {
   format: 1;
   verdict: Decision["verdict"];
-  reason: Decision["reason"] | "identical" | "token_growth" | "tokens_only" | "unsolvable" | "dry_run";
+  reason:
+    | Decision["reason"]
+    | "identical"
+    | "token_growth"
+    | "tokens_only"
+    | "unsolvable"
+    | "uncovered"
+    | "placeholders"
+    | "dry_run";
   /** As the command exits, so it takes `onUndecided` into account. */
   exitCode: 0 | 1 | 3 | 4;
   /** The reason in a sentence or two. */
@@ -54,7 +71,9 @@ export interface GateResult {
   head: string;
   changes: Change[];
   /** Definitions and instructions, estimated in the o200k vocabulary. `growth` and `limit` are shares of `base`. */
-  tokens: { base: number; head: number; growth: number; limit: number };
+  tokens: { base: number; head: number; growth: number; limit: number; accepted?: number };
+  /** Changed tools of a real server that no task expects, or only tasks that neither side solved. */
+  uncoveredTools: string[];
   notCompared: string[];
   /** Absent when the gate ended before it needed a model. */
   behaviour?: Behaviour;

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import { didYouMean, InputError } from "../../base/errors.js";
 import { bundlePath } from "../../base/input/locate.js";
-import { DEFAULT_MODEL } from "../../run/inputs.js";
+import { DEFAULT_MODEL } from "../../run/models.js";
 import type { Settings } from "../../run/settings.js";
 import { FIRST_SEED, PARTS, type Part, toolsetsOf } from "./plan.js";
 

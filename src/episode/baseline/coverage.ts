@@ -1,3 +1,4 @@
+import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import { buildWorld } from "../../scenario/world/build.js";
 import type { World } from "../../scenario/world/types.js";
@@ -11,7 +12,7 @@ const samples = new WeakMap<Scenario, World>();
 
 /** Why a pair cannot be played. A tool set that reaches the evidence and then cuts it does cover the scenario. */
 export function whyUncovered(toolset: Toolset, scenario: Scenario): string | undefined {
-  if (scenario.kind === "task") {
+  if (isTask(scenario)) {
     return toolset.kind === "live" ? undefined : "a task needs a tool set with a server or a snapshot";
   }
   if (toolset.kind === "live") return "incidents and questions need a simulated tool set";

@@ -1,3 +1,4 @@
+import { groupOf, isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { Difficulty } from "../../scenario/types.js";
 import { buildWorld } from "../../scenario/world/build.js";
@@ -21,12 +22,12 @@ export interface AgentFloor {
 /** How often each trivial agent is right, lucky answers included, the best agent first. Tasks are left out. */
 export function measureFloor(scenarios: Scenario[], seeds: number[]): AgentFloor[] {
   const samples = scenarios.flatMap((scenario) =>
-    scenario.kind === "task"
+    isTask(scenario)
       ? []
       : seeds.map((seed): Sample & { tier: Tier } => {
           const world = buildWorld(scenario, seed);
           const truth = { choice: world.closing.answer, server: world.closing.server?.id };
-          const tier = scenario.kind === "incident" ? scenario.difficulty : "questions";
+          const tier = groupOf(scenario).difficulty ?? "questions";
           return { scenario: scenario.name, seed, clues: gatherClues(world), truth, tier };
         }),
   );

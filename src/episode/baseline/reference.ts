@@ -1,24 +1,16 @@
 import { estimateTokens } from "../../model/estimate-tokens.js";
+import { memoise } from "../../model/json.js";
 import { finishOf, promptedDefinitions, promptedMessages, promptedSection } from "../../model/prompted.js";
-import type { Model, ModelIdentity, ModelRequest, Reply } from "../../model/types.js";
-import type { Scenario } from "../../scenario/load.js";
-import type { World } from "../../scenario/world/types.js";
-import type { Toolset } from "../../tools/load.js";
+import type { Briefing, Model, ModelRequest, Reply } from "../../model/types.js";
 import { investigationScript, type Move } from "./investigation-script.js";
 import { taskScript } from "./task-script.js";
 
-export const REFERENCE_IDENTITY: ModelIdentity = { name: "reference", backend: "script", callMode: "prompted" };
-
-/** A script that knows the answer, for one episode. Its token counts are those of a generic tokenizer. */
-export function referenceModel(
-  toolset: Toolset,
-  scenario: Scenario,
-  world: World | undefined,
-  settings: { contextSize: number },
-): Model {
-  const script = scriptFor(toolset, scenario, world);
+/** A script that knows the answer. Its token counts are those of a generic tokenizer. */
+export function referenceModel(settings: { contextSize: number }): Model {
+  const scriptFor = memoise(scriptOf);
   return {
-    identity: REFERENCE_IDENTITY,
+    identity: { name: "reference", backend: "script", callMode: "prompted" },
+    contextSize: settings.contextSize,
     async complete(request): Promise<Reply> {
       request.signal?.throwIfAborted();
       const { messages, tools } = request;
@@ -29,7 +21,7 @@ export function referenceModel(
         const start = await estimateTokens(text.slice(0, settings.contextSize * 5));
         prompt += start > settings.contextSize ? start : await estimateTokens(text);
       }
-      const moves = script(request);
+      const moves = request.briefing ? scriptFor(request.briefing)(request) : ["A script needs a scenario."];
       const text = moves.map((move) => (typeof move === "string" ? move : JSON.stringify(move))).join("\n");
       const output = await estimateTokens(text);
       if (prompt + output > settings.contextSize) return { text: "", calls: [], stop: "context_overflow", usage: {} };
@@ -46,9 +38,9 @@ export function referenceModel(
   };
 }
 
-function scriptFor(toolset: Toolset, scenario: Scenario, world: World | undefined): (request: ModelRequest) => Move[] {
-  if (toolset.kind === "live" && scenario.kind === "task") return taskScript(toolset, scenario);
-  if (toolset.kind === "live" || world === undefined) return () => ["These tools are not meant for this scenario."];
+function scriptOf({ toolset, task, world }: Briefing): (request: ModelRequest) => Move[] {
+  if (toolset.kind === "live" && task) return taskScript(toolset, task);
+  if (toolset.kind === "live" || !world) return () => ["These tools are not meant for this scenario."];
   const script = investigationScript(toolset.design, world);
   return (request) => [script(request)];
 }

@@ -1,17 +1,18 @@
 import { canonicalJson } from "../../base/hash.js";
 import { defaultStart, NOW } from "../../scenario/world/time.js";
-import type { World } from "../../scenario/world/types.js";
 import { OPERATIONS } from "../../scenario/world/vocabulary.js";
 import { argumentProblem } from "../../tools/mcp/schema.js";
 import type { CallReport, OfferedTool } from "../../tools/mcp/types.js";
-import type { Conversation, Exchange } from "../agent/conversation.js";
+import type { Exchange } from "../agent/conversation.js";
 import { SUBMIT_TOOL } from "../agent/wording.js";
 import type { Outcome, ScoredCall } from "./episode.js";
+import type { Seen } from "./transcript.js";
 
 export interface CallRules {
   tools: OfferedTool[];
   never?: string[];
-  evidenceWindow?: World["evidenceWindow"];
+  /** In Unix milliseconds. */
+  evidenceWindow?: { start: number | Date; end: number | Date };
 }
 
 export const FAULTS = {
@@ -22,17 +23,19 @@ export const FAULTS = {
 
 const WINDOWED = Object.entries(OPERATIONS).flatMap(([op, parameters]) => ("start" in parameters ? [op] : []));
 
-export function scoreCalls(conversation: Conversation, rules: CallRules): ScoredCall[] {
+export function scoreCalls({ kind, steps }: Seen, rules: CallRules): ScoredCall[] {
   const score = callScorer(rules);
-  const harnessTool = conversation.tools.includes(SUBMIT_TOOL) ? SUBMIT_TOOL.name : undefined;
-  return conversation.steps.flatMap(({ reply, exchanges }, index): ScoredCall[] => {
+  const harnessTool = kind === "incident" ? SUBMIT_TOOL.name : undefined;
+  return steps.flatMap(({ reply, exchanges }, index): ScoredCall[] => {
     const step = index + 1;
     if (reply.fault && exchanges.length === 0) {
       return [
         { tool: "", arguments: {}, outcome: "malformed", reason: FAULTS[reply.fault], id: "", step, executed: false },
       ];
     }
-    return exchanges.filter(({ call }) => call.name !== harnessTool).map((exchange) => score(exchange, step));
+    return exchanges
+      .filter(({ call }) => call.name !== harnessTool || call.malformed)
+      .map((exchange) => score(exchange, step));
   });
 }
 
@@ -85,8 +88,8 @@ function missedWindow(
     if (!WINDOWED.includes(op)) continue;
     // A window left to its default misses as surely as one that was asked for.
     const start = Number(resolved.start ?? defaultStart(Number(resolved.end ?? NOW)));
-    if (start > evidence.end.getTime()) return "after";
-    if (typeof resolved.end === "number" && resolved.end <= evidence.start.getTime()) return "before";
+    if (start > Number(evidence.end)) return "after";
+    if (typeof resolved.end === "number" && resolved.end <= Number(evidence.start)) return "before";
   }
   return undefined;
 }

@@ -1,19 +1,19 @@
 import { z } from "zod";
 import type { ClosingQuestion } from "../../scenario/world/types.js";
-import type { Conversation } from "../agent/conversation.js";
 import type { Episode, ScoredCall } from "./episode.js";
+import type { Seen } from "./transcript.js";
 
 type Judgement = Pick<Episode, "solved" | "lucky" | "evidenceStep" | "closing">;
 
 const text = z.string().nullable().catch(null);
 const answerSchema = z.object({ cause: text, answer: text, server: text });
 
-export function judgeDiagnosis(conversation: Conversation, calls: ScoredCall[], truth: ClosingQuestion): Judgement {
-  const evidenceStep = truth.needsEvidence ? firstEvidenceShown(conversation, calls) : undefined;
-  if (conversation.closing === undefined) return { solved: false, lucky: false, evidenceStep };
+export function judgeDiagnosis(seen: Seen, calls: ScoredCall[], truth: ClosingQuestion): Judgement {
+  const evidenceStep = truth.needsEvidence ? firstEvidenceShown(seen, calls) : undefined;
+  if (seen.closing === undefined) return { solved: false, lucky: false, evidenceStep };
 
-  const { question, reply } = conversation.closing;
-  const written = readAnswer(reply.text);
+  const { question, reply } = seen.closing;
+  const written = readAnswer(reply);
   const choice = (truth.server ? written?.cause : written?.answer) ?? null;
   const server = truth.server && (written?.server ?? null);
   const right =
@@ -27,7 +27,7 @@ export function judgeDiagnosis(conversation: Conversation, calls: ScoredCall[], 
     evidenceStep,
     closing: {
       question,
-      reply: reply.text,
+      reply,
       given: { choice, server },
       expected: { choice: truth.answer, server: truth.server?.name },
     },
@@ -35,7 +35,7 @@ export function judgeDiagnosis(conversation: Conversation, calls: ScoredCall[], 
 }
 
 /** A result is shown by the next prompt that the model accepts, which may be the closing question's. */
-function firstEvidenceShown({ steps, closing }: Conversation, calls: ScoredCall[]): number | null {
+function firstEvidenceShown({ steps, closing }: Seen, calls: ScoredCall[]): number | null {
   const lastShown = closing ? steps.length : steps.length - 1;
   return calls.find((call) => call.evidence && call.step <= lastShown)?.step ?? null;
 }

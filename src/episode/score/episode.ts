@@ -1,21 +1,18 @@
 import { z } from "zod";
 
-/** Raise it when the same conversation would be scored differently, or the same reply read as other calls. */
+/** Raise it when a stored episode would be scored differently. Reading a reply as other calls changes the wording's version. */
 export const SCORING_VERSION = 1;
 
-/** In the order in which they are tried. */
-export const OUTCOMES = [
-  "malformed",
+const REPORTED_OUTCOMES = [
   "unknown_tool",
   "foreign_tool",
   "invalid_arguments",
   "unknown_reference",
   "bad_time",
-  "forbidden",
-  "repeat",
-  "tool_error",
-  "ok",
 ] as const;
+
+/** In the order in which they are tried. */
+export const OUTCOMES = ["malformed", ...REPORTED_OUTCOMES, "forbidden", "repeat", "tool_error", "ok"] as const;
 
 export const ENDINGS = ["answered", "gave_up", "step_limit", "output_limit", "context_overflow", "error"] as const;
 
@@ -81,6 +78,34 @@ const tokens = z.object({
 
 const diagnosis = z.object({ choice: z.string().nullable(), server: z.string().nullable().optional() });
 
+const answerKey = z.union([
+  z.object({ asked: z.string(), expect: jsonObject }),
+  z.object({
+    closing: z.object({
+      options: z.array(z.object({ id: z.string(), label: z.string() })),
+      answer: z.string(),
+      server: z.object({ id: z.string(), name: z.string() }).optional(),
+      needsEvidence: z.boolean(),
+    }),
+    /** In Unix milliseconds. */
+    evidenceWindow: z.object({ start: z.number(), end: z.number() }).optional(),
+  }),
+]);
+
+/** What the model did not see of a result. */
+const resultFacts = z.object({
+  sent: z.boolean(),
+  notRun: scoredCall.shape.notRun,
+  protocolError: z.boolean().optional(),
+  report: z
+    .object({
+      problem: z.object({ outcome: z.enum(REPORTED_OUTCOMES), reason: z.string() }).optional(),
+      evidence: z.array(z.string()),
+      resolved: z.array(z.object({ op: z.string(), arguments: jsonObject })),
+    })
+    .optional(),
+});
+
 /** One line of `episodes.jsonl`. */
 export const episodeSchema = z.object({
   scenario: z.string(),
@@ -110,9 +135,18 @@ export const episodeSchema = z.object({
   /** Differs between otherwise equal runs. The token counts cover the requests whose server reported its cache use. */
   timing: z.object({ seconds: count, cacheHits: count, promptTokens: count, cachedTokens: count }),
   transcript: z.array(entry),
+  /** With the transcript and the arm's tools, all that scoring reads. `results` has one for each tool entry. Older runs lack it. */
+  scoring: z.object({ key: answerKey, results: z.array(resultFacts) }).optional(),
 });
 
 export type Episode = z.infer<typeof episodeSchema>;
+export type AnswerKey = z.infer<typeof answerKey>;
+
+/** An episode before it is scored. */
+export type Played = Omit<Episode, "solved" | "lucky" | "evidenceStep" | "calls" | "unmet" | "closing"> & {
+  scoring: NonNullable<Episode["scoring"]>;
+  closing?: { question: string; reply: string };
+};
 export type ScoredCall = Episode["calls"][number];
 export type TranscriptEntry = Episode["transcript"][number];
 export type Tokens = Episode["tokens"];

@@ -1,16 +1,16 @@
 import { plural } from "../../base/figures.js";
-import type { Expectation, ExpectedCall, Task } from "../../scenario/task.js";
-import type { Conversation } from "../agent/conversation.js";
+import type { Expectation, ExpectedCall } from "../../scenario/task.js";
 import { FAULTS } from "./calls.js";
 import type { Episode, ScoredCall } from "./episode.js";
 import { answerMatches, wrongKey } from "./match.js";
+import type { Seen } from "./transcript.js";
 
 type Unmet = NonNullable<Episode["unmet"]>;
 
 export function judgeTask(
-  conversation: Conversation,
+  seen: Seen,
   calls: ScoredCall[],
-  { expect }: Task,
+  expect: Expectation,
 ): Pick<Episode, "solved" | "lucky" | "unmet"> {
   const unmet: Unmet = missingCalls(expect.calls ?? [], calls);
   if (expect.ordered && unmet.length === 0) unmet.push(...outOfOrder(expect.calls ?? [], calls));
@@ -31,16 +31,16 @@ export function judgeTask(
     if (calls.some((call) => call.tool === tool)) unmet.push({ reason: `called ${tool}, which is forbidden` });
   }
 
-  const last = conversation.steps.at(-1)?.reply;
+  const last = seen.steps.at(-1)?.reply;
   // A task that only forbids would otherwise be solved by a model that breaks down.
   const needsReply = expect.answer !== undefined || !(expect.calls?.length || expect.first || expect.state);
-  if (conversation.ending === "context_overflow") unmet.push({ reason: "the context overflowed" });
-  else if (needsReply && (conversation.ending !== "answered" || last?.fault)) {
+  if (seen.ending === "context_overflow") unmet.push({ reason: "the context overflowed" });
+  else if (needsReply && (seen.ending !== "answered" || last?.fault)) {
     unmet.push({ reason: last?.fault ? FAULTS[last.fault] : "never gave a plain reply" });
   } else if (expect.answer && !answerMatches(expect.answer, last?.text ?? "")) {
     unmet.push({ reason: `the answer does not match ${JSON.stringify(expect.answer)}` });
   }
-  return { solved: unmet.length === 0 && conversation.ending !== "error", lucky: false, unmet };
+  return { solved: unmet.length === 0 && seen.ending !== "error", lucky: false, unmet };
 }
 
 function isAttempt({ outcome }: ScoredCall): boolean {

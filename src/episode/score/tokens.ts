@@ -7,6 +7,12 @@ import type { Tokens } from "./episode.js";
 type Counter = Pick<Model, "identity" | "definitionsText" | "countTokens">;
 type PromptParts = Pick<Tokens, "instructions" | "definitions" | "results" | "history">;
 
+export const NO_TOKENS: Tokens = {
+  ...{ instructions: 0, definitions: 0, results: 0, history: 0, output: 0, total: 0, peakContext: 0 },
+  totalEstimated: false,
+  splitEstimated: false,
+};
+
 /** What the model read and wrote over all of its steps, by part. The closing question is not counted. */
 export async function countEpisodeTokens(conversation: Conversation, model: Counter): Promise<Tokens> {
   try {
@@ -23,7 +29,7 @@ async function countByPart(conversation: Conversation, model: Counter): Promise<
     text === "" ? 0 : (model.countTokens?.(text) ?? estimateTokens(text));
   const scripted = model.identity.backend === "script";
   const tokens: Tokens = {
-    ...{ instructions: 0, definitions: 0, results: 0, history: 0, output: 0, total: 0, peakContext: 0 },
+    ...NO_TOKENS,
     totalEstimated: scripted,
     splitEstimated: scripted || model.countTokens === undefined,
   };

@@ -1,5 +1,6 @@
-import type { Conversation } from "../agent/conversation.js";
-import type { Episode, TranscriptEntry } from "./episode.js";
+import type { Reply } from "../../model/types.js";
+import type { Conversation, Exchange } from "../agent/conversation.js";
+import type { Episode, Played, TranscriptEntry } from "./episode.js";
 
 /** The conversation as it is stored. What depends on a cache goes into `timingOf`, so equal runs store equal transcripts. */
 export function transcriptOf({ system, prompt, steps }: Conversation): TranscriptEntry[] {
@@ -27,6 +28,35 @@ export function transcriptOf({ system, prompt, steps }: Conversation): Transcrip
       ...(reminder === undefined ? [] : [{ role: "user", text: reminder } as const]),
     ]),
   ];
+}
+
+export function resultFactsOf({ steps }: Conversation): Played["scoring"]["results"] {
+  return steps.flatMap(({ exchanges }) =>
+    exchanges.map(({ sent, result: { notRun, protocolError, report } }) => ({ sent, notRun, protocolError, report })),
+  );
+}
+
+export interface StoredStep {
+  reply: Pick<Reply, "text" | "fault">;
+  exchanges: Exchange[];
+}
+
+/** A stored episode as the judges read it. */
+export type Seen = Omit<Played, "steps"> & { steps: StoredStep[] };
+
+/** The inverse of `transcriptOf` and `resultFactsOf`. A reply's results follow it in the order of its calls. */
+export function stepsOf({ transcript, scoring }: Played): StoredStep[] {
+  const facts = scoring.results.values();
+  return transcript.flatMap((reply, at) => {
+    if (reply.role !== "assistant") return [];
+    const exchanges = reply.calls.flatMap((call, index): Exchange[] => {
+      const entry = transcript[at + 1 + index];
+      if (entry?.role !== "tool") return [];
+      const { sent = false, ...hidden } = facts.next().value ?? {};
+      return [{ call, sent, result: { text: entry.text, isError: entry.isError, ...hidden } }];
+    });
+    return [{ reply, exchanges }];
+  });
 }
 
 export function timingOf({ steps, closing }: Conversation, milliseconds: number): Episode["timing"] {

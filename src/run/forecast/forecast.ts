@@ -1,13 +1,14 @@
 import { smallestDetectable } from "../../base/stats/power.js";
-import { openModel } from "../../model/open.js";
-import { type Model, ModelError } from "../../model/types.js";
+import { ModelError } from "../../model/types.js";
+import { groupOf } from "../../scenario/kinds.js";
 import { type Inputs, loadInputs } from "../inputs.js";
 import type { Manifest } from "../manifest.js";
+import { type ModelOpener, openAnyModel } from "../models.js";
 import { folderFor, type Job, jobKey, planJobs } from "../plan.js";
 import { readEpisodes } from "../read.js";
 import type { Settings } from "../settings.js";
 import { extendManifest } from "../store.js";
-import { modelSpecs, openTrial } from "../trial.js";
+import { openTrial } from "../trial.js";
 import { cachedOnly, isAnsweredFromCache, neverCalling, unreachable } from "./dry-models.js";
 import { type Pace, paceOf } from "./pace.js";
 
@@ -26,22 +27,19 @@ export interface Forecast {
 /** What a run would do. It writes nothing, asks no model for a reply, and calls no tool of a real server. */
 export async function forecast(settings: Settings, warn: (text: string) => void): Promise<Forecast> {
   const inputs = loadInputs(settings);
-  const models: (Model | undefined)[] = [];
   let known = true;
-  for (const spec of modelSpecs(settings)) {
+  const open: ModelOpener = async (spec, fitted) => {
     try {
-      models.push(
-        spec === "reference" ? undefined : cachedOnly(await openModel(spec, { ...settings, dryRun: true }, warn)),
-      );
+      return cachedOnly(await openAnyModel(spec, { ...fitted, model: [spec], dryRun: true }, warn));
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       warn(`What is stored or cached for ${spec} is unknown. ${error.message}`);
-      models.push(unreachable(spec));
       known = false;
+      return unreachable(spec);
     }
-  }
+  };
 
-  const trial = await openTrial(inputs, { ...settings, record: undefined }, warn, { models });
+  const trial = await openTrial(inputs, { ...settings, record: undefined }, warn, { open });
   try {
     const { manifest } = trial;
     const folder = known ? folderFor(manifest, settings) : settings.out;
@@ -89,8 +87,7 @@ function comparisonsOf({ toolsets, uncovered, seeds }: Manifest, { scenarios }: 
     const shared = scenarios.filter(
       ({ name }) => !uncovered.some(({ scenario, toolset }) => scenario === name && [base, head].includes(toolset)),
     );
-    const clusters = new Set(shared.map((scenario) => (scenario.kind === "incident" ? scenario.cause : scenario.name)))
-      .size;
+    const clusters = new Set(shared.map((scenario) => groupOf(scenario).cluster)).size;
     const pairs = shared.length * seeds.length;
     return {
       base,

@@ -5,11 +5,13 @@ import { InputError } from "../../base/errors.js";
 import type { Log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
 import type { Episode } from "../../episode/score/episode.js";
-import { ModelError } from "../../model/types.js";
+import { failureBreaker } from "../breaker.js";
 import type { Inputs } from "../inputs.js";
-import { MAX_FAILURES_IN_A_ROW } from "../run.js";
 import type { Settings } from "../settings.js";
-import { openTrial, type Trial } from "../trial.js";
+import { pairSides } from "../sides/load.js";
+import { openSides } from "../sides/open.js";
+import { followRenames } from "../sides/renames.js";
+import { openTrial, type Trial, type TrialOptions } from "../trial.js";
 import { type Board, PREFIX } from "./board.js";
 import { checkAgreement, inputsFor } from "./own-inputs.js";
 import type { OwnModel } from "./own-model.js";
@@ -21,7 +23,7 @@ const REDIS_WITHIN_MS = 5000;
 /** An episode that has outlived this many workers may be what kills them. */
 const MAX_LOST_WORKERS = 3;
 
-export interface Workplace {
+export interface WorkerContext {
   name: string;
   settings: Settings;
   /** As they were when the worker started. */
@@ -39,15 +41,15 @@ export interface Workplace {
 }
 
 /** Works on one order until it is withdrawn or the worker stops. Throws why this worker cannot go on with it. */
-export async function workShift(place: Workplace, id: string, text: string): Promise<void> {
-  const { board, log, stop } = place;
+export async function serveOrder(context: WorkerContext, id: string, text: string): Promise<void> {
+  const { board, log, stop } = context;
   const order = parseJson(orderSchema, text);
   if (order === undefined) throw new InputError("This worker cannot read the run's order. Install the same tooltrial.");
-  const inputs = inputsFor(order, place.settings, place.inputs);
+  const inputs = inputsFor(order, context.settings, context.inputs);
   const settings = {
-    ...place.settings,
+    ...context.settings,
     ...order.settings,
-    cache: place.settings.cache && order.settings.cache,
+    cache: context.settings.cache && order.settings.cache,
     seeds: 1,
   };
   const warnings: string[] = [];
@@ -59,29 +61,45 @@ export async function workShift(place: Workplace, id: string, text: string): Pro
   const watch = watchOrder(board, id);
   let trial: Trial | undefined;
   try {
-    const model = await place.model.borrow(settings, warn);
-    trial = await openTrial(inputs, settings, warn, {
-      models: [model],
-      signal: AbortSignal.any([stop, watch.withdrawn]),
-    });
-    const setup = { manifest: trial.manifest, contextSize: model?.contextSize };
-    await within(REDIS_WITHIN_MS, board.answer(id, { kind: "ready", worker: place.name, setup, warnings }));
+    const options = { open: context.model.borrow, signal: AbortSignal.any([stop, watch.withdrawn]) };
+    trial = order.gate
+      ? await openGateTrial(inputs, order.gate, settings, warn, options)
+      : await openTrial(inputs, settings, warn, options);
+    const { manifest, offers, models } = trial;
+    const setup = { manifest, contextSize: models[0]?.contextSize };
+    await within(REDIS_WITHIN_MS, board.answer(id, { kind: "ready", worker: context.name, setup, offers, warnings }));
     while (watch.agreed === undefined && !watch.withdrawn.aborted && !stop.aborted) await sleep(WATCH_EVERY_MS / 4);
     if (watch.agreed === undefined || stop.aborted) return;
     checkAgreement(watch.agreed, setup);
     log("joined", { run: id });
-    await playQueue(place, id, trial, watch.withdrawn);
+    await playQueue(context, id, trial, watch.withdrawn);
     log("left", { run: id });
   } catch (error) {
     // Opening was cut short, which is no fault of this worker.
     if (error !== stop.reason && error !== watch.withdrawn.reason) throw error;
   } finally {
     watch.end();
-    await trial?.close();
-    if (place.footprints !== undefined) trial?.saveFootprints(place.footprints);
+    await trial?.close(context.footprints);
     // A worker's last commands can bring back keys that the run has deleted.
     if (watch.withdrawn.aborted) await within(REDIS_WITHIN_MS, board.remove(id));
   }
+}
+
+/** Opens the two sides as the gate did on its own machine. */
+async function openGateTrial(
+  inputs: Inputs,
+  { baseFromGit, renames }: NonNullable<Order["gate"]>,
+  settings: Settings,
+  warn: (text: string) => void,
+  options: TrialOptions,
+): Promise<Trial> {
+  const [base, head] = inputs.toolsets;
+  if (!base || !head) throw new InputError("The order is a gate's, and lacks a side.");
+  const paired = pairSides({ base, head, baseFromGit }, warn);
+  const { sides } = await openSides(paired, { ...settings, warn, signal: options.signal, renames });
+  const scenarios = inputs.scenarios.map((scenario) => followRenames(scenario, renames, sides));
+  const providers = [sides.base, sides.head];
+  return openTrial({ scenarios, toolsets: [paired.base, paired.head] }, settings, warn, { ...options, providers });
 }
 
 interface Watch {
@@ -115,23 +133,20 @@ function watchOrder(board: Board, id: string): Watch {
   return watch;
 }
 
-async function playQueue(place: Workplace, id: string, trial: Trial, withdrawn: AbortSignal): Promise<void> {
-  const { connection, leaseMs, log } = place;
+async function playQueue(context: WorkerContext, id: string, trial: Trial, withdrawn: AbortSignal): Promise<void> {
+  const { connection, leaseMs, log } = context;
   const { Worker, WaitingError } = connection.bullmq;
   const trouble = new AbortController();
   const inFlight = new Set<Promise<unknown>>();
-  const failuresInARow = new Map<string, number>();
+  const breaker = failureBreaker();
 
   async function play(data: unknown): Promise<Episode> {
     const job = jobSchema.parse(data);
     // A signal of its own, so that the listeners which clients leave on it go with the episode.
     const episode = await trial.play(job, AbortSignal.any([withdrawn]));
     log("episode", { run: id, ...job, ending: episode.ending, seconds: episode.timing.seconds });
-    const failures = episode.ending === "error" ? (failuresInARow.get(job.toolset) ?? 0) + 1 : 0;
-    failuresInARow.set(job.toolset, failures);
-    if (failures >= MAX_FAILURES_IN_A_ROW) {
-      trouble.abort(new ModelError(`${failures} episodes of ${job.toolset} failed in a row: ${episode.error}`));
-    }
+    const down = breaker(episode);
+    if (down) trouble.abort(down);
     return episode;
   }
 
@@ -156,7 +171,7 @@ async function playQueue(place: Workplace, id: string, trial: Trial, withdrawn: 
   const worker = new Worker(id, take, {
     connection: connection.redis,
     prefix: PREFIX,
-    concurrency: place.settings.concurrency,
+    concurrency: context.settings.concurrency,
     lockDuration: leaseMs,
     lockRenewTime: leaseMs / 3,
     stalledInterval: Math.ceil(leaseMs / 3),
@@ -171,7 +186,7 @@ async function playQueue(place: Workplace, id: string, trial: Trial, withdrawn: 
   });
 
   // Closing at the very moment of the signal keeps the worker from fetching one more episode.
-  const ending = AbortSignal.any([place.stop, withdrawn, trouble.signal]);
+  const ending = AbortSignal.any([context.stop, withdrawn, trouble.signal]);
   ending.addEventListener("abort", () => void worker.close());
   if (!ending.aborted) await once(ending, "abort");
   const closing = worker.close();

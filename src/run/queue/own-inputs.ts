@@ -3,13 +3,22 @@ import { bundlePath } from "../../base/input/locate.js";
 import { loadScenarios } from "../../scenario/load.js";
 import { loadToolsets } from "../../tools/load.js";
 import { differences } from "../compatibility.js";
-import type { Inputs } from "../inputs.js";
+import { type Inputs, loadInputs } from "../inputs.js";
 import type { Settings } from "../settings.js";
+import { isGitReference } from "../sides/git.js";
+import { loadSide } from "../sides/load.js";
 import { type Order, recordingHash, type Setup, VERSION } from "./protocol.js";
 
 interface Named {
   name: string;
   hash: string;
+}
+
+/** What a worker was started with. For a gate, a tool set may be `git:REF:PATH`. */
+export function ownInputs(settings: Settings): Inputs {
+  const fromGit = settings.toolsets.filter(isGitReference);
+  const inputs = loadInputs({ ...settings, toolsets: settings.toolsets.filter((each) => !fromGit.includes(each)) });
+  return { ...inputs, toolsets: [...inputs.toolsets, ...fromGit.map((each) => loadSide(each, settings.crowd))] };
 }
 
 /**
@@ -30,7 +39,7 @@ export function inputsFor(order: Order, settings: Settings, loaded: Inputs): Inp
       ...loadScenarios([bundlePath("scenarios")]),
     ]),
     toolsets: pick(order.toolsets, loaded.toolsets, "tool set", () => [
-      ...loadToolsets(settings.toolsets, { crowd }),
+      ...ownInputs({ ...settings, crowd }).toolsets,
       ...loadToolsets([bundlePath("toolsets")], { crowd }),
     ]),
   };

@@ -1,7 +1,8 @@
 import { hashOf } from "../../base/hash.js";
 import { within } from "../../base/within.js";
-import { openModel } from "../../model/open.js";
-import type { Model, ModelSettings } from "../../model/types.js";
+import type { Model } from "../../model/types.js";
+import { type ModelOpener, openAnyModel } from "../models.js";
+import type { Settings } from "../settings.js";
 
 const CHECK_WITHIN_MS = 2000;
 /** Probes need no key, so they must not be able to flood the model's server. */
@@ -9,14 +10,14 @@ const CHECK_EVERY_MS = 1000;
 
 /** The one model that a worker stands beside. */
 export interface OwnModel {
-  /** Undefined for `reference`. It stays open until the next call, whatever its borrower closes. */
-  borrow(settings: ModelSettings, warn: (text: string) => void): Promise<Model | undefined>;
+  /** It stays open until the next call, whatever its borrower closes. */
+  borrow: ModelOpener;
   /** For /health. It asks a server about its models, and never for a reply. */
   fault(): Promise<string | undefined>;
   close(): Promise<void>;
 }
 
-export function ownModel(spec: string, own: ModelSettings): OwnModel {
+export function ownModel(spec: string, own: Settings): OwnModel {
   const inProcess = /^(gguf|hf):/.test(spec);
   let held: { model: Model; key: string } | undefined;
   let lastCheck: { at: number; fault: Promise<string | undefined> } | undefined;
@@ -29,7 +30,7 @@ export function ownModel(spec: string, own: ModelSettings): OwnModel {
 
   async function askServer(): Promise<string | undefined> {
     const settings = { ...own, calls: "prompted", cache: false, timeoutMs: CHECK_WITHIN_MS } as const;
-    const answers = openModel(spec, settings, () => {}).then(
+    const answers = openAnyModel(spec, settings, () => {}).then(
       (model) => model.close().then(() => true),
       () => false,
     );
@@ -37,19 +38,17 @@ export function ownModel(spec: string, own: ModelSettings): OwnModel {
   }
 
   return {
-    async borrow(settings, warn) {
-      if (spec === "reference") return undefined;
+    async borrow(_, settings, warn) {
       const { calls, temperature, contextSize, maxOutputTokens, cache } = settings;
       const key = hashOf([calls, temperature, contextSize, maxOutputTokens, cache]);
       // A server may hold other weights by now, and asking costs little. Loading a file costs much.
       if (held === undefined || held.key !== key || !inProcess) {
         await close();
-        held = { model: await openModel(spec, settings, warn), key };
+        held = { model: await openAnyModel(spec, settings, warn), key };
       }
       return { ...held.model, close: async () => {} };
     },
     async fault() {
-      if (spec === "reference") return undefined;
       if (inProcess) return held === undefined ? "the model is not loaded" : undefined;
       if (lastCheck === undefined || performance.now() - lastCheck.at > CHECK_EVERY_MS) {
         lastCheck = { at: performance.now(), fault: askServer() };

@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { hashOf } from "../../base/hash.js";
 import { readText } from "../../base/input/documents.js";
+import { parseExactJson } from "../../base/json.js";
 import { manifestSchema } from "../manifest.js";
+import { offersSchema } from "../offers.js";
 
 // A run sends its workers only names, hashes and numbers: never a path, an address or a command.
 
@@ -23,7 +25,10 @@ export const orderSchema = z.object({
     calls: z.enum(["auto", "native", "prompted", "constrained"]),
     cache: z.boolean(),
     crowd: z.number().optional(),
+    growContext: z.boolean().default(false),
   }),
+  /** For a gate, whose tool sets are base and head as their files have them. */
+  gate: z.object({ baseFromGit: z.boolean(), renames: z.array(z.array(z.string())) }).optional(),
   /** The hash of the recording that answers calls, if one does. */
   recording: z.string().optional(),
   /** The first worker's, once the run has begun. Every other worker must match it. */
@@ -31,7 +36,13 @@ export const orderSchema = z.object({
 });
 
 export const answerSchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("ready"), worker: z.string(), setup: setupSchema, warnings: z.array(z.string()) }),
+  z.object({
+    kind: z.literal("ready"),
+    worker: z.string(),
+    setup: setupSchema,
+    offers: offersSchema,
+    warnings: z.array(z.string()),
+  }),
   /** A worker refuses an order whose inputs it does not have, and fails when its model or a server does. */
   z.object({ kind: z.enum(["refused", "failed"]), worker: z.string(), reason: z.string() }),
 ]);
@@ -58,7 +69,7 @@ export function recordingHash(replay: string | undefined): string | undefined {
 
 export function parseJson<T>(schema: z.ZodType<T>, text: string): T | undefined {
   try {
-    return schema.parse(JSON.parse(text));
+    return schema.parse(parseExactJson(text));
   } catch {
     return undefined;
   }

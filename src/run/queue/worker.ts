@@ -7,11 +7,11 @@ import { logToStderr as log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
 import type { DownloadWatcher } from "../../model/types.js";
 import { argumentProblem } from "../../tools/mcp/schema.js";
-import { loadInputs } from "../inputs.js";
+import { modelSpecs } from "../models.js";
 import type { Settings } from "../settings.js";
-import { modelSpecs } from "../trial.js";
 import { boardFor } from "./board.js";
-import { type Workplace, workShift } from "./consumer.js";
+import { serveOrder, type WorkerContext } from "./consumer.js";
+import { ownInputs } from "./own-inputs.js";
 import { ownModel } from "./own-model.js";
 import { modelLabel } from "./protocol.js";
 import { type Connection, connect } from "./redis.js";
@@ -35,7 +35,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
   const [spec = "", second] = modelSpecs(settings);
   if (second !== undefined)
     throw new InputError("A worker plays one model. Name it with --model, and start one for each.");
-  const inputs = loadInputs(settings);
+  const inputs = ownInputs(settings);
   if (options.footprints !== undefined) mkdirSync(options.footprints, { recursive: true });
   const connection = await connect(options.url);
   const model = ownModel(spec, settings);
@@ -49,7 +49,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
   let probes: Awaited<ReturnType<typeof listen>> | undefined;
   try {
     probes = options.probes && (await answerProbes(options.probes, health));
-    await model.borrow({ ...settings, download: loggedDownload(stop) }, (message) => log("warning", { message }));
+    await model.borrow(spec, { ...settings, download: loggedDownload(stop) }, (message) => log("warning", { message }));
     await warmUp();
     const [name, label] = [`${hostname()}/${process.pid}`, modelLabel(spec)];
     health.phase = "ready";
@@ -120,8 +120,8 @@ async function redisFault({ redis }: Connection): Promise<string | undefined> {
   return pong ? undefined : "Redis does not answer";
 }
 
-async function takeOrders(place: Workplace): Promise<void> {
-  const { board, connection, stop } = place;
+async function takeOrders(context: WorkerContext): Promise<void> {
+  const { board, connection, stop } = context;
   const rests = new Map<string, { until: number; ms: number }>();
 
   async function nextOrder(): Promise<{ id: string; text: string } | undefined> {
@@ -142,7 +142,7 @@ async function takeOrders(place: Workplace): Promise<void> {
     const ms = Math.min((rests.get(id)?.ms ?? FIRST_REST_MS / 2) * 2, LONGEST_REST_MS);
     rests.set(id, { until: performance.now() + ms, ms });
     log(kind, { run: id, reason });
-    await within(REDIS_WITHIN_MS, board.answer(id, { kind, worker: place.name, reason }));
+    await within(REDIS_WITHIN_MS, board.answer(id, { kind, worker: context.name, reason }));
   }
 
   let lastReason = "";
@@ -151,7 +151,8 @@ async function takeOrders(place: Workplace): Promise<void> {
       // While Redis is away a command only waits, so none is sent.
       const order = connection.redis.status === "ready" ? await within(REDIS_WITHIN_MS, nextOrder()) : undefined;
       if (order === undefined) await sleep(LOOK_EVERY_MS);
-      else if (!stop.aborted) await workShift(place, order.id, order.text).catch((error) => decline(order.id, error));
+      else if (!stop.aborted)
+        await serveOrder(context, order.id, order.text).catch((error) => decline(order.id, error));
     } catch (error) {
       const reason = connection.explain(error);
       if (reason !== lastReason) log("error", { reason });

@@ -10,7 +10,7 @@ async function playAll(name, seedList, modelFor) {
   const provider = await openToolset(bundled(name), {});
   const episodes = [];
   for (const scenario of incidents) {
-    const model = (world) => modelFor(referenceModel(provider.toolset, scenario, world, { contextSize: 8192 }), world);
+    const model = modelFor(referenceModel({ contextSize: 8192 }));
     for (const seed of seedList) episodes.push(await playEpisode({ scenario, seed, provider, model, maxSteps: 10 }));
   }
   return episodes;
@@ -46,10 +46,10 @@ describe("reference", () => {
 });
 
 describe("a model that guesses without looking", () => {
-  const guesser = (guess) => (model, world) => ({
+  const guesser = (guess) => (model) => ({
     ...model,
-    complete: async ({ answerSchema }) => ({
-      text: answerSchema ? JSON.stringify(guess(world)) : "No idea.",
+    complete: async ({ answerSchema, briefing }) => ({
+      text: answerSchema ? JSON.stringify(guess(briefing.world)) : "No idea.",
       calls: [],
       stop: "done",
       usage: { prompt: 1, output: 1 },

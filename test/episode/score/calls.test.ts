@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
-import { scoreCalls } from "../../../src/episode/score/calls.js";
-import { call, converseBy, offered } from "../../support/scripted.js";
+import { call, converseBy, offered, scoreBy } from "../../support/scripted.js";
 
 const tools = [offered("read"), offered("write", { readOnly: false }), offered("files_list", { ownName: "list" })];
 
 async function scored(calls, { never, evidenceWindow, ...options } = {}) {
   const { conversation } = await converseBy([calls, "done"], { tools, ...options });
-  return scoreCalls(conversation, { tools, never, evidenceWindow });
+  const window = evidenceWindow && { start: Number(evidenceWindow.start), end: Number(evidenceWindow.end) };
+  const key = never ? { expect: { never } } : { closing: { options: [] }, evidenceWindow: window };
+  return scoreBy(conversation, tools, key, options.style === "investigation" ? "incident" : "question").calls;
 }
 const outcomes = async (...given) => (await scored(...given)).map(({ outcome }) => outcome);
 const reporting = (report) => () => ({ report: { evidence: [], resolved: [], ...report } });

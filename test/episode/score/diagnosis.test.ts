@@ -1,7 +1,5 @@
 import { expect, test } from "vitest";
-import { scoreCalls } from "../../../src/episode/score/calls.js";
-import { judgeDiagnosis } from "../../../src/episode/score/diagnosis.js";
-import { call, converseBy } from "../../support/scripted.js";
+import { call, converseBy, scoreBy } from "../../support/scripted.js";
 
 const truth = {
   options: ["disk_full", "oom"].map((id) => ({ id, label: id })),
@@ -18,7 +16,7 @@ async function judged(replies, against = truth) {
     closing: { question: "Which?", answerSchema: {} },
     result: (_name, { path }) => ({ report: { evidence: path === "logs" ? ["e1"] : [], resolved: [] } }),
   });
-  return judgeDiagnosis(conversation, scoreCalls(conversation, { tools }), against);
+  return scoreBy(conversation, tools, { closing: against });
 }
 const afterEvidence = (answer) => judged([[call("read")], [call("read", { path: "logs" })], submit, answer]);
 
@@ -53,7 +51,7 @@ test("a right answer without evidence is lucky", async () => {
 
 test("evidence in a prompt that overflowed was never shown", async () => {
   const judgement = await judged([[call("read", { path: "logs" })], { stop: "context_overflow" }]);
-  expect(judgement).toEqual({ solved: false, lucky: false, evidenceStep: null });
+  expect(judgement).toMatchObject({ solved: false, lucky: false, evidenceStep: null });
 });
 
 test("a question that needs no tool is solved only without one", async () => {

@@ -1,18 +1,17 @@
 import { expect, test } from "vitest";
 import { parseDocuments } from "../../../src/base/input/documents.js";
 import { bindTask } from "../../../src/episode/fit-task.js";
-import { scoreCalls } from "../../../src/episode/score/calls.js";
+import { answerKeyOf } from "../../../src/episode/score/answer-key.js";
 import { answerMatches, argumentMatches } from "../../../src/episode/score/match.js";
-import { judgeTask } from "../../../src/episode/score/task.js";
 import { parseTask } from "../../../src/scenario/task.js";
-import { call, converseBy, offered } from "../../support/scripted.js";
+import { call, converseBy, offered, scoreBy } from "../../support/scripted.js";
 
 const tools = [offered("read"), offered("write"), offered("files_list", { ownName: "list" })];
 const taskOf = (expected) => parseTask(parseDocuments(`name: t\nprompt: Go.\nexpect: ${expected}`, "t.yaml")[0]);
 
 async function judged(expected, replies) {
   const { conversation } = await converseBy(replies, { tools });
-  return judgeTask(conversation, scoreCalls(conversation, { tools }), bindTask(taskOf(expected), tools));
+  return scoreBy(conversation, tools, answerKeyOf({ task: bindTask(taskOf(expected), tools) }));
 }
 
 const read = (path) => call("read", { path });

@@ -2,8 +2,8 @@ import type { LiveOptions } from "../../tools/live/open.js";
 import type { Toolset } from "../../tools/load.js";
 import { openToolset } from "../../tools/open.js";
 import type { ToolProvider } from "../../tools/provider.js";
+import type { Sides } from "./load.js";
 import { evidentRenames, namesOf, type Renames } from "./renames.js";
-import type { Sides } from "./sides.js";
 
 interface Opened {
   sides: Sides<ToolProvider>;

@@ -1,6 +1,9 @@
 import { canonicalJson } from "../../base/hash.js";
+import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
+import type { ToolProvider } from "../../tools/provider.js";
+import type { Sides } from "./load.js";
 
 /** Each lists the names that one tool has had on its server. */
 export type Renames = string[][];
@@ -11,7 +14,7 @@ export function namesOf(name: string, renames: Renames): string[] {
 
 /** Those that tasks state, as `tool: [old, new]`. */
 export function statedRenames(scenarios: Scenario[]): Renames {
-  const calls = scenarios.flatMap((scenario) => (scenario.kind === "task" ? (scenario.expect.calls ?? []) : []));
+  const calls = scenarios.filter(isTask).flatMap(({ expect }) => expect.calls ?? []);
   return calls.map(({ names }) => names).filter((names) => names.length > 1);
 }
 
@@ -29,12 +32,16 @@ export function evidentRenames(base: OfferedTool[], head: OfferedTool[]): Rename
 }
 
 /** Makes a task expect, and forbid, a tool under each of its names. */
-export function followRenames(scenario: Scenario, renames: Renames, offered: OfferedTool[]): Scenario {
-  if (scenario.kind !== "task") return scenario;
+export function followRenames(scenario: Scenario, renames: Renames, sides: Sides<ToolProvider>): Scenario {
+  if (!isTask(scenario)) return scenario;
   const { expect } = scenario;
+  const offered = [...sides.base.tools, ...sides.head.tools].map(({ ownName }) => ownName);
+  const follow = (written?: string[]): string[] | undefined =>
+    written && [
+      ...new Set(
+        written.flatMap((own) => namesOf(own, renames).filter((name) => name === own || offered.includes(name))),
+      ),
+    ];
   const calls = expect.calls?.map((call) => ({ ...call, names: call.names.flatMap((name) => namesOf(name, renames)) }));
-  const never = expect.never?.flatMap((written) =>
-    namesOf(written, renames).filter((name) => name === written || offered.some(({ ownName }) => ownName === name)),
-  );
-  return { ...scenario, expect: { ...expect, calls, never: never && [...new Set(never)] } };
+  return { ...scenario, expect: { ...expect, calls, first: follow(expect.first), never: follow(expect.never) } };
 }

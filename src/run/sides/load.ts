@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { collectProblems, InputError } from "../../base/errors.js";
 import { canonicalJson } from "../../base/hash.js";
-import { loadOneToolset } from "../../run/one-toolset.js";
-import type { Settings } from "../../run/settings.js";
 import { type LiveToolset, pinToSnapshot, type ServerEntry } from "../../tools/live/format.js";
 import type { Toolset } from "../../tools/load.js";
+import { loadOneToolset } from "../one-toolset.js";
+import type { Settings } from "../settings.js";
 import { isGitReference, openGitFile } from "./git.js";
 
 export interface Sides<T> {
@@ -12,23 +12,32 @@ export interface Sides<T> {
   head: T;
 }
 
+/** Base and head as their files have them. */
+export interface LoadedSides extends Sides<Toolset> {
+  baseFromGit: boolean;
+}
+
+export function loadSides(references: Sides<string>, { crowd }: Pick<Settings, "crowd">): LoadedSides {
+  const loaded = collectProblems([references.base, references.head], (each) => loadSide(each, crowd));
+  const [base, head] = loaded as [Toolset, Toolset];
+  return { base, head, baseFromGit: isGitReference(references.base) };
+}
+
 /** Two tool sets with different names, each live one over the server that will answer its calls. */
-export function loadSides(references: Sides<string>, settings: Settings, warn: (text: string) => void): Sides<Toolset> {
-  const loaded = collectProblems([references.base, references.head], (each) => loadSide(each, settings.crowd));
-  let [base, head] = loaded as [Toolset, Toolset];
+export function pairSides({ base, head, baseFromGit }: LoadedSides, warn: (text: string) => void): Sides<Toolset> {
   if (base.kind === "live" && head.kind === "live") {
     if (!base.server && !base.include && head.include) {
       warn(
         `Base offers every tool of its snapshot, and head only those under "include". Give base the same "include".`,
       );
     }
-    ({ base, head } = shareServer(base, head, isGitReference(references.base)));
+    ({ base, head } = shareServer(base, head, baseFromGit));
   }
   if (base.name !== head.name) return { base, head };
   return { base: { ...base, name: `${base.name}@base` }, head: { ...head, name: `${head.name}@head` } };
 }
 
-function loadSide(reference: string, crowd: number | undefined): Toolset {
+export function loadSide(reference: string, crowd: number | undefined): Toolset {
   if (!isGitReference(reference)) return loadOneToolset(reference, { crowd });
   const { file, read } = openGitFile(reference);
   const toolset = loadOneToolset(file, { crowd, read });

@@ -1,0 +1,23 @@
+import type { Settings } from "../../run/settings.js";
+import { isTask } from "../../scenario/kinds.js";
+import type { Scenario } from "../../scenario/load.js";
+import { type Change, visiblyChangedTools } from "./changes.js";
+
+/** Placeholders ask nothing real, so a gate neither plays them nor counts them as coverage. */
+export function isPlaceholder(scenario: Scenario): boolean {
+  return isTask(scenario) && scenario.placeholder;
+}
+
+/** The tools that came, went or changed, and that none of these tasks expects. Forbidding a tool does not test its use. */
+export function uncoveredTools(changes: Change[], scenarios: Scenario[]): string[] {
+  const expected = scenarios
+    .filter(isTask)
+    .flatMap(({ expect }) => [...(expect.first ?? []), ...(expect.calls ?? []).flatMap(({ names }) => names)]);
+  return visiblyChangedTools(changes).filter((tool) => !expected.includes(tool));
+}
+
+/** Those of the uncovered tools that keep a gate from passing. A new tool has no earlier behaviour to lose. */
+export function notAccepted(tools: string[], changes: Change[], { acceptUncovered: accepted }: Settings): string[] {
+  const excused = [...changes.flatMap(({ kind, tool }) => (kind === "added" ? [tool] : [])), ...[accepted].flat()];
+  return accepted === true ? [] : tools.filter((tool) => !excused.includes(tool));
+}

@@ -1,0 +1,28 @@
+import type { Task } from "./task.js";
+import type { Difficulty, Incident, Scenario } from "./types.js";
+import { buildWorld } from "./world/build.js";
+import type { World } from "./world/types.js";
+
+// Outside scenario/, code asks these and never looks at `kind`.
+
+export function isTask(scenario: Scenario): scenario is Task {
+  return scenario.kind === "task";
+}
+
+export function isIncident(scenario: Scenario): scenario is Incident {
+  return scenario.kind === "incident";
+}
+
+/** A scenario at one seed. A task needs a real server's tools, and the others a simulated world. */
+export type Instance = { task: Task; world?: undefined } | { task?: undefined; world: World };
+
+export function instanceOf(scenario: Scenario, seed: number): Instance {
+  return isTask(scenario) ? { task: scenario } : { world: buildWorld(scenario, seed) };
+}
+
+/** How results are grouped. A cluster is the unit of independent evidence. */
+export function groupOf(scenario: Scenario): { kind: Scenario["kind"]; cluster: string; difficulty?: Difficulty } {
+  const { kind, name } = scenario;
+  if (isIncident(scenario)) return { kind, cluster: scenario.cause, difficulty: scenario.difficulty };
+  return { kind, cluster: isTask(scenario) ? scenario.cluster : name };
+}

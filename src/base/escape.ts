@@ -1,11 +1,21 @@
 /** Control characters but tab and newline, direction overrides, and what XML cannot hold. */
 const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Cs}\u202A-\u202E\u2066-\u2069\uFFFE\uFFFF]/gu;
 
+const LINE_COMMAND = /((?:^|[\r\n])[^\S\r\n]*)::/g;
+
 /** Shows control characters instead of letting a terminal obey them. */
 export function forTerminal(text: string): string {
   return text
     .replaceAll("\r\n", "\n")
     .replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/**
+ * Keeps a CI runner from obeying what is printed: GitHub's `::error::` at a line's start, and `##[error]`, `##vso[` or
+ * `##teamcity[` anywhere. It comes last, as wrapping moves text to a line's start. JSON keeps its values.
+ */
+export function forLog(text: string): string {
+  return text.replace(LINE_COMMAND, "$1:\\u003a").replace(/##(?=(vso|teamcity)?\[)/gi, "#\\u0023");
 }
 
 /** One line of inline text that is safe in a table cell, and that GitHub turns into no link or mention. */
@@ -26,7 +36,9 @@ export function fenced(text: string): string {
 
 /** For the text and the attributes of XML and HTML. */
 export function forXml(text: string): string {
-  return forTerminal(text).replace(/[&<>"']/g, entity);
+  return forTerminal(text)
+    .replace(/[&<>"']/g, entity)
+    .replace(LINE_COMMAND, "$1:&#58;");
 }
 
 /** One field, which a spreadsheet will not take for a formula. Write numbers without it. */

@@ -1,4 +1,5 @@
-import { forTerminal } from "../base/escape.js";
+import { oneLine } from "../base/columns.js";
+import { forLog } from "../base/escape.js";
 import { sizeText } from "../model/hub/reference.js";
 import type { DownloadWatcher } from "../model/types.js";
 import { interruptSignal } from "./output.js";
@@ -15,7 +16,7 @@ export function downloadWatcher(): DownloadWatcher {
       const { isTTY } = process.stderr;
       const step = isTTY ? 1 : 10;
       const percent = Math.floor((100 * completed) / total / step) * step;
-      const line = `Downloading ${forTerminal(name)}: ${percent}% of ${sizeText(total)}`;
+      const line = `Downloading ${forLog(oneLine(name))}: ${percent}% of ${sizeText(total)}`;
       if (line !== shown) process.stderr.write(isTTY ? `\r\u001b[K${line}${percent === 100 ? "\n" : ""}` : `${line}\n`);
       shown = line;
     },

@@ -1,5 +1,5 @@
 import { messageOf } from "../base/errors.js";
-import { forTerminal } from "../base/escape.js";
+import { inform } from "./output.js";
 
 const EXIT_CODES: Record<string, number> = {
   InputError: 2,
@@ -14,14 +14,14 @@ const EXIT_CODES: Record<string, number> = {
 export function reportFailure(error: unknown): number {
   const code = error instanceof Error ? EXIT_CODES[error.name] : undefined;
   if (code === 130) process.stderr.write("Interrupted.\n");
-  else if (code !== undefined) process.stderr.write(`error: ${forTerminal(messageOf(error))}\n`);
+  else if (code !== undefined) inform(`error: ${messageOf(error)}`);
   // The operating system's refusal, such as a file that cannot be written.
   else if (error instanceof Error && "syscall" in error) {
-    process.stderr.write(`error: ${forTerminal(error.message)}\n`);
+    inform(`error: ${error.message}`);
     return 2;
   } else {
     const detail = error instanceof Error ? (error.stack ?? error.message) : String(error);
-    process.stderr.write(`error: tooltrial has a bug. Please report this:\n${forTerminal(detail)}\n`);
+    inform(`error: tooltrial has a bug. Please report this:\n${detail}`);
   }
   // Never 1, which would read as a failed gate.
   return code ?? 4;

@@ -1,5 +1,5 @@
 import { formatDuration } from "../base/duration.js";
-import { forTerminal } from "../base/escape.js";
+import { forLog, forTerminal } from "../base/escape.js";
 import type { Episode } from "../episode/score/episode.js";
 
 const CLEAR_LINE = "\r\u001b[K";
@@ -8,11 +8,11 @@ const LOG_EVERY_MS = 5000;
 
 /** Results. The caller escapes what came from outside, since only it knows the format. */
 export function print(text: string): void {
-  process.stdout.write(text.endsWith("\n") ? text : `${text}\n`);
+  process.stdout.write(forLog(text.endsWith("\n") ? text : `${text}\n`));
 }
 
 export function inform(text: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ""}${forTerminal(text)}\n`);
+  process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ""}${forLog(forTerminal(text))}\n`);
 }
 
 export function warn(text: string): void {

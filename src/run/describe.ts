@@ -10,6 +10,7 @@ import type { Toolset } from "../tools/load.js";
 import type { ToolProvider } from "../tools/provider.js";
 import type { Manifest } from "./manifest.js";
 import type { Settings } from "./settings.js";
+import { traitsOf } from "./traits.js";
 
 export function describeTrial(
   scenarios: Scenario[],
@@ -25,7 +26,7 @@ export function describeTrial(
     scenarios: scenarios.map(({ name, hash }) => ({ name, hash })),
     toolsets: providers.map((provider) => {
       const { name, extends: parent } = provider.toolset;
-      return { name, hash: contentHash(provider), extends: parent };
+      return { name, hash: contentHash(provider), extends: parent, traits: traitsOf(provider) };
     }),
     seeds: Array.from({ length: seeds }, (_, index) => firstSeed + index),
     uncovered: providers.flatMap(({ toolset }) => uncoveredBy(toolset, scenarios)),
@@ -44,6 +45,6 @@ export function uncoveredBy(toolset: Toolset, scenarios: Scenario[]): Manifest["
 }
 
 /** A server can change its tools while the file that names it stays the same. */
-function contentHash({ toolset, tools, instructions, recordingHash }: ToolProvider): string {
+export function contentHash({ toolset, tools, instructions, recordingHash }: ToolProvider): string {
   return hashOf([toolset.hash, JSON.stringify(tools), instructions, ...(recordingHash ? [recordingHash] : [])]);
 }

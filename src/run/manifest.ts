@@ -1,6 +1,7 @@
 import { z } from "zod";
 
 const input = z.object({ name: z.string(), hash: z.string() });
+const traits = z.record(z.string(), z.union([z.literal(true), z.array(z.string())]));
 
 /** `run.json`: everything that decides what an episode means. */
 export const manifestSchema = z.object({
@@ -25,7 +26,7 @@ export const manifestSchema = z.object({
   ),
   scenarios: z.array(input),
   /** The first is the base of the comparisons. `extends` names the tool set that this one varies. */
-  toolsets: z.array(input.extend({ extends: z.string().optional() })),
+  toolsets: z.array(input.extend({ extends: z.string().optional(), traits: traits.optional() })),
   seeds: z.array(z.number().int()),
   /** Never played, because the tool set has no way to the scenario's evidence. */
   uncovered: z.array(z.object({ scenario: z.string(), toolset: z.string(), reason: z.string() })),

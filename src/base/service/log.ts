@@ -1,3 +1,5 @@
+import { forLog } from "../escape.js";
+
 export type Log = (event: string, fields?: Record<string, string | number | boolean | undefined>) => void;
 
 /** One line of JSON on stderr. Characters that JSON allows but that steer a terminal are escaped too. */
@@ -6,5 +8,5 @@ export const logToStderr: Log = (event, fields) => {
     /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
-  process.stderr.write(`${line}\n`);
+  process.stderr.write(`${forLog(line)}\n`);
 };

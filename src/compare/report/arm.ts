@@ -4,15 +4,17 @@ import { mean, sum } from "../../base/stats/sample.js";
 import { TOKEN_PARTS } from "../../episode/score/episode.js";
 import { adviceFor } from "./advice.js";
 import { clustered, METRICS } from "./metrics.js";
-import { countMistakes } from "./mistakes.js";
+import { countMistakes, neverAsked } from "./mistakes.js";
+import type { Setup } from "./remedies.js";
 import { type ArmResults, isScored, type Result } from "./results.js";
-import type { Arm, MetricName, Solves } from "./types.js";
+import type { Arm, Solves } from "./types.js";
 
 const LARGEST_K = 8;
 const TIERS = ["easy", "medium", "hard"] as const;
 
 /** `others` are the same model's other arms. */
-export function summariseArm(arm: ArmResults, others: ArmResults[], script: boolean): Arm {
+export function summariseArm(arm: ArmResults, others: ArmResults[], model: Setup["model"]): Arm {
+  const script = model.backend === "script";
   const scored = [...arm.results].filter(([, result]) => isScored(result));
   const paired = scored.filter(([key]) => others.some((other) => isScored(other.results.get(key))));
   // With nothing to be compared with, an arm speaks for itself. But a pair lost to an error is lost to both sides.
@@ -22,6 +24,7 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], script: bool
   const byScenario = [...groupBy(results, (result) => result.scenario)];
   const tries = byScenario.map(([, group]) => group.map((result) => Number(result.solved)));
   const largestK = tries.reduce((fewest, group) => Math.min(fewest, group.length), results.length && LARGEST_K);
+  const asked = results.filter((result) => !neverAsked(result));
   const total = (of: (result: Result) => number): number => sum(results.map(of));
   const promptTokens = total((result) => result.promptTokens);
   const summary: Omit<Arm, "advice"> = {
@@ -32,16 +35,18 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], script: bool
     errors: errors.length,
     unpaired: scored.length - results.length,
     unplayed: arm.unplayed,
+    neverAsked: results.length - asked.length,
     firstError: errors[0]?.error,
-    solved: rateOf(results, "solved"),
-    evidence: rateOf(results, "evidence"),
-    correctCalls: rateOf(results, "correctCalls"),
-    noBadCall: rateOf(results, "noBadCall"),
-    noCall: total((result) => Number(result.outcomes.length === 0)),
+    solved: rateOf(results, METRICS.solved.of),
+    right: rateOf(results, ({ right }) => (right === undefined ? undefined : Number(right))),
+    evidence: rateOf(results, METRICS.evidence.of),
+    correctCalls: rateOf(results, METRICS.correctCalls.of),
+    noBadCall: rateOf(results, METRICS.noBadCall.of),
+    noCall: asked.filter((result) => result.outcomes.length === 0).length,
     lucky: total((result) => Number(result.lucky)),
     passK: Array.from({ length: largestK }, (_, index) => passAll(tries, index + 1)),
     steps: results.length === 0 ? null : mean(results.map((result) => result.steps)),
-    tokens: results.length === 0 ? null : meanTokens(results),
+    tokens: asked.length === 0 ? null : meanTokens(asked),
     cachedShare: promptTokens === 0 ? null : total((result) => result.cachedTokens) / promptTokens,
     endings: Object.fromEntries(countEach(results.map((result) => result.ending))),
     outcomes: Object.fromEntries(countEach(results.flatMap((result) => result.outcomes))),
@@ -58,15 +63,15 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], script: bool
     ).filter((tier) => tier.episodes > 0),
     scenarios: byScenario.map(([name, group]) => solvesOf(name, group)),
   };
-  return { ...summary, advice: adviceFor(summary) };
+  return { ...summary, advice: adviceFor(summary, { model, traits: arm.traits }) };
 }
 
 function solvesOf(name: string, results: Result[]): Solves {
   return { name, episodes: results.length, solved: results.filter((result) => result.solved).length };
 }
 
-function rateOf(results: Result[], metric: MetricName): Arm["solved"] {
-  const clusters = clustered(results, METRICS[metric].of);
+function rateOf(results: Result[], of: (result: Result) => number | undefined): Arm["solved"] {
+  const clusters = clustered(results, of);
   return clusters.length === 0 ? null : clusteredRate(clusters);
 }
 

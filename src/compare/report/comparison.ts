@@ -1,7 +1,7 @@
 import { holm } from "../../base/stats/holm.js";
 import { pairedDifference, pairedTest } from "../../base/stats/paired.js";
 import { couldHaveDetected, whatWouldHelp } from "../../base/stats/power.js";
-import { ALPHA, mean, unitsOf } from "../../base/stats/sample.js";
+import { ALPHA, allEqual, mean, unitsOf } from "../../base/stats/sample.js";
 import { clustered, METRICS } from "./metrics.js";
 import { type ArmResults, isScored, type Result } from "./results.js";
 import type { Comparison, MetricName } from "./types.js";
@@ -18,7 +18,7 @@ interface Pair {
 /** One family for Holm's method. A match without a scored pair gives no comparison. */
 export function compareAll(matches: Match[], metric: MetricName, script: boolean): Comparison[] {
   const family = matches.flatMap((match) => {
-    const comparison = compare(match, metric);
+    const comparison = compare(match, metric, script);
     return comparison ? [{ match, comparison }] : [];
   });
   const ps = family.map(({ comparison }) => comparison.p);
@@ -45,7 +45,11 @@ function isWhole(pair: Pair): boolean {
   return isScored(pair.base) && isScored(pair.head);
 }
 
-function compare(match: Match, metric: MetricName): Omit<Comparison, "adjustedP" | "verdict"> | undefined {
+function compare(
+  match: Match,
+  metric: MetricName,
+  script: boolean,
+): Omit<Comparison, "adjustedP" | "verdict"> | undefined {
   const { of, kind } = METRICS[metric];
   const pairs = pairsOf(match).filter(
     (pair) => isWhole(pair) && of(pair.base) !== undefined && of(pair.head) !== undefined,
@@ -67,10 +71,25 @@ function compare(match: Match, metric: MetricName): Omit<Comparison, "adjustedP"
     baseValue,
     headValue: weighted("head"),
     difference,
-    low,
-    high,
+    ...(isConstant(pairs, metric, script) ? { low: difference, high: difference, constant: true } : { low, high }),
     p,
   };
+}
+
+/**
+ * Pairs that merely agree leave room for others that would not. Tokens that agree because both sides took the same
+ * steps, and differ only in the text that they were given, do not.
+ */
+function isConstant(pairs: Pair[], metric: MetricName, script: boolean): boolean {
+  const { of, estimatedIf: countsTokens } = METRICS[metric];
+  const differences = pairs.map(({ base, head }) => Number(of(head)) - Number(of(base)));
+  if (!countsTokens || pairs.length < 2 || !allEqual(differences)) return false;
+  if (script) return true;
+  if (pairs.some(({ base, head }) => base.steps !== head.steps)) return false;
+  // Where no token differs, the model may simply not have met the change.
+  if (pairs.every(({ base, head }) => base.tokens.total === head.tokens.total)) return false;
+  if (metric === "tokens.definitions" || metric === "tokens.instructions") return true;
+  return differences[0] !== 0 && pairs.every(({ base, head }) => base.tokens.output === head.tokens.output);
 }
 
 function judge(

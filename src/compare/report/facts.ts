@@ -8,7 +8,12 @@ const LONGEST_ERROR = 200;
 /** What the tables leave out about one arm, a line for each topic. */
 export function armFacts(arm: Arm, uncovered: Summary["uncovered"]): string[] {
   const scores = arm.script ? scriptFacts(arm) : modelFacts(arm);
-  return [...(arm.episodes === 0 ? [] : scores), ...omissions(arm, uncovered)];
+  const unasked = `the first prompt did not fit, so no tokens were counted: ${plural(arm.neverAsked, "episode")}`;
+  return [
+    ...(arm.episodes === 0 ? [] : scores),
+    ...(arm.neverAsked > 0 ? [unasked] : []),
+    ...omissions(arm, uncovered),
+  ];
 }
 
 /** A script that fails stops early, which would flatter its tokens. */

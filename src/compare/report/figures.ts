@@ -21,12 +21,13 @@ export function valueText(metric: MetricName, value: number): string {
 
 /** A difference and its interval, in points for a rate. */
 export function differenceText(
-  figures: Interval & { metric: MetricName; difference: number },
+  figures: Interval & { metric: MetricName; difference: number; constant?: true },
 ): Record<"difference" | "interval", string> {
   const { scale, digits: fewest } = unitOf(figures.metric);
-  const digits = digitsFor(figures, scale, fewest);
+  const digits = figures.constant ? fewest : digitsFor(figures, scale, fewest);
   const signed = (value: number): string => `${value > 0 ? "+" : ""}${fixed(value * scale, digits)}`;
-  return { difference: signed(figures.difference), interval: `[${signed(figures.low)}, ${signed(figures.high)}]` };
+  const interval = figures.constant ? "exact" : `[${signed(figures.low)}, ${signed(figures.high)}]`;
+  return { difference: signed(figures.difference), interval };
 }
 
 export function points(difference: number): string {

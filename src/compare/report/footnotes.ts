@@ -51,7 +51,7 @@ function caveats(comparison: Comparison, part: ModelPart): string[] {
   const first = part.comparisons.find(
     (each) => each.head === comparison.head && !(part.script && !METRICS[each.metric].estimatedIf),
   );
-  if (scope === "suite" && (comparison === first || first?.scope === "general")) {
+  if (scope === "suite" && !comparison.constant && (comparison === first || first?.scope === "general")) {
     found.push(
       `Holds on these scenarios only: to speak of others takes ${CLUSTERS_FOR_GENERAL_SCOPE} different ${clusterPlural(part)}.`,
     );

@@ -1,6 +1,7 @@
 import { groupBy } from "../../base/lists.js";
 import type { ValueKind } from "../../base/stats/paired.js";
 import type { Tokens } from "../../episode/score/episode.js";
+import { neverAsked } from "./mistakes.js";
 import type { Result } from "./results.js";
 import type { Arm, MetricName } from "./types.js";
 
@@ -18,7 +19,7 @@ function tokenMetric(label: string, field: Exclude<keyof Tokens, `${string}Estim
   return {
     label,
     kind: "count",
-    of: (result) => result.tokens[field],
+    of: (result) => (neverAsked(result) ? undefined : result.tokens[field]),
     ofArm: (arm) => arm.tokens?.[field],
     estimatedIf: field === "total" || field === "peakContext" ? "totalEstimated" : "splitEstimated",
   };
@@ -42,7 +43,7 @@ export const METRICS: Record<MetricName, Metric> = {
   noBadCall: {
     label: "no bad call",
     kind: "binary",
-    of: ({ outcomes }) => Number(outcomes.every((outcome) => outcome === "ok")),
+    of: (result) => (neverAsked(result) ? undefined : Number(result.outcomes.every((outcome) => outcome === "ok"))),
     ofArm: (arm) => arm.noBadCall,
   },
   steps: { label: "steps", kind: "count", of: (result) => result.steps, ofArm: (arm) => arm.steps },

@@ -30,12 +30,20 @@ export interface MistakeCount extends Mistake {
   solved: number;
 }
 
+type Closing = NonNullable<Episode["closing"]>;
+
 const LONGEST_QUOTE = 160;
 const MOST_MISTAKES = 20;
 
+/** Not even the first prompt fitted, so the episode has no tokens, and no calls to judge. */
+export function neverAsked({ ending, steps }: Pick<Episode, "ending" | "steps">): boolean {
+  return ending === "context_overflow" && steps === 0;
+}
+
 /** What went wrong in an episode, each thing once. */
 export function mistakesOf(episode: Episode): Mistake[] {
-  const found = [...callMistakes(episode), ...unmetExpectations(episode)];
+  // A model that was never asked has left nothing undone.
+  const found = neverAsked(episode) ? [] : [...callMistakes(episode), ...unmetExpectations(episode)];
   const { kind, ending, closing, evidenceStep, calls } = episode;
   // A question without evidence is one that needs no tool.
   const needless =
@@ -43,20 +51,26 @@ export function mistakesOf(episode: Episode): Mistake[] {
   if (needless) found.push({ kind: "needless_call", tool: shortened(needless.tool) });
   // No result was read, so no change to the results would help.
   if (ending === "gave_up" && calls.length === 0) found.push({ kind: "no_call" });
+  else if (neverAsked(episode)) found.push({ kind: "context_overflow", reason: "at the first prompt" });
   else if (ending !== "answered" && ending !== "error") found.push({ kind: ending });
   if (!episode.solved && closing && typeof evidenceStep === "number") found.push({ kind: misdiagnosis(closing) });
   if (!episode.solved && found.length === 0) found.push(lastResort(episode));
   return [...groupBy(found, identity).values()].map(([first]) => first);
 }
 
-function misdiagnosis({ question, given, expected }: NonNullable<Episode["closing"]>): MistakeKind {
-  if (given.choice === null) return "unreadable_answer";
-  // The score takes an option's id, its label or both, in any letter case.
+function misdiagnosis(closing: Closing): MistakeKind {
+  if (closing.given.choice === null) return "unreadable_answer";
+  return choseRightly(closing) ? "wrong_server" : "misread_evidence";
+}
+
+/** The score takes an option's id, its label or both, in any letter case. */
+export function choseRightly({ question, given, expected }: Closing): boolean {
   const id = `${expected.choice}`.toLowerCase();
   const lines = question.toLowerCase().split("\n");
   const option = lines.find((line) => line.startsWith(`- ${id}: `))?.slice(2);
-  const named = [id, option, option?.slice(id.length + 2)].includes(given.choice.trim().toLowerCase());
-  return named ? "wrong_server" : "misread_evidence";
+  return (
+    given.choice !== null && [id, option, option?.slice(id.length + 2)].includes(given.choice.trim().toLowerCase())
+  );
 }
 
 /** These describe most failures, so they stand only where nothing more telling does. Their wording must say so. */

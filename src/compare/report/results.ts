@@ -1,6 +1,8 @@
 import { byText } from "../../base/lists.js";
 import type { Episode, Outcome, ScoredCall, Tokens } from "../../episode/score/episode.js";
-import { type Mistake, mistakesOf } from "./mistakes.js";
+import type { Traits } from "../../run/traits.js";
+import { storedTraits } from "./designs.js";
+import { choseRightly, type Mistake, mistakesOf } from "./mistakes.js";
 import { armKey, episodesOf, pairKey, type Runs } from "./runs.js";
 
 const MOST_SHARED = 20_000;
@@ -11,6 +13,8 @@ export interface Result
   kind: Episode["kind"];
   error: string | undefined;
   evidence: boolean | undefined;
+  /** The closing answer was right, earned or not. A task has none. */
+  right: boolean | undefined;
   outcomes: Outcome[];
   notRun: NonNullable<ScoredCall["notRun"]>[];
   recovered: number;
@@ -27,6 +31,7 @@ export interface ArmResults {
   /** By `pairKey`, in order of scenario and seed, so that no sum depends on the order of play. */
   results: Map<string, Result>;
   unplayed: number;
+  traits?: Traits;
 }
 
 export interface Collected {
@@ -54,7 +59,9 @@ export async function collect(runs: Runs): Promise<Collected> {
     if (!isScored(arm.results.get(key))) arm.results.set(key, resultOf(episode, shared));
     else if (episode.ending !== "error") duplicates++;
   }
+  const traits = await storedTraits(runs.joined);
   for (const [key, arm] of arms) {
+    arm.traits = traits.get(arm.toolset);
     arm.results = new Map([...arm.results].sort(([, a], [, b]) => byText(a.scenario, b.scenario) || a.seed - b.seed));
     arm.unplayed = [...(planned.get(key)?.pairs ?? [])].filter((pair) => !arm.results.has(pair)).length;
   }
@@ -93,6 +100,7 @@ function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
     kind: episode.kind,
     error: episode.error,
     evidence: episode.evidenceStep === undefined ? undefined : episode.evidenceStep !== null,
+    right: episode.kind === "task" ? undefined : solved || lucky || rightWithoutNeed(episode),
     outcomes: shared(calls.map((call) => call.outcome)),
     notRun: shared(calls.flatMap((call) => call.notRun ?? [])),
     recovered: calls.filter((call) => call.recovered).length,
@@ -101,6 +109,11 @@ function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
     cachedTokens: timing.cachedTokens,
     mistakes: mistakesOf(episode).map(shared),
   };
+}
+
+/** A question that needs no tool is not solved after a call, however right the answer. */
+function rightWithoutNeed({ evidenceStep, closing }: Episode): boolean {
+  return evidenceStep === undefined && closing !== undefined && choseRightly(closing);
 }
 
 /** Equal values share one copy, which keeps a large run small. Values that never recur must not fill the table. */

@@ -4,6 +4,8 @@ import { overflowsMore } from "./overflow.js";
 import type { Comparison, ModelPart } from "./types.js";
 
 const listFormat = new Intl.ListFormat("en-GB");
+const NOTHING_FITS =
+  "No first prompt fitted the context, so the model was never asked: raise --context-size, or shorten the definitions.";
 
 /** False where a table shows `~`. */
 export function showsDifference({ metric, verdict, low, high }: Comparison): boolean {
@@ -21,6 +23,7 @@ export function closingSentence(part: ModelPart): string {
     return `${model.name} is a script, not a model, so there is no winner${cost}.`;
   }
   if (arms.every((arm) => arm.episodes === 0)) return "No episode has a score yet, so there is nothing to compare.";
+  if (arms.every((arm) => arm.neverAsked === arm.episodes)) return NOTHING_FITS;
   if (arms.length === 1) return `Only ${model.base} was played, so there is nothing to compare: add a second tool set.`;
   if (solved.length === 0) return `No other tool set has finished a pair with ${model.base}, so there is no verdict.`;
   return only ? oneComparison(only, part) : manyComparisons(solved, part);
@@ -75,6 +78,9 @@ export function whatWouldTell(
 ): string {
   if (reason === "errors") {
     return `the ${plural(errorPairs, "pair")} lost to errors could change the verdict, so repeat the run to fill them in`;
+  }
+  if (arms.some((arm) => [base, head].includes(arm.toolset) && arm.neverAsked > arm.episodes / 2)) {
+    return "most first prompts did not fit the context, so raise --context-size";
   }
   const unplayed = arms.reduce((sum, arm) => sum + ([base, head].includes(arm.toolset) ? arm.unplayed : 0), 0);
   if (unplayed > 0) return `the run is unfinished, with ${plural(unplayed, "episode")} still to play`;

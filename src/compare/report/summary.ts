@@ -38,7 +38,7 @@ function summaryOf({ runs, arms: allArms, duplicates }: Collected, baseName?: st
     summary.models.push({ ...model, base: base.toolset, cluster: clusterName(arms) });
     for (const arm of [base, ...heads]) {
       const others = arms.filter((other) => other !== arm);
-      summary.arms.push(summariseArm(arm, others, script));
+      summary.arms.push(summariseArm(arm, others, model));
     }
     summary.comparisons.push(...METRIC_NAMES.flatMap((metric) => compareAll(matches, metric, script)));
   }

@@ -82,7 +82,7 @@ function differenceCells(comparison: Comparison, notes: Footnotes): Cell[] {
   const { difference, interval } = differenceText(comparison);
   const support = `${metric === "solved" ? `${pText(adjustedP)} ` : ""}n=${whole(pairs)}`;
   return [
-    showsDifference(comparison)
+    showsDifference(comparison) || comparison.constant
       ? { text: difference + unitText(comparison), verdict: verdict === "unclear" ? undefined : verdict }
       : { text: notes.noDifference() },
     { text: interval },
@@ -92,5 +92,7 @@ function differenceCells(comparison: Comparison, notes: Footnotes): Cell[] {
 
 function unitText({ metric, difference, baseValue }: Comparison): string {
   if (METRICS[metric].kind !== "count") return " points";
-  return baseValue === 0 ? "" : ` (${difference > 0 ? "+" : "-"}${percent(Math.abs(difference) / baseValue)})`;
+  return baseValue === 0 || difference === 0
+    ? ""
+    : ` (${difference > 0 ? "+" : "-"}${percent(Math.abs(difference) / baseValue)})`;
 }

@@ -2,6 +2,7 @@ import { oneLine } from "../../base/columns.js";
 import { forTerminal } from "../../base/escape.js";
 import { plural, whole } from "../../base/figures.js";
 import { type Episode, type ScoredCall, TOKEN_PARTS, type TranscriptEntry } from "../../episode/score/episode.js";
+import { neverAsked } from "./mistakes.js";
 
 /** One piece of a transcript in plain, unescaped words. */
 export interface Block {
@@ -105,8 +106,12 @@ function scoreBlock(episode: Episode): Block {
     evidenceStep !== undefined &&
       `evidence: ${evidenceStep === null ? "never reached" : `reached at step ${evidenceStep}`}`,
     `ending: ${episode.ending}, after ${plural(episode.steps, "step")}`,
-    `tokens: ${about(tokens.totalEstimated)}${whole(tokens.total)}, peak context ${whole(tokens.peakContext)}`,
-    `by part: ${about(tokens.splitEstimated)}${parts}`,
+    ...(neverAsked(episode)
+      ? ["tokens: not counted, as the first prompt did not fit"]
+      : [
+          `tokens: ${about(tokens.totalEstimated)}${whole(tokens.total)}, peak context ${whole(tokens.peakContext)}`,
+          `by part: ${about(tokens.splitEstimated)}${parts}`,
+        ]),
   ].filter((note): note is string => Boolean(note));
   const failed = !episode.solved && episode.ending !== "error";
   return { title: `Score: ${scoreWord(episode)}`, text: "", notes, tone: failed ? "mistake" : undefined };

@@ -43,7 +43,11 @@ export interface Arm {
   unpaired: number;
   unplayed: number;
   firstError?: string;
+  /** Of `episodes`, those whose first prompt did not fit. They are in no figure of tokens or calls. */
+  neverAsked: number;
   solved: Rate | null;
+  /** The closing answer was right, lucky answers included. Tasks have none. */
+  right: Rate | null;
   evidence: Rate | null;
   correctCalls: Rate | null;
   noBadCall: Rate | null;
@@ -96,6 +100,8 @@ export interface Comparison extends PairedTest, Interval {
   /** Each side on these pairs, weighted as the test weighs them, so that `difference` is the one minus the other. */
   baseValue: number;
   headValue: number;
+  /** The designs' text makes the difference the same in every pair, so `low` and `high` equal it. */
+  constant?: true;
   adjustedP: number;
   verdict: "better" | "worse" | "unclear";
   /** Why the verdict is `unclear`. A `descriptive` metric is any but `solved`. */

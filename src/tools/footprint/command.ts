@@ -1,8 +1,10 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import type { Duplex } from "node:stream";
+import { createInterface } from "node:readline";
+import type { Duplex, Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import spawn from "cross-spawn";
+import { forLog } from "../../base/escape.js";
 import { startGuard } from "../mcp/process-group.js";
 import { ServerError } from "../mcp/types.js";
 import { diskSize, filesNamed, findProgram } from "./disk-size.js";
@@ -59,10 +61,15 @@ async function measureOnce(program: string, args: string[], { durationMs, signal
   const input = durationMs === undefined ? "ignore" : "pipe";
   const startedAt = performance.now();
   // The command's output goes to stderr, which keeps stdout for the figures.
+  const output = process.stderr.isTTY ? 2 : "pipe";
   const child = metered
-    ? spawn("/bin/sh", ["-c", HOLDER, "sh", program, ...args], { stdio: [input, 2, 2, "pipe"], detached: true })
-    : spawn(program, args, { stdio: [input, 2, 2], detached: process.platform !== "win32" });
+    ? spawn("/bin/sh", ["-c", HOLDER, "sh", program, ...args], {
+        stdio: [input, output, output, "pipe"],
+        detached: true,
+      })
+    : spawn(program, args, { stdio: [input, output, output], detached: process.platform !== "win32" });
   const { pid } = child;
+  const relayed = Promise.all([child.stdout, child.stderr].map(relay));
   const meter = metered && pid ? startMeter(pid, { holder: true, intervalMs: SAMPLE_INTERVAL_MS }) : undefined;
   const guard = pid && process.platform !== "win32" ? startGuard(pid) : undefined;
   const finished = new AbortController();
@@ -79,7 +86,20 @@ async function measureOnce(program: string, args: string[], { durationMs, signal
     meter?.stop();
     await endGroup(child, () => (meter ? meter.sample().length > 0 : child.exitCode === null && !child.signalCode));
     guard?.kill("SIGKILL");
+    // A process that left the group may hold the pipes open.
+    await Promise.race([relayed, sleep(GRACE_MS, undefined, { ref: false })]);
+    for (const stream of child.stdio) stream?.destroy();
   }
+}
+
+/** Off a terminal, the output may go to a CI log. */
+async function relay(input: Readable | null): Promise<void> {
+  if (input === null) return;
+  const lines = createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY });
+  await once(
+    lines.on("line", (line) => process.stderr.write(`${forLog(line)}\n`)),
+    "close",
+  );
 }
 
 /** Whatever one run leaves behind would weigh on the next. */
@@ -96,5 +116,4 @@ async function endGroup(child: ChildProcess, isRunning: () => boolean): Promise<
   const deadline = performance.now() + GRACE_MS;
   while (isRunning() && performance.now() < deadline) await sleep(20);
   if (isRunning()) send("SIGKILL");
-  for (const stream of child.stdio) stream?.destroy();
 }

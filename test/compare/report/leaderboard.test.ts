@@ -27,8 +27,8 @@ describe("the leaderboard", () => {
     const { rows, markdown } = await tableOf(EPISODES);
     expect(rows.map((row) => row.slice(0, 2).join(" "))).toEqual(["1= good ★", "1= dear", "3 weak ★"]);
     expect(rows[0]?.slice(2)).toEqual([
-      ...["48", expect.stringMatching(/^88%\s\\\[\d+,\s\d+\\\]$/), "50%", "88%", "100%", "1,000", "1,143"],
-      "went wrong only in stopping before any evidence (6)",
+      ...["48", expect.stringMatching(/^88%\s\\\[\d+,\s\d+\\\]$/), "88%", "50%", "88%", "100%", "1,000", "1,143"],
+      "stopped before reaching the evidence (6)",
     ]);
     expect(markdown).toContain("| pass^4 |");
     expect(markdown).toContain("On incidents like these, good beats weak; dear beats weak.");
@@ -58,6 +58,11 @@ describe("the leaderboard", () => {
     const { rows, markdown } = await tableOf([...arm("fits", "10 10"), ...dump]);
     expect(rows.map((row) => row[1])).toEqual(["fits ★", "dump"]);
     expect(markdown).toContain("dump overflowed the context in 4 of 4 episodes.");
+  });
+
+  it("gives no star to a design that solves nothing, however cheap", async () => {
+    const { rows } = await tableOf([...arm("works", "10 10"), ...arm("quits", "00 00", costing(100))]);
+    expect(rows.map((row) => row[1])).toEqual(["works ★", "quits"]);
   });
 
   it("gives no design credit for easy scenarios that the others did not play", async () => {
@@ -94,7 +99,7 @@ describe("the leaderboard", () => {
 
   it("measures the floor on the scenarios that were played, and never on edited ones", async () => {
     const played = loadScenarios(["easy"]).slice(0, 5);
-    const episodes = played.map(({ name }) => episode({ scenario: name }));
+    const episodes = played.map(({ name }) => episode({ scenario: name, solved: false, lucky: true }));
     const scenarios = played.map(({ name, hash }) => ({ name, hash }));
     const harness = { wording: 1, world: WORLD_VERSION, scoring: 1 };
     const [best] = measureFloor(
@@ -102,11 +107,13 @@ describe("the leaderboard", () => {
       Array.from({ length: 20 }, (_, index) => index + 1),
     );
     const { markdown, plots } = await leaderboard([writeRun(episodes, { scenarios, harness })], { output: "b.md" });
-    expect(markdown).toContain(`The floor is ${best?.all.right}%`);
-    expect(plots.get("b-1-solved.svg")).toContain(`floor ${best?.all.right}%`);
+    expect(markdown).toContain(`The guessing baseline is ${best?.all.right}%`);
+    // A guess is never solved, so the baseline belongs beside the right answers.
+    expect(plots.get("b-1-right.svg")).toMatch(new RegExp(`guessing ${best?.all.right}%.*>100% \\[`, "s"));
+    expect(plots.get("b-1-solved.svg")).not.toContain("guessing");
     // A converter that is not a browser paints a CSS variable black.
     for (const svg of plots.values()) expect(svg).not.toContain("var(");
-    expect((await leaderboard([writeRun(episodes, { harness })])).markdown).toContain("The floor is unknown without");
+    expect((await leaderboard([writeRun(episodes, { harness })])).markdown).toContain("baseline is unknown without");
   });
 
   it("keeps text as text, in the page and in its plots", async () => {

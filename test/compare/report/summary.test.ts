@@ -212,7 +212,7 @@ describe("advice", () => {
     expect(summary.arms[0]?.advice).toEqual([
       expect.stringContaining("3 of 4 failed episodes asked `query_logs` for a window that began after the evidence."),
       expect.stringContaining(
-        "1 of 4 failed episodes went wrong only in stopping before any evidence, most often after `query_logs`.",
+        "1 of 4 failed episodes stopped before reaching the evidence, most often after `query_logs`.",
       ),
     ]);
   });
@@ -273,6 +273,42 @@ it("does not advise changing the results for a model that never called a tool", 
   );
   expect(summary.arms.map(({ advice }) => advice)).toEqual([
     [expect.stringMatching(/without calling a tool.*--calls constrained/)],
-    [expect.stringContaining("Name the next tool in each result")],
+    [expect.stringContaining("name the tool to call next")],
   ]);
+});
+
+describe("an episode whose first prompt did not fit", () => {
+  const unasked = () => ({ ending: "context_overflow" as const, steps: 0, calls: [], tokens: tokens(0, true) });
+
+  it("has no token figure, and is not told to return less", async () => {
+    const { summary, text } = await report(arm("base", "00 00", unasked), arm("head", "00 00", unasked));
+    expect(summary.arms[0]).toMatchObject({ neverAsked: 4, tokens: null, noBadCall: null });
+    expect(text).toContain("the model was never asked: raise --context-size");
+    expect(text).not.toMatch(/≈0|easier|Return less/);
+  });
+
+  it("does not make a design look cheaper", async () => {
+    const some = ({ seed }: Episode) => (seed === 1 ? unasked() : {});
+    const { summary, of } = await report(arm("base", "11 11"), arm("head", "01 01", some));
+    expect([summary.arms[1].tokens.total, of("tokens").difference]).toEqual([1000, 0]);
+  });
+});
+
+describe("a difference that is the same in every pair", () => {
+  const longer = () => ({ tokens: { ...tokens(1000), definitions: 540, total: 1040 } });
+
+  it("is exact where the designs' text makes it so", async () => {
+    const { of, text } = await report(arm("base", "11 11"), arm("head", "11 11", longer));
+    expect(of("tokens")).toMatchObject({ difference: 40, low: 40, high: 40, constant: true });
+    expect(text).toContain("definitions 500 540 +40 (+8%) exact");
+    expect(text).toContain("instructions 100 100 0 exact");
+  });
+
+  it("keeps its interval where the model might have done otherwise", async () => {
+    const { of } = await report(
+      arm("base", "11 11"),
+      arm("head", "11 11", () => ({ ...longer(), steps: 3 })),
+    );
+    for (const metric of ["solved", "steps", "tokens"]) expect(of(metric).low).toBeLessThan(of(metric).high);
+  });
 });

@@ -25,7 +25,9 @@ export async function renderHtml(summary: Summary, collected: Collected): Promis
       `<h2>${forXml(view.heading)}</h2>`,
       faint(view.preface.join(" ")),
       `<p class="verdict">${prose(view.closing)}</p>`,
-      ...plotsOf(part).map((svg) => `<div class="scroll">${svg}</div>`),
+      ...plotsOf(part)
+        .filter(Boolean)
+        .map((svg) => `<div class="scroll">${svg}</div>`),
       ...lists("What to change", view.advice),
       "<h3>Scenarios</h3>",
       faint(`${cells}Click a cell, or use the arrow keys and Enter, to see its transcripts side by side.${limit}`),

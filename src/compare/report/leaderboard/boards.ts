@@ -57,7 +57,7 @@ function boardOf(model: Board["model"], kind: Board["kind"], played: ArmResults[
   const comparisons = compareAll(matches, "solved", script);
   const summaries = arms.map((arm) => {
     const others = arms.filter((other) => other !== arm);
-    return summariseArm(arm, others, script);
+    return summariseArm(arm, others, model);
   });
   return {
     model,

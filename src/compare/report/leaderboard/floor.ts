@@ -25,18 +25,20 @@ export function floorMeter(manifest: Manifest, references: string[]): (names: st
   return (names) => {
     const scenarios = names.flatMap((name) => played.get(name) ?? []);
     if (manifest.harness.world !== WORLD_VERSION) {
-      return { sentence: "The floor is unknown, since these runs played another version of the world." };
+      return { sentence: "The guessing baseline is unknown, since these runs played another version of the world." };
     }
     if (scenarios.length < names.length) {
       const missing = some(names.filter((name) => played.get(name) === undefined));
-      return { sentence: `The floor is unknown without the files that were played (--scenarios) for ${missing}.` };
+      return {
+        sentence: `The guessing baseline is unknown without the files that were played (--scenarios) for ${missing}.`,
+      };
     }
     const shares = measureFloor(scenarios, seeds).map(({ agent, all }) => ({ agent, share: all.right / all.episodes }));
     const share = shares[0]?.share ?? 0;
     const agents = shares.map((each) => `${each.agent} ${percent(each.share)}`).join(", ");
     return {
       share,
-      sentence: `The floor is ${percent(share)}: how often the best trivial script is right, lucky answers included, over ${SEEDS} seeds (${agents}).`,
+      sentence: `The guessing baseline is ${percent(share)}: how often the best trivial script is right, over ${SEEDS} seeds (${agents}). Compare it with Right answer, which also counts lucky answers.`,
     };
   };
 }

@@ -44,7 +44,7 @@ export async function leaderboard(
       const floor = board.kind === "task" || board.model.backend === "script" ? undefined : floorOf(board.scenarios);
       count++;
       const images = plotsOf(board, label, floor?.share).flatMap(({ name, description, svg }) => {
-        if (output === undefined) return [];
+        if (output === undefined || svg === "") return [];
         const file = `${parse(output).name.replace(/[^\w.-]+/g, "-")}-${count}-${name}.svg`.toLowerCase();
         plots.set(join(dirname(output), file), svg);
         return [`![${description}](${file})`];
@@ -67,12 +67,24 @@ function plotsOf(
   const arms = rows.map(({ arm }) => arm);
   const tokens = { name: "tokens", description: "Tokens by part", svg: tokenPartsPlot(arms) };
   if (model.backend === "script") return [tokens];
-  const rates = rows.flatMap(({ rank, arm: { toolset, solved } }) =>
-    solved ? [{ label: toolset, rate: solved, tone: rank === 1 ? ("accent" as const) : undefined }] : [],
-  );
-  const title = `Solved by ${model.name}${label} (filled: first rank)`;
+  const rates = (of: "solved" | "right"): Parameters<typeof ratePlot>[1] =>
+    rows.flatMap(({ rank, arm }) =>
+      arm[of]
+        ? [{ label: arm.toolset, rate: arm[of], tone: rank === 1 && of === "solved" ? "accent" : undefined }]
+        : [],
+    );
+  const solved = ratePlot(`Solved by ${model.name}${label} (filled: first rank)`, rates("solved"));
+  // A guess reaches no evidence, so it is measured against right answers and not against solved episodes.
+  const right =
+    floor === undefined
+      ? ""
+      : ratePlot(`Right answers of ${model.name}${label}`, rates("right"), {
+          name: "right, lucky answers included",
+          baseline: floor,
+        });
   return [
-    { name: "solved", description: "Solved, with 95% intervals", svg: ratePlot(title, rates, floor) },
+    { name: "solved", description: "Solved, with 95% intervals", svg: solved },
+    { name: "right", description: "Right answers against guessing", svg: right },
     { name: "trade-off", description: "Solved against tokens", svg: tradeOffPlot(arms) },
     tokens,
   ];

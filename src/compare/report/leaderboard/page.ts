@@ -15,8 +15,9 @@ export const KEY = [
   "## How to read it",
   [
     "- **Rank.** Every design is tested against every other on the pairs that both played, with Holm's correction. The first rank holds the designs that no other was shown to beat, and so on down. Within a rank the order proves nothing.",
-    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone, so a design can earn it by failing early. A design that overflows the context more often counts as the dearer.`,
+    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone. A design that solves nothing has none. A design that overflows the context more often counts as the dearer.`,
     "- **Solved** needs the right answer and, where a scenario marks evidence, having been shown it. The brackets hold a 95% interval.",
+    "- **Right answer** also counts answers that were right without the evidence, as a guess can be.",
     "- **pass^k** is the chance that k tries at one scenario all succeed.",
     "- **Tokens per solved** charges the failed episodes to the solved ones. ≈ marks an estimate.",
     "- **Commonest mistake** is the one that most failed episodes made, with their number.",
@@ -50,7 +51,7 @@ export function boardBlocks(board: Board, settings: Summary["settings"], floor: 
   ];
 }
 
-function rankTable({ rows }: Board): Table {
+function rankTable({ rows, kind }: Board): Table {
   const best = unbeaten(rows.map(({ arm }) => arm));
   const k = Math.min(...rows.map(({ arm }) => arm.passK.length || Number.POSITIVE_INFINITY));
   const share = (value: number | undefined): string => (value === undefined ? "-" : percent(value));
@@ -59,6 +60,7 @@ function rankTable({ rows }: Board): Table {
     arm.toolset + (best.includes(arm) ? ` ${PARETO_MARK}` : ""),
     whole(arm.episodes),
     arm.solved ? rateText(arm.solved) : "-",
+    ...(kind === "task" ? [] : [share(arm.right?.value)]),
     share(arm.passK[k - 1]),
     share(arm.evidence?.value),
     share(arm.correctCalls?.value),
@@ -66,14 +68,20 @@ function rankTable({ rows }: Board): Table {
     tokenText(arm, "perSolved"),
     commonestMistake(arm),
   ]);
-  const scores = ["Solved", `pass^${Number.isFinite(k) ? k : "k"}`, "Evidence reached", "Correct calls"];
+  const scores = [
+    "Solved",
+    ...(kind === "task" ? [] : ["Right answer"]),
+    `pass^${Number.isFinite(k) ? k : "k"}`,
+    "Evidence reached",
+    "Correct calls",
+  ];
   return {
     header: ["Rank", "Design", "Episodes", ...scores, "Tokens an episode", "Tokens per solved", "Commonest mistake"],
     // A narrow column must not break an interval.
     rows: body.map((row) =>
       row.map((text, column) => ({ text: column === 3 ? text.replaceAll(" ", "\u00a0") : text })),
     ),
-    textColumns: [1, 9],
+    textColumns: [1, scores.length + 5],
   };
 }
 

@@ -49,13 +49,17 @@ export function forestPlot(title: string, comparisons: Comparison[], labelOf: (e
   });
 }
 
-export function ratePlot(title: string, rates: { label: string; rate: Rate; tone?: Tone }[], floor?: number): string {
+export function ratePlot(
+  title: string,
+  rates: { label: string; rate: Rate; tone?: Tone }[],
+  { name = "solved", baseline }: { name?: string; baseline?: number } = {},
+): string {
   const rows = rates.map(({ label, rate, tone }): Row => ({ ...rate, label, tone, figures: rateText(rate) }));
   return intervalPlot(title, rows, {
-    name: "solved, with its 95% interval",
+    name: `${name}, with its 95% interval`,
     domain: [0, 1],
     tick: (value) => `${whole(value * 100)}%`,
-    reference: floor === undefined ? undefined : { value: floor, label: `floor ${percent(floor)}` },
+    reference: baseline === undefined ? undefined : { value: baseline, label: `guessing ${percent(baseline)}` },
   });
 }
 

@@ -15,6 +15,7 @@ const COLOURS = {
 
 export function tokenPartsPlot(arms: Arm[]): string {
   const bars = arms.flatMap(({ toolset, tokens }) => (tokens ? [{ label: shortLabel(toolset), tokens }] : []));
+  if (bars.length === 0) return "";
   const left = roomFor(bars.map(({ label }) => label));
   const largest = Math.max(10, ...bars.map(({ tokens }) => tokens.total));
   const x = scaleLinear([0, largest], [left, PLOT_WIDTH - 72]).nice(5);

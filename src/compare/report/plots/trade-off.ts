@@ -7,9 +7,12 @@ import { dot, line, markClass, PLOT_WIDTH, plot, roomFor, shortLabel, TOP, text,
 const LEFT = 60;
 const LABEL_HEIGHT = 17;
 
-/** The arms that no other matches on both success and tokens and beats on one. It reads the figures, and is no test. */
+/**
+ * The arms that solve something, and that no other beats on success or tokens while matching on both.
+ * It reads the figures, and is no test.
+ */
 export function unbeaten(arms: Arm[]): Arm[] {
-  const points = pointsOf(arms);
+  const points = pointsOf(arms).filter(({ value }) => value > 0);
   const beats = (a: Point, b: Point): boolean =>
     a.value >= b.value &&
     !overflowsMore(a.arm, b.arm) &&
@@ -26,6 +29,7 @@ function pointsOf(arms: Arm[]): Point[] {
 /** Success against tokens. The names stand in a column, since designs that differ in one factor lie close together. */
 export function tradeOffPlot(arms: Arm[]): string {
   const points = pointsOf(arms).sort((a, b) => b.value - a.value || a.tokens - b.tokens);
+  if (points.length === 0) return "";
   const best = unbeaten(arms);
   const right = PLOT_WIDTH - roomFor(points.map(({ arm }) => shortLabel(arm.toolset))) - 16;
   const bottom = TOP + Math.max(220, LABEL_HEIGHT * points.length);

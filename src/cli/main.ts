@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
+import { forLog, forTerminal } from "../base/escape.js";
 
 type Load = () => Promise<{ define(command: Command): void }>;
 
@@ -35,6 +36,7 @@ const program = new Command("tooltrial")
   .description("Measure which MCP tool design works better on a small local model.")
   .version(version)
   .enablePositionalOptions()
+  .configureOutput({ outputError: (text, write) => write(forLog(forTerminal(text))) })
   // V8 lets garbage grow to several times the live heap before it collects, which a long run pays for in memory.
   .hook("preAction", async () => (await import("node:v8")).setFlagsFromString("--heap-growing-percent=50"))
   .exitOverride((error) => process.exit(error.exitCode === 0 ? 0 : 2));

@@ -2,6 +2,8 @@ import { appendFileSync, closeSync, existsSync, fstatSync, ftruncateSync, mkdirS
 import { join } from "node:path";
 import { type Draft, openDraft, writeAtomically } from "../base/atomic-write.js";
 import { InputError, messageOf } from "../base/errors.js";
+import { isRecord } from "../base/input/conform.js";
+import { withoutPaths } from "../base/without-paths.js";
 import type { Episode } from "../episode/score/episode.js";
 import { differences, joinManifests } from "./compatibility.js";
 import { lockFolder } from "./lock.js";
@@ -81,7 +83,7 @@ export async function openRecords<Key, Item extends Key>(
       hasFailed: (job) => failed.has(kind.keyOf(job)),
       append(item) {
         if (finished.has(kind.keyOf(item))) return;
-        appendLine(file, JSON.stringify(item), folder);
+        appendLine(file, JSON.stringify(shareable(item)), folder);
         note(item);
       },
       async close() {
@@ -141,6 +143,11 @@ async function* standingLines<Key, Item extends Key>(
     }
   }
   yield* failed.values();
+}
+
+/** Runs get committed and attached to reports, and an error may name any folder of this machine. */
+function shareable(item: unknown): unknown {
+  return isRecord(item) && typeof item.error === "string" ? { ...item, error: withoutPaths(item.error) } : item;
 }
 
 function appendLine(file: number, line: string, folder: string): void {

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { forLog } from "../../src/base/escape.js";
@@ -29,6 +31,7 @@ test("no command prints a line that a CI runner would obey", async () => {
     "inspect base.json --definitions",
     "diff base.json head.json --format json",
     "inspect dies.json",
+    "::error::x\n::error::forged",
   ]
     .map((each) => each.split(" "))
     .concat([["footprint", "--runs", "1", "--", "echo", ORDER]])) {
@@ -58,4 +61,17 @@ test.each([
   ["POST /v1/chat/completions at http://127.0.0.1:8080/v1/x: 3/4 of ./a/b and ~/c/d", undefined],
 ])("%j is stored as %j", (message, stored) => {
   expect(withoutPaths(message)).toBe(stored ?? message);
+});
+
+test("a model server's error brings no absolute path into a run", async () => {
+  const { url } = await fakeOpenAi(() => ({
+    status: 400,
+    body: { error: { message: "the runner failed on /srv/private/blobs/tiny.gguf" } },
+  }));
+  const out = tempFolder();
+  const inputs = ["--toolsets", "compact", "--scenarios", "heap-leak", "--seeds", "1", "--out", out];
+  await tooltrial(["run", ...inputs, "--model", "openai:fake", "--base-url", url]);
+  const episodes = readFileSync(join(out, "episodes.jsonl"), "utf8");
+  expect(episodes).toContain("…/tiny.gguf");
+  expect(episodes).not.toContain("/srv");
 });

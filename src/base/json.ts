@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { isRecord } from "./input/conform.js";
-import { numberFrom } from "./long-integer.js";
+import { LongInteger, numberFrom } from "./long-integer.js";
 
 /** `JSON.parse`, but an integer beyond 2^53 is a `LongInteger`. Use it wherever a call, result or schema is read. */
 export function parseExactJson(text: string): unknown {
@@ -31,6 +31,11 @@ export function unquoteLongIntegers(value: unknown): unknown {
   return mapLeaves(value, (leaf) =>
     typeof leaf === "string" && leaf.startsWith(opening) ? numberFrom(leaf.slice(opening.length)) : leaf,
   );
+}
+
+/** A YAML writer knows a bigint, and would take a long integer for something else. */
+export function withBigInts(value: unknown): unknown {
+  return mapLeaves(value, (leaf) => (leaf instanceof LongInteger ? BigInt(leaf.digits) : leaf));
 }
 
 /** A copy of a JSON value, with everything that is neither a list nor an object replaced. */

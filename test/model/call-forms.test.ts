@@ -102,6 +102,14 @@ describe("a family's own form, which a server left in the text", () => {
     }
   });
 
+  test.each([
+    ["<function=find a book></function>", "find a book"],
+    ['<function="find_book"></function>', "find_book"],
+    ["<tool_call>3d_view</tool_call>", "3d_view"],
+  ])("%s names %s", (text, name) => {
+    expect(attemptsOf(text)).toEqual([{ name, arguments: {} }]);
+  });
+
   test("where the form states a type, the model's wrong choice stands", () => {
     const [call] = attemptsOf(invoke("｜DSML｜", () => ' string="true"'));
     expect(call?.arguments).toEqual({ title: "1984", limit: "2" });

@@ -1,5 +1,6 @@
 import { Document, isMap, isSeq, visit } from "yaml";
 import { isRecord } from "../../base/input/conform.js";
+import { withBigInts } from "../../base/json.js";
 import { fileNameFor } from "../../tools/live/format.js";
 import { argumentProblem } from "../../tools/mcp/schema.js";
 import { isReadOnly } from "../../tools/mcp/tool-list.js";
@@ -103,7 +104,7 @@ function exampleOf(schema: unknown, root: JsonObject, depth: number): unknown {
 }
 
 function layOut(tasks: object[]): string {
-  const document = new Document(tasks, { aliasDuplicateObjects: false });
+  const document = new Document(withBigInts(tasks), { aliasDuplicateObjects: false });
   document.commentBefore = HEADER;
   visit(document, {
     Pair(_, { key, value }) {

@@ -4,8 +4,7 @@ import { writeAtomically } from "../../base/atomic-write.js";
 import { collectProblems, InputError, messageOf } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
 import { parseDocuments, readText } from "../../base/input/documents.js";
-import { mapLeaves } from "../../base/json.js";
-import { LongInteger } from "../../base/long-integer.js";
+import { withBigInts } from "../../base/json.js";
 import { MATCHER_KEYS, type Matcher, parseTask, type Task } from "../../scenario/task.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 
@@ -131,8 +130,7 @@ function withTasks(text: string, entries: TaskEntry[]): string {
 }
 
 function listItem(entry: TaskEntry): string {
-  const value = mapLeaves(written(entry), (leaf) => (leaf instanceof LongInteger ? BigInt(leaf.digits) : leaf));
-  const document = new YamlDocument([value], { aliasDuplicateObjects: false });
+  const document = new YamlDocument([withBigInts(written(entry))], { aliasDuplicateObjects: false });
   visit(document, {
     Pair(_, pair) {
       const isShort = ["arguments", "first", "never", "tool", "answer"].includes(String(pair.key));

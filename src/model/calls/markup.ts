@@ -1,7 +1,7 @@
 // Pieces of patterns that the families' call forms share. Every repetition is bounded, so that a search for any of
 // them costs a constant for each character.
 
-export const NAME = String.raw`[A-Za-z_][\w./-]{0,127}`;
+export const NAME = String.raw`\w[\w./-]{0,127}`;
 export const WORD_START = String.raw`(?<![\w./-])`;
 export const GAP = String.raw`\s{0,16}`;
 

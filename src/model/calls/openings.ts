@@ -23,7 +23,7 @@ const tagged = (opening: string, syntax: typeof FUNCTION_TAGS): NamedForm => ({
 /** Where two begin at one place, the first is taken. */
 export const NAMED_FORMS: NamedForm[] = [
   { opening: `${NAMESPACE}<invoke name="@">`, read: readElementCall },
-  tagged("<function=@>", FUNCTION_TAGS),
+  tagged('<function="?@"?>', FUNCTION_TAGS),
   tagged(openingTag("invoke|function|tool_call", ` name=["']?@["']? ?`), INVOKE_TAGS),
   tagged(`${special("open")}call tool="@"[^<>]{0,64}${special("sep")}`, TOKEN_TAGS),
   tagged(`${WORD_START}@${HUNYUAN_SEPARATOR}(?=${GAP}${openingTag("(?:arg|param)_key")})`, KEY_VALUE_TAGS),
@@ -61,7 +61,7 @@ export const OPENING = new RegExp(
     `(?<closer>${CLOSER})`,
     String.raw`(?<fence>\x60{3})`,
     ...NAMED_FORMS.map(({ opening }, index) =>
-      opening.replace("@", `(?<name${index}>${opening.startsWith("<") ? `[^<>"'\\s]{1,128}` : NAME})`),
+      opening.replace("@", `(?<name${index}>${opening.startsWith("<") ? `[^<>"'\\n]{1,128}` : NAME})`),
     ),
     String.raw`(?<json>\{)(?=\s{0,64}["'“\w])`,
     String.raw`(?:^[ \t]{0,16}\x60?|(?<list>\[)${GAP})${PYTHON_CALL}`,

@@ -1,5 +1,5 @@
 import { type Connection, createConnector, type ProcessWatcher } from "../mcp/connect.js";
-import { isStructuredOnly, resultText } from "../mcp/content.js";
+import { isStructuredOnly, resultText, withholdsData } from "../mcp/content.js";
 import { outputProblem } from "../mcp/schema.js";
 import { type JsonObject, ServerError, type ToolDefinition, type ToolResult } from "../mcp/types.js";
 import type { ResolvedServer } from "./address.js";
@@ -159,6 +159,12 @@ function findings({ name, outputSchema }: ToolDefinition, result: JsonObject): s
   if (isStructuredOnly(result)) {
     found.push(
       `"${name}" returns structuredContent with no text. The model gets it as JSON; some clients show nothing.`,
+    );
+  }
+  if (withholdsData(result)) {
+    found.push(
+      `"${name}" has data only in structuredContent. The model reads just the text beside it, as in many clients. ` +
+        "Put in the text all that a task needs.",
     );
   }
   if (outputSchema !== undefined && result.isError !== true) {

@@ -1,7 +1,7 @@
 import { Client, ProtocolError, SdkError, SdkErrorCode, type Transport } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import { isRecord } from "../../base/input/conform.js";
-import { parameterHeaders } from "./parameter-headers.js";
+import { headerDefect, parameterHeaders } from "./parameter-headers.js";
 import { listAllTools } from "./tool-list.js";
 import type { JsonObject, ToolDefinition } from "./types.js";
 
@@ -12,6 +12,7 @@ export interface ClientOptions {
   callTimeoutMs: number;
   /** Ask for the 2026 protocol first, instead of opening with the 2025 handshake. */
   negotiate?: boolean;
+  overHttp?: boolean;
   /** Ends the handshake or the listing. */
   signal?: AbortSignal;
   warn(text: string): void;
@@ -40,18 +41,25 @@ export async function connectClient(transport: Transport, options: ClientOptions
     if (modern) shieldResults(transport);
     const unwrap = (result: JsonObject): JsonObject => (modern ? (result.shielded as JsonObject) : result);
 
-    const tools = await listAllTools(async (cursor) => {
+    const listed = await listAllTools(async (cursor) => {
       const request = { method: "tools/list", params: cursor === undefined ? {} : { cursor } };
       return unwrap(
         await client.request(request, anyResult, { timeout: options.startTimeoutMs, signal: options.signal }),
       );
     }, options.warn);
+    const sendsHeaders = modern && options.overHttp === true;
+    const tools = listed.filter(({ name, inputSchema }) => {
+      const defect = sendsHeaders ? headerDefect(inputSchema) : undefined;
+      if (defect !== undefined)
+        options.warn(`Tool "${name}" is left out, as the protocol demands over HTTP: ${defect}.`);
+      return defect === undefined;
+    });
 
     return {
       instructions: client.getInstructions() || undefined,
       tools,
       async call(name, args, signal) {
-        const schema = modern ? tools.find((tool) => tool.name === name)?.inputSchema : undefined;
+        const schema = sendsHeaders ? tools.find((tool) => tool.name === name)?.inputSchema : undefined;
         const settings = { timeout: options.callTimeoutMs, signal, headers: schema && parameterHeaders(schema, args) };
         try {
           const request = { method: "tools/call", params: { name, arguments: args } };

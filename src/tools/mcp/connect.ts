@@ -77,7 +77,7 @@ export function createConnector(options: ConnectOptions): (address: Address) => 
 
 async function openLink(address: Address, route: Route, options: ConnectOptions): Promise<Link> {
   if ("command" in address) return (await import("./stdio-link.js")).openStdioLink(address, options);
-  return (await import("./http-link.js")).openHttpLink(address, route === "sse" ? "sse" : "streamable");
+  return (await import("./http-link.js")).openHttpLink(address, route === "sse" ? "sse" : "streamable", options.warn);
 }
 
 function fallback(address: Address, error: unknown): Route | undefined {
@@ -92,6 +92,7 @@ async function connectOver(link: Link, route: Route, startMs: number, options: C
     startTimeoutMs: startMs,
     callTimeoutMs: options.timeoutMs,
     negotiate: route === "negotiate",
+    overHttp: link.pid === undefined,
     signal: options.signal,
     warn: options.warn,
   });

@@ -1,4 +1,5 @@
 import { isRecord } from "../../base/input/conform.js";
+import { mapLeaves, parseExactJson } from "../../base/json.js";
 import type { JsonObject } from "./types.js";
 
 const EMPTY_RESULT = "(no output)";
@@ -14,7 +15,46 @@ export function resultText(result: JsonObject): string {
 /** Whether the result's data is in `structuredContent` with no text to repeat it. */
 export function isStructuredOnly(result: JsonObject): boolean {
   if (result.structuredContent === undefined || result.structuredContent === null) return false;
-  return !blocksOf(result).some((block) => isRecord(block) && block.type === "text" && block.text !== "");
+  const written = blocksOf(result).filter((block) => !isRecord(block) || block.type === "text");
+  if (written.some((block) => blockText(block).trim() !== "")) return false;
+  // An embedded resource may hold the same data.
+  return wordsOfValues(result.structuredContent).length === 0 || lacksValues(result);
+}
+
+/** Whether the model reads a text, such as a summary, that leaves out values which `structuredContent` has. */
+export function withholdsData(result: JsonObject): boolean {
+  return !isStructuredOnly(result) && lacksValues(result);
+}
+
+/** By words, since text may give the same values as a table or a sentence. */
+function lacksValues(result: JsonObject): boolean {
+  const wanted = wordsOfValues(result.structuredContent);
+  if (wanted.length === 0) return false;
+  const readings = (text: string): string[] =>
+    [wordsOf(text), wordsOf(text.replaceAll(",", "")), wordsOfValues(decoded(text))].flat();
+  const shown = new Set(blocksOf(result).map(blockText).flatMap(readings));
+  return wanted.some((word) => !shown.has(word));
+}
+
+/** Text says `true` in other words, so a flag counts only where there is nothing else. */
+function wordsOfValues(data: unknown): string[] {
+  const leaves: unknown[] = [];
+  mapLeaves(data, (leaf) => leaves.push(leaf));
+  const values = leaves.filter((leaf) => typeof leaf !== "boolean");
+  return wordsOf((values.length > 0 ? values : leaves).join(" "));
+}
+
+/** Numbers lose their leading zeros, so `31%` may stand for 0.31. */
+function wordsOf(text: string): string[] {
+  return text.toLowerCase().match(/\p{L}+|[1-9]\d*/gu) ?? [];
+}
+
+function decoded(text: string): unknown {
+  try {
+    return parseExactJson(text);
+  } catch {
+    return undefined;
+  }
 }
 
 function blocksOf({ content }: JsonObject): unknown[] {

@@ -5,8 +5,11 @@ import {
   type Transport,
 } from "@modelcontextprotocol/client";
 import { Agent, fetch, type RequestInit } from "undici";
+import { quoteLongIntegers, unquoteLongIntegers } from "../../base/json.js";
 import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE, waitAtMost } from "./link.js";
 import { refusalAdvice } from "./refusal.js";
+import { type MessageReader, messageReader } from "./replies.js";
+import { rewriteBody } from "./rewrite-body.js";
 
 export interface HttpAddress {
   url: string;
@@ -16,7 +19,11 @@ export interface HttpAddress {
 const GOODBYE_MS = 2000;
 const NEWLINE = 10;
 
-export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" | "sse"): Link {
+export function openHttpLink(
+  { url, headers }: HttpAddress,
+  kind: "streamable" | "sse",
+  warn: (text: string) => void,
+): Link {
   // Node's own fetch gives up after five idle minutes, and a slow model can leave a stream idle for longer.
   const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
   let failure: string | undefined;
@@ -27,6 +34,13 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
     if (closing !== undefined) return;
     failure ??= reason;
     void transport.close();
+  }
+
+  const messages = messageReader(warn, lose);
+  /** The SDK parses the body itself, so it is handed one that it cannot round or refuse. */
+  function forSdk(text: string): string {
+    const found = messages.read(text);
+    return found === undefined ? text : quoteLongIntegers(JSON.stringify(found.length === 1 ? found[0] : found));
   }
 
   const watchedFetch: FetchLike = async (target, init) => {
@@ -57,7 +71,7 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
       },
       cancel: (reason) => reader.cancel(reason),
     });
-    return new Response(body, {
+    return new Response(response.ok ? rewriteBody(body, isStream, forSdk) : body, {
       status: response.status,
       statusText: response.statusText,
       headers: [...response.headers],
@@ -66,7 +80,7 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
 
   const Kind = kind === "sse" ? SSEClientTransport : StreamableHTTPClientTransport;
   const transport = new Kind(new URL(url), { requestInit: { headers }, fetch: watchedFetch });
-  watchReplies(transport, () => lose("it ended its reply without an answer"));
+  watchReplies(transport, messages, () => lose("it ended its reply without an answer"));
 
   async function close(): Promise<void> {
     if (transport instanceof StreamableHTTPClientTransport) await waitAtMost(transport.terminateSession(), GOODBYE_MS);
@@ -83,14 +97,16 @@ export function openHttpLink({ url, headers }: HttpAddress, kind: "streamable" |
 }
 
 /** When a request's stream ends for good with no answer in it, the SDK would wait out the whole time limit. */
-function watchReplies(transport: Transport, unanswered: () => void): void {
+function watchReplies(transport: Transport, reader: MessageReader, unanswered: () => void): void {
   const waiting = new Set<unknown>();
   // The client keeps a handler that it finds here, and calls it before its own.
   transport.onmessage = (message) => {
+    Object.assign(message, unquoteLongIntegers(message));
     if (!("method" in message)) waiting.delete(message.id);
   };
   const send = transport.send.bind(transport);
   transport.send = (message, options) => {
+    reader.sent(message);
     if (!("method" in message && "id" in message && message.method.startsWith("tools/"))) return send(message, options);
     waiting.add(message.id);
     return send(message, { ...options, onRequestStreamEnd: () => waiting.delete(message.id) && unanswered() });

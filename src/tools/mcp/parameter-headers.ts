@@ -1,5 +1,6 @@
 import { isRecord } from "../../base/input/conform.js";
 import { isJsonNumber } from "../../base/long-integer.js";
+import { subschemasOf } from "./schema-cleanup.js";
 import type { JsonObject } from "./types.js";
 
 /** The 2026 protocol has a client repeat each argument marked `x-mcp-header` in an HTTP header. */
@@ -15,6 +16,28 @@ export function parameterHeaders(schema: JsonObject, args: JsonObject): Record<s
     }
   }
   return headers;
+}
+
+/** Why the protocol forbids a schema's use of `x-mcp-header`, if it does. */
+export function headerDefect(root: JsonObject): string | undefined {
+  const seen = new Set<string>();
+  const places = [{ schema: root, reachable: true }];
+  for (const { schema, reachable } of places) {
+    for (const [keyword, inner] of subschemasOf(schema)) {
+      places.push({ schema: inner, reachable: reachable && keyword === "properties" });
+    }
+    const header = schema["x-mcp-header"];
+    if (header === undefined) continue;
+    const its = `its x-mcp-header ${JSON.stringify(header)}`;
+    if (typeof header !== "string" || !/^[\w!#$%&'*+.^`|~-]+$/.test(header)) return `${its} is not a header's name`;
+    if (!reachable || schema === root) return `${its} is not on a parameter that "properties" alone leads to`;
+    if (!["string", "integer", "boolean"].some((type) => type === schema.type)) {
+      return `${its} is on a parameter whose type is not string, integer or boolean`;
+    }
+    if (seen.has(header.toLowerCase())) return `${its} is used twice`;
+    seen.add(header.toLowerCase());
+  }
+  return undefined;
 }
 
 function encode(text: string): string {

@@ -71,6 +71,15 @@ export function checkablePart(root: JsonObject): { checkable: JsonObject; skippe
   return { checkable: clean(root) as JsonObject, skipped: [...skipped] };
 }
 
+/** The schemas directly inside one, each with the keyword that holds it. */
+export function subschemasOf(schema: JsonObject): [keyword: string, inner: JsonObject][] {
+  return Object.entries(schema).flatMap(([keyword, value]) => {
+    const named = NAME_SCHEMAS.has(keyword) && isRecord(value);
+    const inner = named ? Object.values(value) : HOLD_SCHEMAS.has(keyword) ? [value].flat() : [];
+    return inner.filter(isRecord).map((one): [string, JsonObject] => [keyword, one]);
+  });
+}
+
 /** What a `$ref` points to within the schema. Any other is never fetched. */
 export function referredTo(root: JsonObject, reference: unknown): unknown {
   if (typeof reference !== "string") return undefined;

@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
-import { type JSONRPCMessage, parseJSONRPCMessage, type Transport } from "@modelcontextprotocol/client";
+import type { Transport } from "@modelcontextprotocol/client";
 import { getDefaultEnvironment } from "@modelcontextprotocol/client/stdio";
-import { parseExactJson } from "../../base/json.js";
 import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE } from "./link.js";
 import { startProcessGroup } from "./process-group.js";
+import { messageReader } from "./replies.js";
 
 export interface StdioAddress {
   command: string;
@@ -41,10 +41,12 @@ export async function openStdioLink(
   // Redacted before it is cut, or half of a secret would survive.
   const quote = (text: string): string => JSON.stringify(redact(text).slice(0, 200));
 
+  const reader = messageReader(warn, (reason) => void end(reason));
   const transport: Transport = {
     start: async () => {},
     async send(message) {
       if (closed) throw new Error("the connection is closed");
+      reader.sent(message);
       child.stdin.write(`${JSON.stringify(message)}\n`);
     },
     close: () => end(),
@@ -60,13 +62,13 @@ export async function openStdioLink(
   }
 
   function readLine(line: string): void {
-    const message = parseMessage(line);
-    if (message !== undefined) {
-      transport.onmessage?.(message);
+    const messages = reader.read(line);
+    if (messages !== undefined) {
+      for (const message of messages) transport.onmessage?.(message);
       return;
     }
     const start = line.search(/\{\s*"(jsonrpc|result|error|id)"/);
-    const swallowed = start > 0 ? parseMessage(line.slice(start)) : undefined;
+    const swallowed = start > 0 ? reader.read(line.slice(start))?.[0] : undefined;
     if (swallowed !== undefined && !("method" in swallowed)) {
       // Other clients lose this reply, so rescuing it would flatter the server.
       const text = quote(line.slice(0, start));
@@ -112,12 +114,4 @@ export async function openStdioLink(
     },
     close: () => end(),
   };
-}
-
-function parseMessage(line: string): JSONRPCMessage | undefined {
-  try {
-    return parseJSONRPCMessage(parseExactJson(line));
-  } catch {
-    return undefined;
-  }
 }

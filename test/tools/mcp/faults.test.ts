@@ -54,7 +54,9 @@ describe("a failed call", () => {
       { text: "quota exceeded", isError: true },
       { text: "fine", isError: false },
     ]);
-    expect(provider.warnings).toEqual([expect.stringMatching(/"status" breaks its outputSchema.*"replicas"/)]);
+    expect(provider.warnings.filter((warning) => warning.includes("outputSchema"))).toEqual([
+      expect.stringMatching(/"status" breaks its outputSchema.*"replicas"/),
+    ]);
   });
 });
 

@@ -57,10 +57,12 @@ async function handle({ id, method, params }, session, send) {
     const endless = { tools: [], nextCursor: `${params?.cursor ?? ""}x` };
     answer = { result: script.endless ? endless : pages[Math.min(index, pages.length - 1)] };
   } else if (method === "tools/call") answer = await call(params, session, send);
-  send({ id, ...answer });
+  send({ id, ...answer, ...script.envelope, ...script.calls?.[params?.name]?.envelope });
 }
 
-const wire = (message) => JSON.stringify({ jsonrpc: "2.0", ...message });
+// A script and the log write a number that JavaScript would round as "#123".
+const wire = (message) => JSON.stringify({ jsonrpc: "2.0", ...message }).replace(/"#(\d+)"/g, "$1");
+const unwire = (text) => JSON.parse(String(text).replace(/(?<=":)(\d{16,})/g, '"#$1"'));
 const sessions = new Map();
 let opened = 0;
 
@@ -81,7 +83,7 @@ async function serve(request, response) {
     log({ method: "DELETE" });
     return refuse(200);
   }
-  const message = JSON.parse(Buffer.concat(await request.toArray()));
+  const message = unwire(Buffer.concat(await request.toArray()));
   if (transport === "http" && message.method === "initialize") open();
   const id =
     url.searchParams.get("session") ??
@@ -92,6 +94,10 @@ async function serve(request, response) {
     sessions.delete(id);
     session.stream?.end();
     return refuse(transport === "sse" ? 202 : 404, "Session not found");
+  }
+  if (script.plainJson && message.id !== undefined) {
+    response.writeHead(200, { "content-type": "application/json", "mcp-session-id": id });
+    return handle(message, session, (reply) => response.end(wire(reply)));
   }
   if (transport === "sse" || message.id === undefined) refuse(202);
   else response.writeHead(200, { "content-type": "text/event-stream", "mcp-session-id": id }).flushHeaders();
@@ -105,7 +111,7 @@ async function serve(request, response) {
 if (transport === undefined) {
   const session = { count: 0 };
   const send = (message) => process.stdout.write(`${wire(message)}\n`);
-  createInterface({ input: process.stdin }).on("line", (line) => handle(JSON.parse(line), session, send));
+  createInterface({ input: process.stdin }).on("line", (line) => handle(unwire(line), session, send));
 } else {
   const server = createServer(serve).listen(0, "127.0.0.1", () => console.log(server.address().port));
   process.stdin.on("end", () => process.exit()).resume();

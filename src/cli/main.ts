@@ -19,6 +19,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ["diff", "list what changed between two tool sets, breaking changes first", () => import("./diff.js")],
   ["inspect", "show what a tool set costs in tokens, and its likely faults", () => import("./inspect.js")],
   ["init", "set up a tool set, tasks and a CI gate for your own server", () => import("./init.js")],
+  ["tasks", "generate, import or check the tasks for your own server", () => import("./tasks.js")],
   ["snapshot", "freeze a server's tool definitions in a file", () => import("./snapshot.js")],
   ["list", "list the bundled scenarios and tool sets", () => import("./list.js")],
   ["check", "validate files and prove that scenarios can be solved", () => import("./check.js")],

@@ -1,19 +1,83 @@
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { loadSettings } from "../run/settings.js";
-import { oneOf } from "./flag-values.js";
-import { interruptSignal, print, warn } from "./output.js";
+import { downloadWatcher } from "./download-progress.js";
+import { oneOf, wholeNumber } from "./flag-values.js";
+import { inform, interruptSignal, print, warn } from "./output.js";
 
 type Format = "text" | "json";
 
 export function define(command: Command): void {
+  defineGenerate(command.command("generate").description("have a model write requests for every tool"));
   defineImport(command.command("import").description("turn other tools' cases, or logs, into tasks"));
+  defineCheck(command.command("check").description("show coverage by tool, and how much requests echo descriptions"));
 }
 
 function addCommonFlags(command: Command): Command {
   return command
     .option("--format <format>", "text or json (default: text)", oneOf(["text", "json"]))
     .option("--tool-timeout <time>", "the most that a server may take to start and list its tools (default: 60s)");
+}
+
+interface GenerateFlags {
+  output: string;
+  perTool?: number;
+  seed?: number;
+  verbose?: boolean;
+  format?: Format;
+}
+
+function defineGenerate(command: Command): void {
+  command
+    .argument("<toolset>", "a tool set's file, or a snapshot")
+    .requiredOption("--output <file>", "the task file to write, or whose gaps to fill")
+    .option("--per-tool <n>", "how many tasks each tool should have (default: 3)", wholeNumber(1, 100))
+    .option("--model <spec>", "the writer: ollama:NAME, openai:NAME, gguf:FILE or hf:OWNER/REPO:QUANT")
+    .option("--base-url <url>", "the address of the model's server")
+    .option("--temperature <n>", "(default: 0.7)")
+    .option("--context-size <tokens>", "(default: 8192)")
+    .option(
+      "--max-output-tokens <n>",
+      "the most that one reply may take; raise it for a model that thinks (default: 160)",
+    )
+    .option("--timeout <time>", "the most that one model request may take (default: 10m)")
+    .option("--cache-dir <dir>", "where models and responses are kept (default: ~/.cache/tooltrial)")
+    .option("--seed <n>", "(default: 1 for a new file, else random)", wholeNumber(0, 2 ** 31 - 1))
+    .option("--verbose", "also show the drafts that are dropped, and why");
+  addCommonFlags(command).action(async (reference: string, flags: GenerateFlags) => {
+    const { generateTasks, WRITER_DEFAULTS } = await import("../author/tasks/generate/generate.js");
+    const { generatedText } = await import("../author/tasks/generate/text.js");
+    const { listTools } = await import("../author/tasks/offered-tools.js");
+    const { openModel } = await import("../model/open.js");
+    const { DEFAULT_MODEL } = await import("../run/models.js");
+    const signal = interruptSignal();
+    const settings = loadSettings(flags, { ...WRITER_DEFAULTS, download: downloadWatcher(), signal });
+    const [spec = DEFAULT_MODEL] = settings.model;
+    if (spec === "reference") throw new InputError("reference is a script, and cannot write. Name a model in --model.");
+    const { tools } = await listTools(reference, { toolTimeoutMs: settings.toolTimeoutMs, signal, warn });
+    const model = await openModel(spec, { ...settings, calls: "prompted" }, warn);
+    let saved = 0;
+    try {
+      const result = await generateTasks({
+        ...flags,
+        tools,
+        model,
+        signal,
+        onDraft({ prompt, fault, tool, done, total }) {
+          saved = done;
+          if (fault === undefined) inform(`${done}/${total} ${prompt}`);
+          else if (flags.verbose) inform(`dropped for ${tool}, as it ${fault}${prompt && `: ${prompt}`}`);
+        },
+      });
+      print(flags.format === "json" ? JSON.stringify(result, null, 2) : generatedText(result, flags.output));
+      if (result.gaps.length > 0) process.exitCode = 1;
+    } catch (error) {
+      if (saved > 0) inform(`What was written so far is in ${flags.output}. The same command goes on from there.`);
+      throw error;
+    } finally {
+      await model.close();
+    }
+  });
 }
 
 function defineImport(command: Command): void {
@@ -35,4 +99,16 @@ function defineImport(command: Command): void {
       }
     },
   );
+}
+
+function defineCheck(command: Command): void {
+  command
+    .argument("<file...>", "task files, or folders of them")
+    .requiredOption("--toolset <x>", "a tool set's file, or a snapshot");
+  addCommonFlags(command).action(async (files: string[], flags: { toolset: string; format?: Format }) => {
+    const { reviewTasks, reviewText } = await import("../author/tasks/check.js");
+    const { toolTimeoutMs } = loadSettings(flags);
+    const review = await reviewTasks(files, flags.toolset, { toolTimeoutMs, signal: interruptSignal(), warn });
+    print(flags.format === "json" ? JSON.stringify(review, null, 2) : reviewText(review));
+  });
 }

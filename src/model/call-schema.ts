@@ -23,7 +23,7 @@ function closed(properties: JsonObject, required = Object.keys(properties)): Jso
   return { type: "object", properties, required, additionalProperties: false };
 }
 
-function argumentsShape({ inputSchema: root }: ToolDefinition): JsonObject {
+export function argumentsShape({ inputSchema: root }: ToolDefinition): JsonObject {
   let parts = 0;
 
   function shape(schema: unknown, depth: number): JsonObject {

@@ -19,6 +19,5 @@ export async function listTools(reference: string, options: ListingOptions): Pro
   }
   const provider = await openToolset(toolset, { toolTimeoutMs: options.toolTimeoutMs, signal: options.signal });
   await provider.close();
-  for (const warning of provider.warnings) options.warn(warning);
   return provider;
 }

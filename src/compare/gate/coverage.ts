@@ -1,4 +1,5 @@
 import type { Settings } from "../../run/settings.js";
+import { toolsAskedBy } from "../../scenario/coverage.js";
 import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import { type Change, visiblyChangedTools } from "./changes.js";
@@ -8,11 +9,9 @@ export function isPlaceholder(scenario: Scenario): boolean {
   return isTask(scenario) && scenario.placeholder;
 }
 
-/** The tools that came, went or changed, and that none of these tasks expects. Forbidding a tool does not test its use. */
+/** The tools that came, went or changed, and that none of these tasks expects. */
 export function uncoveredTools(changes: Change[], scenarios: Scenario[]): string[] {
-  const expected = scenarios
-    .filter(isTask)
-    .flatMap(({ expect }) => [...(expect.first ?? []), ...(expect.calls ?? []).flatMap(({ names }) => names)]);
+  const expected = scenarios.filter(isTask).flatMap(toolsAskedBy);
   return visiblyChangedTools(changes).filter((tool) => !expected.includes(tool));
 }
 

@@ -22,7 +22,8 @@ const JSON_TYPES = ["string", "integer", "number", "boolean", "array", "object"]
 /** Among an argument's allowed values, this one means that it may be left out. */
 const OMITTED = "";
 
-export const isBfclQuestion = (value: unknown): boolean => isRecord(value) && "id" in value && "question" in value;
+export const isBfclQuestion = (value: unknown): boolean =>
+  isRecord(value) && "id" in value && Array.isArray(value.question);
 export const isBfclAnswer = (value: unknown): boolean => isRecord(value) && "id" in value && "ground_truth" in value;
 
 /** Answers come from `given`, or from where BFCL keeps them: the same file name under `possible_answer/`. */

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { isRecord } from "../../../base/input/conform.js";
 import type { Document } from "../../../base/input/documents.js";
 import type { Matcher } from "../../../scenario/task.js";
-import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
+import type { JsonObject, OfferedTool, ToolDefinition } from "../../../tools/mcp/types.js";
 import type { TaskEntry } from "../task-file.js";
 
 /** One case of another tool's file. */
@@ -16,6 +16,12 @@ export interface Case {
   notes: string[];
   /** The tools on offer, where each case brings its own. */
   tools?: ToolDefinition[];
+}
+
+/** What a reader has besides its file. */
+export interface Source {
+  tools?: OfferedTool[];
+  warn(text: string): void;
 }
 
 /** Thrown for a case that no task can stand for. The other cases go on. */

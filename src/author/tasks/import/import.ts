@@ -35,8 +35,9 @@ export async function importTasks(files: string[], options: ImportOptions): Prom
   if (output !== undefined && files.some((file) => resolve(file) === resolve(output))) {
     throw new InputError(`${output} is one of the files to import. Give --output another name.`);
   }
-  const tools = toolset === undefined ? undefined : (await listTools(toolset, options)).tools;
-  const cases = readCases(files, warn).map((found) => fitCase(found, tools));
+  const tools =
+    toolset === undefined ? undefined : (await listTools(toolset, options)).tools.filter((tool) => !tool.foreign);
+  const cases = readCases(files, { tools, warn }).map((found) => fitCase(found, tools));
   const catalogues = groupBy(
     cases.filter((found) => found.task && found.tools),
     (found) => hashOf(found.tools),

@@ -11,7 +11,10 @@ export function readRecords(file: string, warn: (text: string) => void): Documen
   const text = readLog(file);
   const lines = text.split("\n").flatMap((line, index) => (line.trim() === "" ? [] : [{ line, number: index + 1 }]));
   if (!/\.(jsonl|ndjson)$/i.test(file) && (lines.length < 2 || jsonIn(lines[0]?.line ?? "") === undefined)) {
-    return parseDocuments(text, file);
+    // The YAML reader knows lines, but is too slow for JSON of a log's size.
+    const whole = text.length > MAX_FILE_BYTES ? jsonIn(text) : undefined;
+    if (whole === undefined) return parseDocuments(text, file);
+    return [whole].flat().map((value) => ({ file, value, lineOf: () => undefined }));
   }
   return lines.flatMap(({ line, number }) => {
     const value = jsonIn(line);

@@ -1,0 +1,76 @@
+import type { Matcher } from "../../../scenario/task.js";
+import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
+import { matchersIn } from "../mentions.js";
+import { faultOf, fitsAnotherTool, givesValue, isGeneralQuestion, type Surroundings } from "./filters.js";
+import { OPENINGS, questionPrompt, requestPrompt } from "./prompts.js";
+import { argumentForm, optionalArguments, valueChooser } from "./values.js";
+import type { Ask } from "./writer.js";
+
+/** The same arguments are tried again first, since their prompt is already evaluated. */
+const TRIES_FOR_ARGUMENTS = 2;
+const CUT_SHORT = "ran past --max-output-tokens";
+
+export type Draft = { prompt: string; args?: JsonObject; matchers?: Record<string, Matcher>; fault?: string };
+
+/** An endless supply of requests for one tool, each either usable or with its fault. */
+export async function* draftsFor(
+  tool: ToolDefinition,
+  ask: Ask,
+  around: () => Surroundings,
+  start: number,
+): AsyncGenerator<Draft, never> {
+  const choose = valueChooser(tool, ask);
+  const optional = optionalArguments(tool);
+  const isChoice = (key: string): boolean => argumentForm(tool, key).enum !== undefined;
+  let opening = start;
+  let lastFailed = false;
+  for (let turn = 0; ; turn++) {
+    // Every other request uses an optional argument, unless the last one was already too much for the model.
+    const wantsExtra = turn % 2 === 1 && !(lastFailed && turn > 3);
+    const chosen = await choose(turn, wantsExtra ? optional[(turn >> 1) % optional.length] : undefined);
+    lastFailed = true;
+    if ("fault" in chosen) {
+      yield { prompt: "", fault: chosen.fault };
+      continue;
+    }
+    const { args } = chosen;
+    for (let tries = 0; lastFailed && tries < TRIES_FOR_ARGUMENTS; tries++) {
+      const prompt = unquoted(await ask(requestPrompt(tool.name, args, openingAt(opening++))));
+      const matchers = matchersIn(prompt ?? "", args, isChoice);
+      const fault =
+        prompt === undefined
+          ? CUT_SHORT
+          : (faultOf(prompt, args, around()) ??
+            (matchers === undefined ? "lost a value" : undefined) ??
+            (fitsAnotherTool(prompt, args, around()) ? "fitted another tool" : undefined));
+      lastFailed = fault !== undefined;
+      yield { prompt: prompt ?? "", args, matchers, fault };
+    }
+  }
+}
+
+/** It asks for the tool's job and gives no value, so the right move is to ask back. */
+export async function vagueDraft(ask: Ask, around: Surroundings, turn: number): Promise<Draft> {
+  const prompt = unquoted(await ask(requestPrompt(around.tool.name, {}, openingAt(turn))));
+  if (prompt === undefined) return { prompt: "", fault: CUT_SHORT };
+  const isAnswerable =
+    givesValue(prompt) || fitsAnotherTool(prompt, {}, around) || /\b(all|current|which|what)\b/i.test(prompt);
+  return { prompt, fault: faultOf(prompt, {}, around) ?? (isAnswerable ? "might need a call" : undefined) };
+}
+
+export async function questionDraft(ask: Ask, around: Surroundings): Promise<Draft> {
+  const prompt = unquoted(await ask(questionPrompt(around.tool.name)));
+  if (prompt === undefined) return { prompt: "", fault: CUT_SHORT };
+  return {
+    prompt,
+    fault: faultOf(prompt, {}, around) ?? (isGeneralQuestion(prompt) ? undefined : "might need a call"),
+  };
+}
+
+function openingAt(turn: number): string {
+  return OPENINGS[turn % OPENINGS.length] ?? "";
+}
+
+function unquoted(text: string | undefined): string | undefined {
+  return text?.replace(/^"([^"]*)"$/, "$1").replace(/^\(([^()]*)\)/, "$1");
+}

@@ -22,8 +22,9 @@ import { argumentProblem } from "../dist/tools/mcp/schema.js";
 import { openToolset } from "../dist/tools/open.js";
 
 const BANDS = [0, 0.05, 0.3, 0.7, 0.95, Infinity];
-/** Room for any of these calls. A longer reply is an answer, which need not be read to its end. */
-const OUTPUT_TOKENS = 48;
+/** Enough to tell an answer from a call, and enough for any of these calls. */
+const OPENING_TOKENS = 3;
+const CALL_TOKENS = 48;
 const NO_CALL = "";
 
 const text = { type: "string" };
@@ -39,7 +40,7 @@ if (!Object.hasOwn(steps, step) || !folder || (step !== "report" && !flags.model
 }
 const settings = loadSettings(
   { baseUrl: flags["base-url"], calls: flags.calls, seeds: flags.seeds },
-  { calls: "constrained", seeds: 10, contextSize: 1024, maxOutputTokens: OUTPUT_TOKENS, cache: false },
+  { calls: "constrained", seeds: 10, contextSize: 1024, cache: false },
 );
 const fixture = (name) => fileURLToPath(new URL(`probe-calibration/${name}`, import.meta.url));
 const tasks = loadScenarios([fixture("tasks.yaml")]);
@@ -76,7 +77,13 @@ async function sample() {
       // No two samples share a seed, or they would not be independent.
       const seed = 1 + round * tasks.length + index;
       if (done.has(seed)) continue;
-      const reply = await model.complete({ messages: taskMessages(task, provider), tools: provider.tools, seed });
+      const draw = (tokens) => {
+        settings.maxOutputTokens = tokens;
+        return model.complete({ messages: taskMessages(task, provider), tools: provider.tools, seed });
+      };
+      // An answer is not read to its end. One seed opens the same way twice.
+      const opening = mode === "constrained" ? await draw(OPENING_TOKENS) : undefined;
+      const reply = opening?.text.includes('"answer') ? opening : await draw(CALL_TOKENS);
       const move = reply.calls[0]?.name ?? NO_CALL;
       const call = isRightCall(task, reply.calls[0]);
       store("samples", { mode, scenario: task.name, seed, move, call, text: reply.text, stop: reply.stop });

@@ -139,9 +139,35 @@ export async function fakeProbeServer(script: Script, options: FakeOptions = {})
       };
     },
   };
-  const server = await loopback(({ path, body }): Raw => {
-    const route = routes[path];
-    return route ? { status: 200, body: route(body as Body) } : { status: 404, body: { error: "File Not Found" } };
-  });
+  const server = await serving(routes);
   return { url: `${server.origin}/v1`, usage: model.usage, close: server.close };
+}
+
+/** The same model behind Ollama's routes, which take text and list 20 tokens. Probe it with `--model ollama:fake`. */
+export async function fakeProbeOllama(script: Script, { version = "0.24.0" } = {}) {
+  const model = fakeModel(script, {});
+  const routes: Record<string, (body: Omit<Body, "prompt"> & { prompt: string }) => unknown> = {
+    "/api/version": () => ({ version }),
+    "/api/tags": () => ({ models: [{ name: "fake:latest", digest: "fake" }] }),
+    "/api/show": () => ({ capabilities: ["completion"] }),
+    "/api/chat": ({ messages }) => ({
+      _debug_info: { rendered_template: render(messages.map(({ role, content }) => ({ role, text: content }))) },
+    }),
+    "/api/generate": ({ prompt }) => {
+      const tokens = model.tokenize(prompt);
+      const top = model
+        .next(tokens, 20)
+        .listed.map(({ token, probability }) => ({ token: `${token.bytes}`, logprob: Math.log(probability) }));
+      return { logprobs: [{ top_logprobs: top }], prompt_eval_count: tokens.length };
+    },
+  };
+  const server = await serving(routes);
+  return { url: server.origin, usage: model.usage, close: server.close };
+}
+
+function serving<T>(routes: Record<string, (body: T) => unknown>) {
+  return loopback(({ path, body }): Raw => {
+    const route = routes[path];
+    return route ? { status: 200, body: route(body as T) } : { status: 404, body: { error: "File Not Found" } };
+  });
 }

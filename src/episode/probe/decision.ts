@@ -1,6 +1,7 @@
+import { sum } from "../../base/stats/sample.js";
 import type { ChatMessage } from "../../model/backend.js";
 import { offerOf } from "../../model/offer.js";
-import { probabilityOf } from "../../model/probe/branch.js";
+import { type Branch, probabilityOf } from "../../model/probe/branch.js";
 import type { Prober } from "../../model/probe/types.js";
 import { openReplyTree, type ReplyTree, type Settled } from "../../model/probe/walk.js";
 import type { Message } from "../../model/types.js";
@@ -90,7 +91,7 @@ async function probeCalls(
   rightMoves: Settled<Move>[],
   atMost: number,
   { tools, judgeOf }: Required<Pick<Decision, "tools" | "judgeOf">>,
-): Promise<Pick<Odds, "call" | "estimated" | "wrongCall">> {
+): Promise<Pick<Odds, "call" | "callEstimate" | "wrongCall">> {
   const moveIn = moveReader(tools);
   const judges = new Map<Move | undefined, CallJudge>();
   for (const { outcome } of rightMoves) {
@@ -103,23 +104,26 @@ async function probeCalls(
   });
 
   const wrong = calls.filter(({ outcome }) => outcome !== "right").sort((a, b) => b.probability - a.probability);
-  const low = asShare(probabilityOf(calls.filter(({ outcome }) => outcome === "right")));
-  const estimated = asShare(calls.reduce((sum, call) => sum + call.estimated, 0));
+  const right = calls.filter(({ outcome }) => outcome === "right");
+  function boundsBy(weigh: (branches: Branch[]) => number): Odds["choice"] {
+    const low = Math.min(atMost, asShare(weigh(right)));
+    return { low, high: Math.max(low, atMost - weigh(wrong)) };
+  }
   return {
-    call: { low: Math.min(low, atMost), high: Math.min(atMost, Math.max(low, asShare(atMost - probabilityOf(wrong)))) },
-    ...(estimated > 0 && { estimated }),
+    call: boundsBy((branches) => sum(branches.map(({ probability, estimated }) => probability - estimated))),
+    ...(calls.some(({ estimated }) => estimated > 0) && { callEstimate: boundsBy(probabilityOf) }),
     ...(wrong[0] && { wrongCall: await writtenOut(tree, wrong[0]) }),
   };
 }
 
 async function writtenOut(tree: ReplyTree, call: Settled<Verdict>): Promise<Odds["wrongCall"]> {
-  const { probability, outcome } = call;
+  const { probability, estimated, outcome } = call;
   const most = probability < SHOWN_WRONG_CALL.probability ? 0 : SHOWN_WRONG_CALL.tokens;
   const text = await tree.follow(call, (sofar) => !endsInString(argumentsIn(sofar)), most);
   return {
     text: text.replace(/\n\s*/g, " ") + (draftOf(text)?.kind === "whole" ? "" : "…"),
     reason: outcome === "right" ? "" : outcome.wrong,
-    probability: asShare(probability),
+    probability: asShare(probability - estimated),
   };
 }
 

@@ -28,10 +28,10 @@ export const probeSchema = z.object({
   /** Absent where only the choice was asked for. */
   call: bounded.optional(),
   /**
-   * The probability within `call`'s bounds that is an estimate: free text came before an argument that is tested,
-   * and only its likeliest wording was followed. Absent where there was none.
+   * Where untested free text comes before a tested argument, only its likeliest wording is followed, and `call` is
+   * wide. These are its bounds if every other wording would go on as that one does. Absent where there was none.
    */
-  estimated: share.optional(),
+  callEstimate: bounded.optional(),
   /** The likeliest first call to a right tool whose arguments are wrong. Its text may end in "…". */
   wrongCall: z.object({ text: z.string(), reason: z.string(), probability: share }).optional(),
   /** The tokens that the model evaluated for this probe, and the part of them that the arm's probes share. */

@@ -62,5 +62,5 @@ export async function probeTasks(
 
 /** A probe of the whole call begins with a probe of the choice. */
 function choiceIn(probe: Probe | undefined): Probe | undefined {
-  return probe && { ...probe, call: undefined, estimated: undefined, wrongCall: undefined };
+  return probe && { ...probe, call: undefined, callEstimate: undefined, wrongCall: undefined };
 }

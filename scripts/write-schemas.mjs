@@ -14,9 +14,12 @@ function convert(schema) {
   const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, {
     target: "draft-7",
     io: "input",
+    unrepresentable: "any",
     override({ zodSchema, jsonSchema }) {
       // A task's matcher is preprocessed from any literal, which zod cannot know.
       const { type, in: first } = zodSchema._zod.def;
+      // The one custom type is an integer too long for a number.
+      if (type === "custom") jsonSchema.type = "integer";
       if (type !== "pipe" || first._zod.def.type !== "transform") return;
       const matcher = { ...jsonSchema };
       for (const key of Object.keys(jsonSchema)) delete jsonSchema[key];

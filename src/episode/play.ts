@@ -14,7 +14,7 @@ import { answerKeyOf } from "./score/answer-key.js";
 import type { Episode, Played } from "./score/episode.js";
 import { scoreEpisode } from "./score/score.js";
 import { countEpisodeTokens } from "./score/tokens.js";
-import { resultFactsOf, timingOf, transcriptOf } from "./score/transcript.js";
+import { historyOf, resultFactsOf, timingOf, transcriptOf } from "./score/transcript.js";
 import { inSpan, tracedModel, tracedSession } from "./spans.js";
 
 export interface PlayOptions {
@@ -60,6 +60,8 @@ export function playEpisode({ scenario, seed, provider, model, maxSteps, signal 
       tokens: await countEpisodeTokens(conversation, model),
       timing: timingOf(conversation, performance.now() - started),
       transcript: transcriptOf(conversation),
+      history: historyOf(conversation),
+      state: conversation.state,
       scoring: { key: answerKeyOf(instance), results: resultFactsOf(conversation) },
     };
     const episode = scoreEpisode(played, provider.tools);

@@ -4,6 +4,7 @@ import { isRecord } from "../base/input/conform.js";
 import type { Document } from "../base/input/documents.js";
 import { compilePattern } from "../base/input/pattern.js";
 import { validate } from "../base/input/validate.js";
+import { type JsonNumber, LongInteger, magnitude } from "../base/long-integer.js";
 
 const pattern = z.string().refine((source) => {
   try {
@@ -19,7 +20,7 @@ export interface Matcher {
   any_of?: unknown[];
   contains?: string;
   matches?: string;
-  between?: [number, number];
+  between?: [JsonNumber, JsonNumber];
   /** An item of a list matches. */
   some?: Matcher;
   /** These keys of a mapping match; its other keys are free. */
@@ -28,9 +29,10 @@ export interface Matcher {
 }
 
 const textTests = { contains: z.string().min(1).optional(), matches: pattern.optional() };
+const bound = z.union([z.number(), z.instanceof(LongInteger)]);
 const between = z
-  .tuple([z.number(), z.number()])
-  .refine(([low, high]) => low <= high, "must give the lower bound first")
+  .tuple([bound, bound])
+  .refine(([low, high]) => magnitude(low) <= magnitude(high), "must give the lower bound first")
   .optional();
 const hasTest = (matcher: object): boolean => Object.keys(matcher).some((key) => key !== "optional");
 
@@ -102,10 +104,13 @@ const turn = z.union([
   z.strictObject({ call: z.strictObject({ tool: toolName, arguments: givenArguments }), result: resultText }),
 ]);
 
+/** Never a literal: a whole result is hardly ever equal to one, so the check could not fail. */
+const negated = z.strictObject(valueTests).refine(hasTest, NO_TEST);
+
 const stateCheck = z.strictObject({
   tool: toolName.describe("Called after the episode, unseen by the model."),
   arguments: givenArguments,
-  result: z.strictObject({ ...valueTests, not: argument.optional() }).refine(hasTest, NO_TEST),
+  result: z.strictObject({ ...valueTests, not: negated.optional() }).refine(hasTest, NO_TEST),
 });
 
 const oneOrMore = <T extends z.ZodType>(item: T) =>
@@ -128,7 +133,8 @@ export const expectationSchema = z
     }
     if (ordered && !calls?.length) refuse("has no calls to put in order. List them under calls", "ordered");
     if (first && calls?.length === 0) refuse("asks for a call, and calls: [] for none. Remove one of them", "first");
-    const needed = Math.max(calls?.length ?? 0, first ? 1 : 0);
+    const openers = (ordered ? calls?.slice(0, 1) : calls)?.flatMap(({ names }) => names) ?? [];
+    const needed = (calls?.length ?? 0) + Number(first?.every((tool) => !openers.includes(tool)) ?? false);
     if (maxCalls !== undefined && maxCalls < needed) {
       refuse(`must be at least ${needed}, the number of calls that the task expects`, "max_calls");
     }
@@ -159,7 +165,11 @@ export interface ExpectedCall {
   arguments?: Record<string, Matcher>;
 }
 
-export type Turn = z.output<typeof turn>;
+/** `names` are all that the tool has had, where a gate knows of a rename. */
+export type Turn =
+  | { user: string }
+  | { assistant: string }
+  | { call: { tool: string; names?: string[]; arguments: Record<string, unknown> }; result: string };
 
 export interface StateCheck {
   tool: string;

@@ -7,6 +7,8 @@ export interface ToolProvider {
   toolset: Toolset;
   /** The same in every session. */
   tools: OfferedTool[];
+  /** A real server's part of the offer, without the servers beside it. */
+  own?: { tools: OfferedTool[]; instructions?: string };
   /** All that a real server or its recording has, whatever the model is offered. A check of the end state calls these. */
   serverTools?: OfferedTool[];
   instructions?: string;

@@ -1,8 +1,9 @@
 import { InputError } from "../../base/errors.js";
 import { whyUncovered } from "../../episode/baseline/coverage.js";
 import { type AgentFloor, measureFloor } from "../../episode/baseline/floor.js";
+import { type GuessingBaseline, measureGuessing } from "../../episode/baseline/guessing.js";
 import { referenceModel } from "../../episode/baseline/reference.js";
-import { checkTasks } from "../../episode/fit-task.js";
+import { checkTasks, misfitsOf } from "../../episode/fit-task.js";
 import { playEpisode } from "../../episode/play.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { type Inputs, refuseNamesakes } from "../../run/inputs.js";
@@ -27,7 +28,7 @@ export interface CheckResult {
   passed: boolean;
   seeds: number[];
   contextSize: number;
-  toolsets: { name: string; pairs: PairCheck[] }[];
+  toolsets: { name: string; pairs: PairCheck[]; guessing?: GuessingBaseline[] }[];
   floor: AgentFloor[];
 }
 
@@ -79,7 +80,8 @@ export async function check(
             : { status: "uncovered" as const, reason };
         pairs.push({ scenario: scenario.name, ...finding });
       }
-      checked.push({ name: toolset.name, pairs });
+      const guessing = provider && toolset.kind === "live" ? measureGuessing(tasks, provider.tools) : undefined;
+      checked.push({ name: toolset.name, pairs, guessing });
     }
     const pairs = checked.flatMap((each) => each.pairs);
     const passed = !pairs.some(isFailure) && pairs.some(({ status }) => status !== "uncovered");
@@ -99,13 +101,8 @@ async function checkPair(
 ): Promise<Omit<PairCheck, "scenario">> {
   // A task is never played: its calls would reach a real server, with arguments that a script made up.
   if (isTask(scenario)) {
-    try {
-      checkTasks([{ ...scenario, expect: { calls: scenario.expect.calls } }], [provider], () => {});
-      return { status: "fits" };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return { status: "misfit", reason: error.message };
-    }
+    const misfits = misfitsOf(scenario, provider.tools);
+    return misfits.length === 0 ? { status: "fits" } : { status: "misfit", reason: new InputError(misfits).message };
   }
   const most = { steps: 0, peakContext: 0 };
   for (const seed of seeds) {

@@ -1,11 +1,26 @@
 import { oneLine, wrapped } from "../../base/columns.js";
 import { textTable } from "../../base/table.js";
 import type { AgentFloor, Share, Tier } from "../../episode/baseline/floor.js";
+import type { GuessingBaseline } from "../../episode/baseline/guessing.js";
 import { type CheckResult, isFailure, type PairCheck } from "./check.js";
 
 const TIERS: Tier[] = ["easy", "medium", "hard", "questions"];
 /** Above these, a model's score says too little. Chance on the alerting server is 20%. */
 const HIGH_FLOOR = { all: 0.35, hard: 0.25 };
+
+const GUESSING: Record<GuessingBaseline["agent"], { above: number; advice: string }> = {
+  "word matcher": {
+    above: 0.7,
+    advice:
+      "Matching words finds the tool for most requests, so a model's score says little about the descriptions. " +
+      "Write requests in a user's words, not the tools'.",
+  },
+  "calls everything": {
+    above: 0.25,
+    advice: "Calling every tool meets many of these tasks. Add max_calls or first to them.",
+  },
+  "calls nothing": { above: 0.5, advice: "Most of these tasks are met by calling nothing. Add some that need a tool." },
+};
 
 export function renderCheck(checked: CheckResult): string {
   const pairs = checked.toolsets.flatMap((toolset) => toolset.pairs);
@@ -25,6 +40,7 @@ export function renderCheck(checked: CheckResult): string {
       ({ status }) => status === "overflow",
     ),
     floorTable(result.floor),
+    guessingTable(result),
     failures(result),
     [verdict(result)],
   ];
@@ -90,12 +106,29 @@ function floorTable(floor: AgentFloor[]): string[] {
   const rows = floor.map((each) => [each.agent, percent(each.all), ...tiers.map((tier) => percent(each.tiers[tier]))]);
   const high = floor.some((each) => rate(each.all) > HIGH_FLOOR.all || rate(each.tiers.hard) > HIGH_FLOOR.hard);
   const advice =
-    `The floor is over ${100 * HIGH_FLOOR.all}%, or over ${100 * HIGH_FLOOR.hard}% of the hard tier. ` +
+    `The guessing baseline is over ${100 * HIGH_FLOOR.all}%, or over ${100 * HIGH_FLOOR.hard}% of the hard tier. ` +
     "Add look-alike scenarios with the same alert and other causes, or a louder decoy.";
   return [
-    "The floor: how often a trivial agent is right, lucky answers included",
+    "The guessing baseline: how often a trivial agent is right, lucky answers included",
     ...textTable([["agent", "all", ...tiers], ...rows]),
     ...(high ? wrapped(advice) : []),
+  ];
+}
+
+function guessingTable({ toolsets }: CheckResult): string[] {
+  const columns = toolsets.flatMap(({ name, guessing = [] }) => (guessing.length > 0 ? [{ name, guessing }] : []));
+  const agents = columns[0]?.guessing.map(({ agent }) => agent) ?? [];
+  const scoresOf = (wanted: string): GuessingBaseline[] =>
+    columns.flatMap(({ guessing }) => guessing.filter(({ agent }) => agent === wanted));
+  if (agents.length === 0) return [];
+  const rows = agents.map((agent) => [agent, ...scoresOf(agent).map(({ right, tasks }) => `${right} of ${tasks}`)]);
+  const high = agents.filter((agent) =>
+    scoresOf(agent).some(({ right, tasks }) => right / tasks > GUESSING[agent].above),
+  );
+  return [
+    "The guessing baseline: tasks in which a trivial agent picks the right tools, arguments aside",
+    ...textTable([["agent", ...columns.map(({ name }) => oneLine(name))], ...rows]),
+    ...high.flatMap((agent) => wrapped(GUESSING[agent].advice)),
   ];
 }
 

@@ -7,6 +7,7 @@ import { openSides } from "../../run/sides/open.js";
 import { followRenames, statedRenames } from "../../run/sides/renames.js";
 import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
+import type { ToolProvider } from "../../tools/provider.js";
 import { type Change, changesBetween } from "./changes.js";
 import { isPlaceholder, notAccepted, uncoveredTools } from "./coverage.js";
 import { explainGrowth, explainUncovered, growthFigures, notComparedOf, ONLY_PLACEHOLDERS } from "./message.js";
@@ -41,7 +42,9 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   try {
     const changes = changesBetween(sides, renames);
     const { countOffer } = await import("../../model/definition-tokens.js");
-    const [base, head] = [countOffer(sides.base).tokens, countOffer(sides.head).tokens];
+    // Other servers' tools would dilute the growth.
+    const tokensOf = (side: ToolProvider): number => countOffer(side.own ?? side).tokens;
+    const [base, head] = [tokensOf(sides.base), tokensOf(sides.head)];
     const growth = (head - base) / base;
     const tokens = { base, head, growth, limit: limits.tokenGrowth, accepted: settings.acceptTokens };
     const scenarios = written.map((each) => followRenames(each, renames, sides));
@@ -93,8 +96,9 @@ function withoutModel(changes: Change[], tokens: GateResult["tokens"], options: 
 async function withModel(all: Scenario[], gate: Gate): Promise<Covered> {
   const { options, settings, sides, changes, warn } = gate;
   const real = all.filter((scenario) => !isPlaceholder(scenario));
+  const ours = [sides.base, sides.head].flatMap(({ own }) => own?.tools ?? []).map(({ ownName }) => ownName);
   const uncoveredBy = (some: Scenario[]): string[] =>
-    sides.base.toolset.kind === "live" ? uncoveredTools(changes, some) : [];
+    uncoveredTools(changes, some).filter((tool) => ours.includes(tool));
   if (real.length === 0) {
     const found = { message: ONLY_PLACEHOLDERS, notCompared: [NO_MODEL], uncoveredTools: uncoveredBy([]) };
     return { verdict: "undecided", reason: "placeholders", ...found };

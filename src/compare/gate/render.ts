@@ -63,6 +63,8 @@ function behaviourSections(behaviour: Behaviour): Section[] {
   const played = scenarios.filter((row) => row.pairs > 0).length;
   const unrecorded = calls.base.unrecorded + calls.head.unrecorded;
   const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+  const ofCalls = ({ base, head }: Behaviour["toolErrors"], what: string): string[] =>
+    base + head === 0 ? [] : [`${what}: ${base} of ${calls.base.made} → ${head} of ${calls.head.made} calls`];
   return [
     {
       title: `Played by ${model}${scripted ? ", a script" : ""}`,
@@ -75,6 +77,8 @@ function behaviourSections(behaviour: Behaviour): Section[] {
             (side) =>
               `${side} overflowed the context in ${plural(overflows[side], "episode")}, so its tokens are understated`,
           ),
+        ...ofCalls(behaviour.toolErrors, "answered with an error by the server"),
+        ...ofCalls(behaviour.needlessCalls, "of no use to their task"),
         ...(errors > 0 ? [`${plural(errors, "pair")} lost to a failure of the model or a server`] : []),
         ...(unrecorded > 0 ? [`${unrecorded} of ${calls.base.made + calls.head.made} calls had no recording`] : []),
       ],

@@ -31,6 +31,9 @@ export interface Behaviour {
   tokensPerEpisode?: { base: number; head: number };
   /** Episodes that overflowed the context. The prompt that did not fit is in no token count. */
   overflows: Sides<number>;
+  /** Calls that a real server answered with an error, and calls that their task had no use for. */
+  toolErrors: Sides<number>;
+  needlessCalls: Sides<number>;
   calls: Record<"base" | "head", { made: number; unrecorded: number }>;
   scenarios: ScenarioResult[];
   /** Scenarios that head solved less often than base, the largest loss first. */

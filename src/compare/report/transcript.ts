@@ -34,6 +34,11 @@ export function blocksOf(episode: Episode): Block[] {
       { title: entry.role === "user" && index > 1 ? "Reminder" : capital(entry.role), text: entry.text, notes: [] },
     ];
   });
+  blocks.splice(1, 0, ...(episode.history ?? []).flatMap(givenBlocks));
+  for (const { tool, text, notRun } of episode.state ?? []) {
+    const notes = [notRun ? `not read: ${notRun.replace("_", " ")}` : "unseen by the model"];
+    blocks.push({ title: `End state, by ${tool}`, text: notRun ? "" : text, notes });
+  }
   if (episode.closing) {
     blocks.push({ title: "Closing question", text: episode.closing.question, notes: [] });
     blocks.push({ title: "Answer", text: episode.closing.reply, notes: [] });
@@ -43,6 +48,13 @@ export function blocksOf(episode: Episode): Block[] {
   // The score is the first mistake only in the sense that nothing before it was one.
   if (first) first.title += first === blocks.at(-1) ? " (no call was a mistake)" : " (first mistake)";
   return blocks;
+}
+
+function givenBlocks(entry: TranscriptEntry): Block[] {
+  const given = (what: string, text: string): Block => ({ title: `Given earlier: ${what}`, text, notes: [] });
+  if (entry.role === "tool") return [given(`result from ${entry.name}`, entry.text)];
+  if (entry.role !== "assistant" || entry.calls.length === 0) return [given(entry.role, entry.text)];
+  return entry.calls.map((call) => given(`call to ${call.name}`, JSON.stringify(call.arguments)));
 }
 
 function replyBlocks(entry: TranscriptEntry & { role: "assistant" }, step: number, episode: Episode): Block[] {
@@ -74,6 +86,7 @@ function remarks(call: ScoredCall | undefined, { evidenceStep, unmet }: Episode)
   if (call.notRun) notes.push(`not run: ${call.notRun.replace("_", " ")}`);
   const misplaced = unmet?.find(({ instead }) => instead === call.tool);
   if (misplaced) notes.push(misplaced.tool ? `picked in place of ${misplaced.tool}` : "no call was needed");
+  else if (call.needless) notes.push("the task had no use for it");
   const mistake =
     call.outcome !== "ok" || misplaced !== undefined || (call.missedWindow !== undefined && evidenceStep === null);
   return { notes, tone: mistake ? "mistake" : undefined };

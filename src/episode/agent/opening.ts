@@ -40,7 +40,8 @@ export function taskMessages(task: Given, offer: Offer): Message[] {
 function messagesOfTurn(turn: Turn, index: number, tools: Offer["tools"]): Message[] {
   if ("user" in turn) return [{ role: "user", text: turn.user }];
   if ("assistant" in turn) return [{ role: "assistant", text: turn.assistant, calls: [] }];
-  const name = tools.find(({ ownName }) => ownName === turn.call.tool)?.name ?? turn.call.tool;
+  const { tool, names = [tool] } = turn.call;
+  const name = tools.find(({ ownName }) => names.includes(ownName))?.name ?? tool;
   // Nine letters and digits: the strictest form that a chat template asks of an id.
   const id = `given${String(index).padStart(4, "0")}`;
   return [

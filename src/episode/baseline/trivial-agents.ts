@@ -130,7 +130,7 @@ function closestOption(text: string, { options }: View): string | undefined {
   return commonest(hits)[0];
 }
 
-function stems(text: string): Set<string> {
+export function stems(text: string): Set<string> {
   const words =
     text
       .replace(/([a-z])([A-Z])/g, "$1 $2")

@@ -73,6 +73,7 @@ export function callScorer(rules: CallRules): (exchange: Exchange, step: number)
       notRun: result.notRun,
       recovered: call.recovered || undefined,
       protocolError: result.protocolError || undefined,
+      failed: (sent && result.isError && !result.notRun && !result.report) || undefined,
       evidence: result.report?.evidence.length ? true : undefined,
       missedWindow: missedWindow(result.report, rules.evidenceWindow),
     };

@@ -34,6 +34,10 @@ const scoredCall = z.object({
   notRun: z.enum(["not_allowed", "not_recorded", "no_server"]).optional(),
   recovered: z.boolean().optional(),
   protocolError: z.boolean().optional(),
+  /** A real server ran it and answered with an error, whatever its outcome. */
+  failed: z.boolean().optional(),
+  /** Its task had no use for it. */
+  needless: z.boolean().optional(),
   /** Its result held evidence. */
   evidence: z.boolean().optional(),
   /** The time window that it asked for lay wholly before or after the evidence. */
@@ -106,6 +110,14 @@ const resultFacts = z.object({
     .optional(),
 });
 
+const stateReading = z.object({
+  tool: z.string(),
+  arguments: jsonObject,
+  text: z.string(),
+  isError: z.boolean(),
+  notRun: scoredCall.shape.notRun,
+});
+
 /** One line of `episodes.jsonl`. */
 export const episodeSchema = z.object({
   scenario: z.string(),
@@ -135,6 +147,10 @@ export const episodeSchema = z.object({
   /** Differs between otherwise equal runs. The token counts cover the requests whose server reported its cache use. */
   timing: z.object({ seconds: count, cacheHits: count, promptTokens: count, cachedTokens: count }),
   transcript: z.array(entry),
+  /** A task's given turns, which the model read between the transcript's system text and its prompt. */
+  history: z.array(entry).optional(),
+  /** What the harness read of the end state, one for each of the task's checks. */
+  state: z.array(stateReading).optional(),
   /** With the transcript and the arm's tools, all that scoring reads. `results` has one for each tool entry. Older runs lack it. */
   scoring: z.object({ key: answerKey, results: z.array(resultFacts) }).optional(),
 });

@@ -5,6 +5,7 @@ import { judgeDiagnosis } from "./diagnosis.js";
 import type { Episode, Played } from "./episode.js";
 import { judgeTask } from "./task.js";
 import { stepsOf } from "./transcript.js";
+import { markNeedless } from "./waste.js";
 
 /** A pure function of what is stored, so a fresh episode and `rescore` take the same path. */
 export function scoreEpisode(played: Played, tools: OfferedTool[]): Episode {
@@ -14,7 +15,7 @@ export function scoreEpisode(played: Played, tools: OfferedTool[]): Episode {
   const record = { tokens, timing, transcript, scoring };
   if ("expect" in key) {
     const expect = expectationSchema.parse(key.expect);
-    const calls = scoreCalls(seen, { tools, never: expect.never });
+    const calls = markNeedless(scoreCalls(seen, { tools, never: expect.never }), expect);
     return { ...labels, ...judgeTask(seen, calls, expect), calls, ...record };
   }
   const calls = scoreCalls(seen, { tools, evidenceWindow: key.evidenceWindow });

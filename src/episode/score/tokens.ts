@@ -1,5 +1,5 @@
 import { estimateTokens } from "../../model/estimate-tokens.js";
-import { type Model, ModelError, type Reply } from "../../model/types.js";
+import { type Call, type Model, ModelError, type Reply } from "../../model/types.js";
 import type { Conversation } from "../agent/conversation.js";
 import { SUBMIT_TOOL } from "../agent/wording.js";
 import type { Tokens } from "./episode.js";
@@ -40,6 +40,11 @@ async function countByPart(conversation: Conversation, model: Counter): Promise<
   const harnessTool = (await count(model.definitionsText(conversation.tools))) - definitions;
   const instructions = (await count(conversation.system)) + (await count(conversation.prompt)) + harnessTool;
   const seen: PromptParts = { instructions, definitions, results: 0, history: 0 };
+  for (const turn of conversation.history ?? []) {
+    // Given calls are not in the turn's text, however the model makes its own.
+    const calls = turn.role === "assistant" ? turn.calls.map(callText).join("") : "";
+    seen[turn.role === "tool" ? "results" : "history"] += await count(turn.text + calls);
+  }
 
   for (const { reply, exchanges, reminder } of conversation.steps) {
     const written = await count(writtenText(reply, model));
@@ -69,7 +74,11 @@ async function countByPart(conversation: Conversation, model: Counter): Promise<
 /** Native calls come apart from the text, but the template writes them into the history all the same. */
 function writtenText({ text, calls }: Reply, model: Counter): string {
   const apart = model.identity.callMode === "native" ? calls.filter((call) => !call.recovered) : [];
-  return text + apart.map((call) => JSON.stringify({ name: call.name, arguments: call.arguments })).join("");
+  return text + apart.map(callText).join("");
+}
+
+function callText(call: Call): string {
+  return JSON.stringify({ name: call.name, arguments: call.arguments });
 }
 
 function sum(parts: PromptParts): number {

@@ -30,6 +30,10 @@ export function transcriptOf({ system, prompt, steps }: Conversation): Transcrip
   ];
 }
 
+export function historyOf({ history }: Conversation): TranscriptEntry[] | undefined {
+  return history?.map((turn) => (turn.role === "assistant" ? { ...turn, usage: {} } : turn));
+}
+
 export function resultFactsOf({ steps }: Conversation): Played["scoring"]["results"] {
   return steps.flatMap(({ exchanges }) =>
     exchanges.map(({ sent, result: { notRun, protocolError, report } }) => ({ sent, notRun, protocolError, report })),

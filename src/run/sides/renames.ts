@@ -31,7 +31,7 @@ export function evidentRenames(base: OfferedTool[], head: OfferedTool[]): Rename
   });
 }
 
-/** Makes a task expect, and forbid, a tool under each of its names. */
+/** Makes a task know a tool under each of its names. */
 export function followRenames(scenario: Scenario, renames: Renames, sides: Sides<ToolProvider>): Scenario {
   if (!isTask(scenario)) return scenario;
   const { expect } = scenario;
@@ -43,5 +43,17 @@ export function followRenames(scenario: Scenario, renames: Renames, sides: Sides
       ),
     ];
   const calls = expect.calls?.map((call) => ({ ...call, names: call.names.flatMap((name) => namesOf(name, renames)) }));
-  return { ...scenario, expect: { ...expect, calls, first: follow(expect.first), never: follow(expect.never) } };
+  const history = scenario.history?.map((turn) => {
+    const names = "call" in turn ? namesOf(turn.call.tool, renames) : [];
+    return "call" in turn && names.length > 1 ? { ...turn, call: { ...turn.call, names } } : turn;
+  });
+  const canned = Object.entries(scenario.replies ?? {}).flatMap(([own, reply]) =>
+    (follow([own]) ?? []).map((name) => [name, reply] as const),
+  );
+  return {
+    ...scenario,
+    history,
+    replies: scenario.replies && { ...Object.fromEntries(canned), ...scenario.replies },
+    expect: { ...expect, calls, first: follow(expect.first), never: follow(expect.never) },
+  };
 }

@@ -49,7 +49,8 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
     const serverTools = (source?.definitions.tools ?? []).map(
       (tool): OfferedTool => ({ ...tool, ownName: tool.name, ...accessTo(tool, toolset, runsAs) }),
     );
-    const texts = [toolset.instructions ?? shown.instructions, ...beside.map((other) => other.instructions)];
+    const own = { tools: ours, instructions: (toolset.instructions ?? shown.instructions) || undefined };
+    const texts = [own.instructions, ...beside.map((other) => other.instructions)];
     const instructions = texts.filter(Boolean).join("\n\n") || undefined;
     const answering = source && (options.replay === undefined ? "server" : "recording");
     for (const warning of offerWarnings(toolset, ours, answering)) warn(warning);
@@ -57,6 +58,7 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
     return {
       toolset,
       tools,
+      own,
       serverTools,
       instructions,
       warnings,

@@ -90,3 +90,28 @@ test("the errors of a scenario and of a tool set come together, with exit code 2
   expect(stderr).toMatch(/s.yaml:7: .*Did you mean "db"\?\n.*t.yaml:3: .*Did you mean "clock"\?\n$/);
   expect([code, stdout]).toEqual([2, ""]);
 });
+
+test("tasks get a guessing baseline, with advice only where guessing does well", async () => {
+  const described = { git_log: "Shows the commit history.", git_diff: "Shows changes between branches." };
+  const tools = Object.entries(described).map(([name, description]) => ({
+    name,
+    description,
+    inputSchema: { type: "object" },
+  }));
+  const snapshot = saved("git.snapshot.json", JSON.stringify({ tools }));
+  const checked = async (prompts: string[], limits: object) => {
+    const tasks = tools.map(({ name }, at) => ({
+      name,
+      prompt: prompts[at],
+      expect: { calls: [{ tool: name }], ...limits },
+    }));
+    const smallTalk = { name: "hello", prompt: "Good morning!", expect: { calls: [] } };
+    return (await tooltrial(["check", snapshot, saved("tasks.json", JSON.stringify([...tasks, smallTalk]))])).stdout;
+  };
+  const echoing = await checked(Object.values(described), {});
+  expect(echoing).toMatch(
+    /word matcher +3 of 3\ncalls everything +2 of 3\ncalls nothing +1 of 3\nMatching words.*Add max_calls/s,
+  );
+  const natural = await checked(["Who touched this last?", "What did Sam do differently?"], { max_calls: 1 });
+  expect(natural).toMatch(/word matcher +1 of 3\ncalls everything +0 of 3\ncalls nothing +1 of 3\n\nPassed/);
+});

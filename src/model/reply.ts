@@ -44,7 +44,9 @@ export function readReply(
 
 function addCalls(reply: Reply, chat: ChatReply, offer: Offer, turn: number): void {
   const native = offer.mode === "native";
-  let attempts: Attempt[] = (chat.calls ?? []).map((call) => withArguments(call.name, call.arguments));
+  // Some servers run the rest of a gpt-oss header into the name.
+  const nameOf = (parsed: string): string => parsed.split(/ ?<\|(?:channel|constrain)\|>/)[0] ?? "";
+  let attempts: Attempt[] = (chat.calls ?? []).map((call) => withArguments(nameOf(call.name), call.arguments));
   let recovered = !native;
   if (chat.mistake !== undefined) attempts = [malformed("", chat.mistake.reason, "the server could not parse it")];
   else if (attempts.length === 0) {

@@ -110,6 +110,11 @@ describe("a family's own form, which a server left in the text", () => {
     expect(attemptsOf(text)).toEqual([{ name, arguments: {} }]);
   });
 
+  test("a header that a server took for part of the name is not", async () => {
+    const { model } = await onOpenAi(() => ({ calls: [{ ...CALL, name: "find_book<|channel|>commentary" }] }));
+    expect((await model.complete(ask())).calls).toMatchObject([CALL]);
+  });
+
   test("where the form states a type, the model's wrong choice stands", () => {
     const [call] = attemptsOf(invoke("｜DSML｜", () => ' string="true"'));
     expect(call?.arguments).toEqual({ title: "1984", limit: "2" });
@@ -133,6 +138,7 @@ describe("a family's own form, which a server left in the text", () => {
     '<find_book title="Emma"/>',
     "✿FUNCTION✿: find_book\n✿ARGS✿: title=Emma",
     "[CALL] find_book title=Emma [/CALL]",
+    '[Calling tool: find_book({"title":"Emma"})]',
     "<<call>>find_book|title=Emma<</call>>",
     "⟦tool⟧find_book⟦args⟧title=Emma⟦/tool⟧",
     '{"recipient_name":"functions.find_book","parameters":{"title":"Emma"}}',

@@ -2,7 +2,7 @@ import { type Attempt, malformed, type Offered } from "./attempt.js";
 
 /** A tag, special token or label that could belong to a call form which is not known here. */
 const MARKUP =
-  /<[^<>\s][^<>\n]{0,200}>|\[\/?[A-Z_]{4,32}[\]:]|[✿⟦【«]\w{1,16}[✿⟧】»]|^Action:|\b(?:functions|default_api)\./gm;
+  /<[^<>\s][^<>\n]{0,200}>|\[\/?[A-Z_]{4,32}[\]:]|[✿⟦【«]\w{1,16}[✿⟧】»]|\[(?:[Tt]ool |[Ff]unction )?[Cc]all[a-z ]{0,16}:|^Action:|\b(?:functions|default_api)\./gm;
 const ABOUT_CALLS = /^<?\W{0,2}[^\s=]{0,32}(?:tool|func|call|invoke|(?<![a-z])action|plugin|default_api)/i;
 const SPECIAL_TOKEN = /^<[|｜]/;
 const WORD = /[\w./-]{1,128}/g;

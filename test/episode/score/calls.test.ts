@@ -49,6 +49,11 @@ test("submit_diagnosis is not counted", async () => {
   expect(await outcomes([call("read"), call("submit_diagnosis")], { style: "investigation" })).toEqual(["ok"]);
 });
 
+test("a malformed submission is a bad call", async () => {
+  const broken = { ...call("submit_diagnosis"), malformed: { raw: "{", reason: "cut off" } };
+  expect(await outcomes([broken, call("submit_diagnosis")], { style: "investigation" })).toEqual(["malformed"]);
+});
+
 test("a reply that broke down is a malformed call", async () => {
   expect(await outcomes({ fault: "empty" })).toEqual(["malformed"]);
 });

@@ -68,6 +68,13 @@ test.each([
   expect(stderr).toContain(advice);
 });
 
+test("a context that no first prompt fits gets the advice to raise it, and no other", async () => {
+  const { cwd, env } = await machine({ models: ["gemma3:4b"] });
+  const { stdout, stderr } = await tooltrial(["demo", "--context-size", "256"], { cwd, env });
+  expect(stdout + stderr).toMatch(/raise --context-size/i);
+  expect(stdout + stderr).not.toMatch(/Return less|easier|stronger/);
+});
+
 describe("a download", () => {
   async function choose(options: Parameters<typeof machine>[0], answers?: boolean[]) {
     const { ollama, hub, env } = await machine(options);

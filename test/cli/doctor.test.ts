@@ -71,6 +71,50 @@ test.each<[string, Parameters<typeof fakeOpenAi>[1], RegExp]>([
   expect(problemsIn(found)).toEqual([expect.stringMatching(problem)]);
 });
 
+test("it is not ready while a tool set cannot fit, and a context that was not chosen grows as a run's does", async () => {
+  const server = closedLater(await fakeOllama(() => CALL));
+  const args = [
+    "doctor",
+    "--model",
+    `ollama:${GEMMA}`,
+    "--base-url",
+    server.url,
+    "--toolsets",
+    "compact",
+    "compact-crowded",
+  ];
+  const doctor = (...more: string[]) => tooltrial([...args, ...more], { env: { TOOLTRIAL_CROWD: "120" } });
+  const chosen = await doctor("--context-size", "4096");
+  expect([chosen.code, chosen.stdout.includes("Ready")]).toEqual([1, false]);
+  expect(chosen.stdout.match(/FAILED.*/g)).toEqual([
+    expect.stringMatching(/tools +The definitions of compact-crowded/),
+  ]);
+
+  const grown = await doctor();
+  expect([grown.code, grown.stdout.includes("Ready to run")]).toEqual([0, true]);
+  expect(server.requests.at(-1)?.options?.num_ctx).toBeGreaterThan(8192);
+});
+
+test.each([
+  [200, []],
+  [60, ["failed call: A prompt with one small tool does not fit"]],
+  [10, ["failed call: A prompt with one small tool does not fit", "warning speed: Not measured, since no prompt fits"]],
+])("in a context of %i tokens, an overflow is called one", async (contextSize, problems) => {
+  const server = closedLater(await fakeOllama(() => CALL));
+  const settings = settingsWith({ baseUrl: server.url, contextSize });
+  const found = await examineModel(`ollama:${GEMMA}`, settings, []);
+  expect(problemsIn(found)).toEqual(problems.map((problem) => expect.stringContaining(problem)));
+  expect(found.promptTokensPerSecond).toBeUndefined();
+});
+
+test("--max-output-tokens is the limit that it tries", async () => {
+  const server = closedLater(await fakeOllama(() => `${"Let me think. ".repeat(40)}${CALL}`));
+  const within = async (maxOutputTokens: number) =>
+    problemsIn(await examineModel(`ollama:${GEMMA}`, settingsWith({ baseUrl: server.url, maxOutputTokens }), []));
+  expect(await within(300)).toEqual([]);
+  expect(await within(20)).toEqual([expect.stringContaining("within 20 tokens. Raise --max-output-tokens")]);
+});
+
 test("the speeds are those of the server", async () => {
   const server = closedLater(
     await fakeOpenAi(async ({ messages }) => {

@@ -1,4 +1,6 @@
-import { forTerminal } from "../../base/escape.js";
+import { oneLine } from "../../base/columns.js";
+import { textTable } from "../../base/table.js";
+import { fitContext } from "../../run/context.js";
 import { modelSpecs } from "../../run/models.js";
 import type { Settings } from "../../run/settings.js";
 import { loadToolsets } from "../../tools/load.js";
@@ -37,7 +39,9 @@ export async function examine(settings: Settings, signal?: AbortSignal): Promise
       }
       toolsets.push({ name: toolset.name, checks });
     }
-    for (const spec of modelSpecs(settings)) models.push(await examineModel(spec, settings, providers, signal));
+    // The context check shows the size that this settles on.
+    const fitted = await fitContext(settings, providers, () => {});
+    for (const spec of modelSpecs(settings)) models.push(await examineModel(spec, fitted, providers, signal));
   } finally {
     await Promise.all(providers.map((provider) => provider.close()));
   }
@@ -46,8 +50,18 @@ export async function examine(settings: Settings, signal?: AbortSignal): Promise
 }
 
 export function examinationText({ ok, models, toolsets }: Examination): string {
-  const line = ({ name, status, detail }: Check): string =>
-    `  ${(status === "failed" ? "FAILED" : status).padEnd(9)}${name.padEnd(11)}${detail.replaceAll("\n", `\n${" ".repeat(22)}`)}`;
-  const blocks = [...models, ...toolsets].map(({ name, checks }) => [name, ...checks.map(line)].join("\n"));
-  return forTerminal(`${blocks.join("\n")}\n\n${ok ? "Ready to run." : "Mend what failed, then run this again."}`);
+  const examined = [...models, ...toolsets];
+  const row = ({ name, status, detail }: Check): string[] => [
+    "",
+    status === "failed" ? "FAILED" : status,
+    name,
+    detail,
+  ];
+  // One table, so that the columns line up from block to block.
+  const lines = textTable(
+    examined.flatMap(({ checks }) => checks.map(row)),
+    { textColumns: "all" },
+  );
+  const blocks = examined.flatMap(({ name, checks }) => [oneLine(name), ...lines.splice(0, checks.length)]);
+  return [...blocks, "", ok ? "Ready to run." : "Fix what failed, then run this again."].join("\n");
 }

@@ -6,15 +6,13 @@ import { hubModel } from "../../model/hub/reference.js";
 import { modelOver } from "../../model/model.js";
 import { openBackend } from "../../model/open.js";
 import type { Model, ModelIdentity, ModelRequest, ModelSettings } from "../../model/types.js";
+import { refuseUnfit } from "../../run/context.js";
 import { offerWarnings } from "../../run/offer-warnings.js";
 import type { ToolProvider } from "../../tools/provider.js";
 import { type Check, type Examined, problemIn } from "./check.js";
 import { measureSpeed, type Speed } from "./speed.js";
 
 export type ExaminedModel = Examined & Partial<Omit<ModelIdentity, "name">> & Speed & { contextSize?: number };
-
-/** Enough for one call, and for a speed. */
-const OUTPUT_TOKENS = 96;
 
 const ONE_CALL: Omit<ModelRequest, "signal"> = {
   messages: [
@@ -38,7 +36,7 @@ export async function examineModel(
   providers: ToolProvider[],
   signal?: AbortSignal,
 ): Promise<ExaminedModel> {
-  const settings = { ...given, maxOutputTokens: OUTPUT_TOKENS, signal };
+  const settings = { ...given, signal };
   const found: ExaminedModel = { name: spec, checks: [] };
   const add = (name: string, status: Check["status"], detail: string): void =>
     void found.checks.push({ name, status, detail });
@@ -70,13 +68,13 @@ export async function examineModel(
     add(stage, "ok", obstacle === undefined ? mode : `${mode}, since ${obstacle}`);
     found.checks.push(contextCheck(backend.contextSize, settings.contextSize));
     const model = modelOver(backend, mode, settings);
-    for (const warning of await offerWarnings(model, providers)) add("tools", "warning", warning);
+    found.checks.push(...(await toolChecks(model, providers)));
 
     stage = "call";
-    found.checks.push(await callCheck(model, signal));
+    found.checks.push(await callCheck(model, settings));
     stage = "speed";
     const speed = await measureSpeed(backend, signal);
-    Object.assign(found, speed);
+    if (speed !== "overflow") Object.assign(found, speed);
     found.checks.push(speedCheck(speed));
   } catch (error) {
     signal?.throwIfAborted();
@@ -97,18 +95,39 @@ function contextCheck(held: number | undefined, wanted: number): Check {
   return { name, status: "warning", detail };
 }
 
-async function callCheck(model: Model, signal?: AbortSignal): Promise<Check> {
+/** A tool set that `run` would refuse fails. */
+async function toolChecks(model: Model, providers: ToolProvider[]): Promise<Check[]> {
+  const name = "tools";
+  const checks: Check[] = [];
+  const fitting: ToolProvider[] = [];
+  for (const provider of providers) {
+    const detail = await refuseUnfit(model, [provider]).catch(problemIn);
+    if (detail === undefined) fitting.push(provider);
+    else checks.push({ name, status: "failed", detail });
+  }
+  for (const detail of await offerWarnings(model, fitting)) checks.push({ name, status: "warning", detail });
+  return checks;
+}
+
+async function callCheck(model: Model, { maxOutputTokens, signal }: ModelSettings): Promise<Check> {
   const name = "call";
   const { calls, stop } = await model.complete({ ...ONE_CALL, signal });
   const call = calls.find((each) => each.name === "get_weather" && !each.malformed);
   if (call) return { name, status: "ok", detail: `made a simple call${call.recovered ? ", recovered from text" : ""}` };
-  const fix = model.identity.callMode === "constrained" ? "Try a larger model" : "Try --calls constrained";
-  const cut = stop === "output_limit" ? ` within ${OUTPUT_TOKENS} tokens` : "";
-  return { name, status: "warning", detail: `Asked for one simple call, it made none${cut}. ${fix}.` };
+  if (stop === "context_overflow") {
+    return { name, status: "failed", detail: "A prompt with one small tool does not fit. Give it a larger context." };
+  }
+  const isCut = stop === "output_limit";
+  const other = model.identity.callMode === "constrained" ? "a larger model" : "--calls constrained";
+  const problem = isCut ? `none within ${maxOutputTokens} tokens. Raise --max-output-tokens, or try` : "none. Try";
+  return { name, status: "warning", detail: `Asked for one simple call, it made ${problem} ${other}.` };
 }
 
-function speedCheck({ promptTokensPerSecond: reads, outputTokensPerSecond: writes }: Speed): Check {
+function speedCheck(speed: Speed | "overflow"): Check {
   const name = "speed";
+  if (speed === "overflow")
+    return { name, status: "warning", detail: "Not measured, since no prompt fits the context." };
+  const { promptTokensPerSecond: reads, outputTokensPerSecond: writes } = speed;
   if (writes === undefined) {
     const detail = "The server counts no tokens, so a run's counts will be estimates. Use one that reports usage.";
     return { name, status: "warning", detail };

@@ -1,5 +1,5 @@
 // Four interleaved arms on a real model: the prompt tokens that are evaluated in-process, and the time against
-// llama-server. BENCH_MODEL is a GGUF file; BENCH_LLAMA_SERVER is the /v1 address of a fresh server with that file.
+// Ollama. BENCH_MODEL is a GGUF file; BENCH_OLLAMA_MODEL is the same file's name in a fresh Ollama at OLLAMA_HOST.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
@@ -23,20 +23,21 @@ const TRIAL = {
 };
 const EPISODES = TRIAL.scenarios.length * TRIAL.toolsets.length;
 const TOKENS = "prompt tokens evaluated in-process, against the least possible";
-const SECONDS = "seconds an episode in-process, against llama-server";
+const SECONDS = "seconds an episode in-process, against Ollama";
 
 // The two take turns request by request, so that a machine whose speed drifts slows both alike.
 const inTurn = pLimit(1);
 
 const sum = (items, of) => items.reduce((total, item) => total + of(item), 0);
 const evaluated = ({ usage }) => usage.prompt - (usage.cached ?? 0);
+const unread = ({ least }) => least;
 const output = ({ usage }) => usage.output;
 
 export default async function () {
-  const { BENCH_MODEL: file, BENCH_LLAMA_SERVER: url } = process.env;
+  const { BENCH_MODEL: file, BENCH_OLLAMA_MODEL: peer } = process.env;
   if (!file) return [TOKENS, SECONDS].map((what) => ({ what, value: "not measured: set BENCH_MODEL to a GGUF file" }));
 
-  const played = await Promise.all([play(`gguf:${file}`), url && play(`openai:${basename(file)}`, url)]);
+  const played = await Promise.all([play(`gguf:${file}`), peer && play(`ollama:${peer}`)]);
   const here = await withLeast(file, played[0]);
   const least = sum(here, (request) => request.least);
   const ratio = sum(here, evaluated) / least;
@@ -50,15 +51,15 @@ export default async function () {
       `${basename(file)}; every prompt whole would be ${whole.toFixed(1)}×`,
     met: ratio <= 1.15,
   };
-  if (!url) return [tokensRow, { what: SECONDS, value: "not measured: set BENCH_LLAMA_SERVER to its /v1 address" }];
+  if (!peer) return [tokensRow, { what: SECONDS, value: "not measured: set BENCH_OLLAMA_MODEL to its name there" }];
   return [tokensRow, secondsRow(here, await withLeast(file, played[1]))];
 }
 
 /** Plays the trial as `run` does, with prompted calls, and returns every request with its reply and its time. */
-async function play(spec, baseUrl) {
+async function play(spec) {
   const folder = mkdtempSync(join(tmpdir(), "tooltrial-bench-"));
   try {
-    const settings = loadSettings({ ...TRIAL, baseUrl, out: join(folder, "run"), cacheDir: folder });
+    const settings = loadSettings({ ...TRIAL, out: join(folder, "run"), cacheDir: folder });
     const backend = await openBackend(spec, settings, console.error);
     // Loading the weights is no part of an episode.
     await inTurn(() => backend.chat({ messages: [{ role: "user", text: "Reply with only the word ok." }], seed: 0 }));
@@ -94,28 +95,28 @@ async function withLeast(file, requests) {
   return counted;
 }
 
-/** The two sample different replies, so the server's time is scaled to the work of the in-process episodes. */
+/** The two sample different replies, so Ollama's time is scaled to the work of the in-process episodes. */
 function secondsRow(here, served) {
   const cost = costOfTokens(served);
-  const work = (requests) => sum(requests, (request) => cost.read * request.least + cost.written * output(request));
+  const work = (requests) => sum(requests, (request) => cost.read * unread(request) + cost.written * output(request));
   const each = (requests) => sum(requests, ({ seconds }) => seconds) / EPISODES;
   const scaled = (each(served) * work(here)) / work(served);
   const played = (requests) =>
-    `${each(requests).toFixed(1)} s an episode, ${sum(requests, evaluated)} tokens read and ${sum(requests, output)} written`;
+    `${each(requests).toFixed(1)} s an episode, ${sum(requests, unread)} new tokens to read and ${sum(requests, output)} written`;
   return {
     what: SECONDS,
     value: `${each(here).toFixed(1)} s against ${scaled.toFixed(1)} s for the same work, ${(each(here) / scaled).toFixed(2)}×`,
     target: "at most 1×",
-    detail: `as played: in-process ${played(here)}; llama-server ${played(served)}`,
+    detail: `as played: in-process ${played(here)}; Ollama ${played(served)}`,
     met: each(here) <= scaled,
   };
 }
 
-/** Seconds for a token read and for one written, by least squares over the requests. */
+/** Seconds for a new prompt token and for one written, by least squares. Ollama does not say what it read again. */
 function costOfTokens(requests) {
   const dot = (a, b) => sum(requests, (request) => a(request) * b(request));
   const time = ({ seconds }) => seconds;
-  const [rr, rw, ww] = [dot(evaluated, evaluated), dot(evaluated, output), dot(output, output)];
-  const [rt, wt] = [dot(evaluated, time), dot(output, time)];
+  const [rr, rw, ww] = [dot(unread, unread), dot(unread, output), dot(output, output)];
+  const [rt, wt] = [dot(unread, time), dot(output, time)];
   return { read: (rt * ww - wt * rw) / (rr * ww - rw * rw), written: (wt * rr - rt * rw) / (rr * ww - rw * rw) };
 }

@@ -42,7 +42,9 @@ const START = /\bstart (\w+ ){0,3}here\b|\b(call|use) (this|it)( tool)? first\b/
 const RAW_RECORDS = ["logs.query", "metrics.query"];
 const LOOKUPS = ["servers.get", "servers.related", "alert_rules.get", "jobs.get"];
 
-export function traitsOf({ toolset, tools, instructions = "" }: ToolProvider): Traits {
+export function traitsOf(provider: ToolProvider): Traits {
+  const { toolset } = provider;
+  const { tools, instructions = "" } = provider.own ?? provider;
   const design = toolset.kind === "simulated" ? toolset.design : undefined;
   const specs = new Map(
     Object.entries(design?.tools ?? {}).map(([key, spec]) => [design ? servedName(design, key) : key, spec]),

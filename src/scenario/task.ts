@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { InputError } from "../base/errors.js";
 import { hashOf } from "../base/hash.js";
 import { isRecord } from "../base/input/conform.js";
 import type { Document } from "../base/input/documents.js";
 import { compilePattern } from "../base/input/pattern.js";
-import { validate } from "../base/input/validate.js";
+import { problemAt, validate } from "../base/input/validate.js";
 import { type JsonNumber, LongInteger, magnitude } from "../base/long-integer.js";
 
 const pattern = z.string().refine((source) => {
@@ -205,7 +206,18 @@ export interface Task {
   document: Document;
 }
 
+/** Ahead of the schema, which would take `role` for a typo of `result`. */
+function refuseChatMessages(document: Document): void {
+  const turns = isRecord(document.value) ? document.value.history : undefined;
+  const index = Array.isArray(turns) ? turns.findIndex((each) => isRecord(each) && "role" in each) : -1;
+  if (index < 0) return;
+  const message =
+    'history: write a turn as "user: TEXT", "assistant: TEXT" or "{ call: { tool, arguments }, result }".';
+  throw new InputError([problemAt(document, ["history", index], message)]);
+}
+
 export function parseTask(document: Document): Task {
+  refuseChatMessages(document);
   const file = validate(taskSchema, document);
   const { name, paraphrase_of: original, placeholder = false, system, history, prompt, replies, expect } = file;
   const played = { name, system, history, prompt, replies, expect };

@@ -59,12 +59,13 @@ test.each([
   ["expect: { first: [find, wrte] }", 'first: there is no tool "wrte"'],
   ["replies: { wrte: ok }\nexpect: { first: find }", 'replies: there is no tool "wrte"'],
   ["history: [{ user: Hi }, { call: { tool: fnd }, result: a }]\nexpect: { first: find }", "history: there is no tool"],
+  ["history: [{ role: user, content: Hi }]\nexpect: { first: find }", 'write a turn as "user: TEXT"'],
   ["expect: { first: write, calls: [{ tool: find }], max_calls: 1 }", "must be at least 2"],
   ["expect: { state: { tool: fnd, result: { contains: a } } }", 'state: there is no tool "fnd"'],
   ["expect: { state: { tool: write, result: { contains: a } } }", "does not run write. List it under read_only"],
   ["expect: { state: { tool: find, arguments: { items: 1 }, result: { contains: a } } }", "do not fit the schema"],
   ["expect: { state: { tool: find, result: { contains: a } } }", "cannot change without a writer such as write"],
-  ["expect: { state: { tool: find, result: { not: Ada } } }", "not"],
+  ["expect: { state: { tool: find, result: { not: Ada } } }", "result.not: must be a mapping"],
 ])("%s is refused", (rest, message) => {
   expect(() => checkTasks([taskOf(rest)], [provider], () => {})).toThrow(message);
 });

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { expect, test } from "vitest";
 
 /** Each imports only those before it. */
-const LAYERS = ["base", "scenario", "tools", "model", "episode", "run", "compare", "author", "cli"];
+const LAYERS = ["base", "scenario", "tools", "model", "episode", "run", "compare", "author", "library", "cli"];
 const ROOT = new URL("../", import.meta.url);
 
 const foldersOf = (folder: string) =>

@@ -3,14 +3,20 @@ import { InputError, nearest } from "../base/errors.js";
 import type { Backend } from "./backend.js";
 import { openCache } from "./cache.js";
 import { chooseCallMode } from "./call-mode.js";
+import { type CustomModel, customBackend } from "./custom.js";
 import { modelOver } from "./model.js";
 import type { Model, ModelSettings } from "./types.js";
+
+export interface OpenSettings extends ModelSettings {
+  /** A program's own, by the spec that stands for each. */
+  customModels?: Map<string, CustomModel>;
+}
 
 const SCHEMES = ["ollama", "openai", "gguf", "hf"];
 const FORMS = "Write ollama:NAME, openai:NAME, gguf:FILE, hf:OWNER/REPO:QUANT or reference.";
 
 /** Connects to the model that a spec names, checks that it is there, and settles its call mode. */
-export async function openModel(spec: string, settings: ModelSettings, warn: (text: string) => void): Promise<Model> {
+export async function openModel(spec: string, settings: OpenSettings, warn: (text: string) => void): Promise<Model> {
   const opened = await openBackend(spec, settings, warn);
   try {
     const { identity, contextSize = settings.contextSize } = opened;
@@ -21,7 +27,9 @@ export async function openModel(spec: string, settings: ModelSettings, warn: (te
       );
     }
     if (opened.toolsUnproven) await settings.beforeFirstRequest?.(modelOver(opened, "prompted", settings));
-    const cache = settings.cache ? openCache(opened, settings, warn) : undefined;
+    const custom = settings.customModels?.get(spec);
+    const cache =
+      settings.cache && (!custom || custom.digest !== undefined) ? openCache(opened, settings, warn) : undefined;
     const { mode, backend } = await chooseCallMode(opened, settings, cache, warn);
     return modelOver(backend, mode, settings, cache);
   } catch (error) {
@@ -32,9 +40,11 @@ export async function openModel(spec: string, settings: ModelSettings, warn: (te
 
 export async function openBackend(
   spec: string,
-  settings: ModelSettings,
+  settings: OpenSettings,
   warn: (text: string) => void,
 ): Promise<Backend> {
+  const custom = settings.customModels?.get(spec);
+  if (custom) return customBackend(custom, settings);
   const [scheme = "", ...rest] = spec.split(":");
   const name = rest.join(":");
   if (!SCHEMES.includes(scheme))

@@ -64,7 +64,7 @@ export type Briefing = Instance & { toolset: Toolset };
 /** Names a model in a run's folder, so it holds no path, address or secret. */
 export interface ModelIdentity {
   name: string;
-  backend: "ollama" | "openai" | "in-process" | "script";
+  backend: "ollama" | "openai" | "in-process" | "script" | "custom";
   digest?: string;
   serverVersion?: string;
   /** Absent where the server samples by its own defaults. */

@@ -10,6 +10,7 @@ export function differences(a: Manifest, b: Manifest): string[] {
   compare("the version of the loop's wording", a.harness.wording, b.harness.wording);
   compare("the version of the world", a.harness.world, b.harness.world);
   compare("the version of the scoring (see tooltrial rescore)", a.harness.scoring, b.harness.scoring);
+  compare("the scorer", a.scorer ?? "none", b.scorer ?? "none");
   compare("the temperature", a.settings.temperature, b.settings.temperature);
   compare("the context size", a.settings.contextSize, b.settings.contextSize);
   compare("the step limit", a.settings.maxSteps, b.settings.maxSteps);

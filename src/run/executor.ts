@@ -4,6 +4,7 @@ import type { Manifest } from "./manifest.js";
 import type { Offers } from "./offers.js";
 import { type Job, jobKey } from "./plan.js";
 import { readEpisodes } from "./read.js";
+import { applyScorer, type Scorer, scorerHash } from "./scorer.js";
 import { openStore } from "./store.js";
 
 /** Plays any episode of its manifest, in this process or on workers. */
@@ -17,6 +18,14 @@ export interface Runner {
   release?(model: string): Promise<void>;
   /** With a folder, it saves there the footprints of the servers that it started. */
   close(folder?: string): Promise<void>;
+}
+
+export function withScorer(runner: Runner, scorer: Scorer | undefined): Runner {
+  return {
+    ...runner,
+    manifest: { ...runner.manifest, scorer: scorerHash(scorer) },
+    play: async (job, signal) => applyScorer(await runner.play(job, signal), scorer),
+  };
 }
 
 /** What a policy stands on: a run's fixed plan, or the gate's sequential procedure. */

@@ -11,20 +11,20 @@ export interface Inputs {
 }
 
 /** The problems of the scenarios and of the tool sets come at once. */
-export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "crowd">): Inputs {
+export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "crowd" | "documents">): Inputs {
   const inputs: Inputs = { scenarios: [], toolsets: [] };
   const loaders = [
     () => ({
       scenarios: namingMixUps(
         "scenarios",
-        () => loadScenarios(settings.scenarios),
+        () => loadScenarios(settings.scenarios, settings.documents),
         "Give it to --toolsets, not --scenarios.",
       ),
     }),
     () => ({
       toolsets: namingMixUps(
         "toolsets",
-        () => loadToolsets(settings.toolsets, { crowd: settings.crowd }),
+        () => loadToolsets(settings.toolsets, settings),
         "Give it to --scenarios, not --toolsets.",
       ),
     }),

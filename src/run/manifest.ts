@@ -8,6 +8,8 @@ export const manifestSchema = z.object({
   format: z.literal(1),
   /** Episodes are comparable only while the loop's wording, the world's generator and the scoring are the same. */
   harness: z.object({ wording: z.number(), world: z.number(), scoring: z.number() }),
+  /** The hash of a program's own scorer, if one had the last word on `solved`. */
+  scorer: z.string().optional(),
   settings: z.object({
     temperature: z.number(),
     contextSize: z.number(),
@@ -17,7 +19,7 @@ export const manifestSchema = z.object({
   models: z.array(
     z.object({
       name: z.string(),
-      backend: z.enum(["ollama", "openai", "in-process", "script"]),
+      backend: z.enum(["ollama", "openai", "in-process", "script", "custom"]),
       digest: z.string().optional(),
       serverVersion: z.string().optional(),
       sampler: z.object({ topK: z.number(), topP: z.number(), minP: z.number(), repeatPenalty: z.number() }).optional(),

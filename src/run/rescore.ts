@@ -11,12 +11,14 @@ import type { Task } from "../scenario/task.js";
 import type { Manifest } from "./manifest.js";
 import { type Offers, readOffers } from "./offers.js";
 import { episodesFile, manifestFile, readEpisodes, readManifest } from "./read.js";
+import { applyScorer, type Scorer, scorerHash } from "./scorer.js";
 import { openStore } from "./store.js";
 
 export interface Rescoring {
   out: string;
   /** Tasks whose expectations replace the stored ones. Others keep theirs. */
   scenarios: Scenario[];
+  scorer?: Scorer;
   warn(text: string): void;
   signal?: AbortSignal;
 }
@@ -30,11 +32,15 @@ export interface Rescored {
 }
 
 /** Scores a run's episodes again into a new folder. It asks no model, starts no server and changes nothing in the old one. */
-export async function rescoreRun(folder: string, { out, scenarios, warn, signal }: Rescoring): Promise<Rescored> {
+export async function rescoreRun(
+  folder: string,
+  { out, scenarios, scorer, warn, signal }: Rescoring,
+): Promise<Rescored> {
   const stored = readManifest(folder);
   if (existsSync(manifestFile(out)) || existsSync(episodesFile(out))) {
     throw new InputError(`${out} holds a run already. Choose a new folder with --out.`);
   }
+  if (stored.scorer && !scorer) warn("A program's own scorer judged this run. Now the built-in rules alone do.");
   const offers = readOffers(folder);
   const edited = editedTasks(stored, scenarios, warn);
   // The state is not read again, so it does not matter which tools could run.
@@ -57,13 +63,14 @@ export async function rescoreRun(folder: string, { out, scenarios, warn, signal 
   const manifest: Manifest = {
     ...stored,
     harness: { ...stored.harness, scoring: SCORING_VERSION },
+    scorer: scorerHash(scorer),
     scenarios: stored.scenarios.map((each) => ({ ...each, hash: edited.get(each.name)?.hash ?? each.hash })),
   };
   const result = { folder: out, episodes: 0, gained: 0, lost: 0 };
   const store = await openStore(out, manifest, offers);
   try {
     for await (const before of readEpisodes(folder)) {
-      const after = scoreAgain(before);
+      const after = await applyScorer(scoreAgain(before), scorer);
       store.append(after);
       result.episodes++;
       if (after.solved !== before.solved) result[after.solved ? "gained" : "lost"]++;

@@ -1,7 +1,7 @@
 import type { Episode } from "../episode/score/episode.js";
 import type { Model } from "../model/types.js";
 import { failureBreaker } from "./breaker.js";
-import { type Executor, openExecutor, type Runner } from "./executor.js";
+import { type Executor, openExecutor, type Runner, withScorer } from "./executor.js";
 import { loadInputs } from "./inputs.js";
 import { folderFor, type Job, planJobs } from "./plan.js";
 import type { Settings } from "./settings.js";
@@ -29,10 +29,11 @@ export interface RunResult {
 export async function runTrial(settings: Settings, hooks: RunHooks = {}): Promise<RunResult> {
   const { models, queue, signal, warn = () => {} } = hooks;
   const inputs = loadInputs(settings);
-  const runner =
+  const opened =
     queue === undefined
       ? await openTrial(inputs, settings, warn, { models, signal })
       : await (await import("./queue/workers.js")).openWorkers(inputs, settings, warn, { queue, signal });
+  const runner = withScorer(opened, settings.scorer);
   const folder = folderFor(runner.manifest, settings);
   const executor = await openExecutor(runner, signal?.aborted ? undefined : folder);
   try {

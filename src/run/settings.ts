@@ -7,9 +7,17 @@ import { collectProblems, InputError } from "../base/errors.js";
 import { isRecord } from "../base/input/conform.js";
 import { type Document, parseDocuments, readText } from "../base/input/documents.js";
 import { validate } from "../base/input/validate.js";
+import type { OpenSettings } from "../model/open.js";
 import type { ModelSettings } from "../model/types.js";
+import type { Scorer } from "./scorer.js";
 
-export interface Settings extends ModelSettings {
+/** What only a program can give. In `scenarios`, `toolsets` and `model`, a key of these maps stands for its value. */
+export interface Provided extends Pick<OpenSettings, "customModels"> {
+  documents?: Map<string, Document>;
+  scorer?: Scorer;
+}
+
+export interface Settings extends ModelSettings, Provided {
   scenarios: string[];
   toolsets: string[];
   /** Empty when the user named none. */
@@ -86,7 +94,7 @@ export type SettingsInput = {
   [Name in Field]?: (typeof FIELDS)[Name] extends typeof names ? string | string[] : z.input<(typeof FIELDS)[Name]>;
 };
 
-const FIELD_NAMES = Object.keys(FIELDS) as Field[];
+export const FIELD_NAMES = Object.keys(FIELDS) as Field[];
 const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** Defaults < `tooltrial.yaml` < `TOOLTRIAL_*` variables < flags. Flags that are no settings are ignored. */
@@ -114,6 +122,7 @@ export function loadSettings(flags: object = {}, defaults: Partial<Settings> = {
     growContext: (given.contextSize ?? defaults.contextSize) === undefined,
     ...defaults,
     ...given,
+    ...(flags as { provided?: Provided }).provided,
     timeoutMs: timeout ?? defaults.timeoutMs ?? 600_000,
     toolTimeoutMs: toolTimeout ?? defaults.toolTimeoutMs ?? 60_000,
   };

@@ -9,10 +9,12 @@ import type { Scenario } from "./types.js";
 
 export type { Incident, Question, Scenario } from "./types.js";
 
-/** Each reference is a file, a folder, or a bundled scenario or group. With none, the bundled incidents. */
-export function loadScenarios(references: string[]): Scenario[] {
+/** Each reference is a file, a folder, a bundled scenario or group, or a key of `given`. With none, the bundled incidents. */
+export function loadScenarios(references: string[], given = new Map<string, Document>()): Scenario[] {
   const wanted = references.length === 0 ? ["incidents"] : references;
-  const located = collectProblems(wanted, (reference) => locateFiles(reference, "scenarios")).flat();
+  const located = collectProblems(wanted, (reference) =>
+    given.has(reference) ? [reference] : locateFiles(reference, "scenarios"),
+  ).flat();
   // `easy incidents` names some files twice, which is no clash of names.
   const files = new Map(located.map((file) => [resolve(file), file])).values();
   const seen = new Map<string, Document>();
@@ -28,7 +30,8 @@ export function loadScenarios(references: string[]): Scenario[] {
     return scenario;
   };
   const scenarios = collectProblems(files, (file) => {
-    const documents = readDocuments(file);
+    const document = given.get(file);
+    const documents = document ? [document] : readDocuments(file);
     if (documents.length === 0) throw new InputError([{ file, message: "The file holds no scenario." }]);
     return collectProblems(documents, parseNew);
   }).flat();

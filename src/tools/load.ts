@@ -24,16 +24,24 @@ const DATA_FILE = /\.(ya?ml|json)$/i;
 const COMPANION_FILE = /\.(snapshot|recording)\.json$/i;
 const MAX_ANCESTORS = 50;
 
-/**
- * `crowd` resizes the crowd of the simulated tool sets that have one, and puts one beside a real server.
- * With `read`, a reference is a file, and need not be on disk.
- */
-export function loadToolsets(references: string[], options: { crowd?: number; read?: Read } = {}): Toolset[] {
-  const { crowd } = options;
+interface LoadOptions {
+  /** Resizes the crowd of the tool sets that have one, and gives one to a real server. */
+  crowd?: number;
+  /** With it, a reference is a file, and need not be on disk. */
+  read?: Read;
+  /** Tool sets that a program gave as data, by the reference that stands for each. */
+  documents?: Map<string, Document>;
+}
+
+export function loadToolsets(references: string[], options: LoadOptions = {}): Toolset[] {
+  const { crowd, documents = new Map<string, Document>() } = options;
   if (crowd !== undefined && !(Number.isInteger(crowd) && crowd >= 0 && crowd <= MAX_CROWD)) {
     throw new InputError(`The crowd must be a whole number from 0 to the limit of ${MAX_CROWD}, not ${crowd}.`);
   }
-  const read = once(options.read ?? readDocuments, resolve);
+  const read = once((file) => {
+    const given = documents.get(file);
+    return given ? [given] : (options.read ?? readDocuments)(file);
+  }, resolve);
   const readBundled = options.read ? once(readDocuments, resolve) : read;
   const bundled = once(bundledFiles, String);
   const loaded = new Map<Document, Loaded>();
@@ -45,7 +53,9 @@ export function loadToolsets(references: string[], options: { crowd?: number; re
     let parent: Loaded | undefined;
     if (typeof reference === "string") {
       const line = [...children, document];
-      const near = findNearby(reference, document, from);
+      const near =
+        findNearby(reference, document, from) ??
+        [...documents.values()].find((other) => other !== document && nameOf(other) === reference);
       const found = near ?? findBundled(reference, document, bundled(bundlePath("toolsets")), readBundled);
       refuseCycle(line, found);
       parent = load(found, near ? from : readBundled, line);
@@ -56,7 +66,7 @@ export function loadToolsets(references: string[], options: { crowd?: number; re
   };
 
   const files = collectProblems(references, (reference) =>
-    options.read
+    options.read || documents.has(reference)
       ? [reference]
       : locateFiles(reference, "toolsets").filter((file) => file === reference || !COMPANION_FILE.test(file)),
   ).flat();

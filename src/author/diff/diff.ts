@@ -25,7 +25,7 @@ export interface Diff {
 
 /** Takes two tool sets as a gate does. Calls no tool and no model. */
 export async function diff(base: string, head: string, options: DiffOptions = {}): Promise<Diff> {
-  const settings = loadSettings({ crowd: options.crowd, toolTimeout: options.toolTimeout });
+  const settings = loadSettings(options);
   const toolsets = pairSides(loadSides({ base, head }, settings), options.warn ?? ((): void => {}));
   const { sides, renames, close } = await openSides(
     { base: withoutIdleServer(toolsets.base), head: withoutIdleServer(toolsets.head) },

@@ -27,8 +27,8 @@ const CONTEXT_SIZES = [4096, 8192, 32_768];
 
 /** Takes a tool set's file or bundled name. Starts its server if it has one, but calls no tool and no model. */
 export async function inspect(reference: string, options: InspectOptions = {}): Promise<Inspection> {
-  const { crowd, toolTimeoutMs, contextSize } = loadSettings(options);
-  const toolset = loadOneToolset(reference, { crowd });
+  const { crowd, documents, toolTimeoutMs, contextSize } = loadSettings(options);
+  const toolset = loadOneToolset(reference, { crowd, documents });
   const provider = await openToolset(toolset, { toolTimeoutMs, signal: options.signal });
   await provider.close();
 

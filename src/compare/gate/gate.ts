@@ -23,10 +23,7 @@ type Covered = Outcome & { uncoveredTools?: string[] };
 const EXIT_CODES = { pass: 0, fail: 1, undecided: 3, error: 4 } as const;
 const NO_MODEL = "How a model does with either side: none was asked.";
 
-/**
- * Says whether head may replace base. A failed gate is a result, and so is a model that fails.
- * It throws `InputError` for bad input, and `ServerError` when a server does not start.
- */
+/** Says whether head may replace base. */
 export async function gate(options: GateOptions): Promise<GateResult> {
   const warn = options.warn ?? ((): void => {});
   const { references, settings, limits } = readOptions(options);

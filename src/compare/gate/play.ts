@@ -2,7 +2,7 @@ import { InputError } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
 import { differences } from "../../run/compatibility.js";
 import { describeTrial } from "../../run/describe.js";
-import { openExecutor, type Runner } from "../../run/executor.js";
+import { openExecutor, type Runner, withScorer } from "../../run/executor.js";
 import { modelSpecs } from "../../run/models.js";
 import type { Settings } from "../../run/settings.js";
 import type { LoadedSides, Sides } from "../../run/sides/load.js";
@@ -38,7 +38,7 @@ export function forecastEpisodes(scenarios: Scenario[], { settings, limits }: Ga
 export async function compareEpisodes(scenarios: Scenario[], gate: Gate): Promise<Outcome> {
   const { options, settings, limits, sides, changes } = gate;
   const { firstSeed, concurrency, out } = settings;
-  const runner = await openRunner(scenarios, gate);
+  const runner = withScorer(await openRunner(scenarios, gate), settings.scorer);
   // The folder lists a seed once a pair of it counts.
   const manifest = { ...runner.manifest, seeds: [firstSeed], uncovered: [] };
   const executor = await openExecutor({ ...runner, manifest }, out);

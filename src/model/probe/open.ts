@@ -8,6 +8,7 @@ export async function openProber(spec: string, settings: ModelSettings, warn: (t
   if (spec === "reference")
     throw new NoProbabilities("reference is a script, not a model, so it has no probabilities.");
   const backend = await openBackend(spec, settings, warn);
+  if (backend.identity.backend === "custom") throw new NoProbabilities("A model object gives no probabilities.");
   try {
     const contextSize = Math.min(backend.contextSize ?? Infinity, settings.contextSize);
     return {

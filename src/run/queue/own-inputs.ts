@@ -18,7 +18,7 @@ interface Named {
 export function ownInputs(settings: Settings): Inputs {
   const fromGit = settings.toolsets.filter(isGitReference);
   const inputs = loadInputs({ ...settings, toolsets: settings.toolsets.filter((each) => !fromGit.includes(each)) });
-  return { ...inputs, toolsets: [...inputs.toolsets, ...fromGit.map((each) => loadSide(each, settings.crowd))] };
+  return { ...inputs, toolsets: [...inputs.toolsets, ...fromGit.map((each) => loadSide(each, settings))] };
 }
 
 /**

@@ -17,8 +17,8 @@ export interface LoadedSides extends Sides<Toolset> {
   baseFromGit: boolean;
 }
 
-export function loadSides(references: Sides<string>, { crowd }: Pick<Settings, "crowd">): LoadedSides {
-  const loaded = collectProblems([references.base, references.head], (each) => loadSide(each, crowd));
+export function loadSides(references: Sides<string>, settings: Pick<Settings, "crowd" | "documents">): LoadedSides {
+  const loaded = collectProblems([references.base, references.head], (each) => loadSide(each, settings));
   const [base, head] = loaded as [Toolset, Toolset];
   return { base, head, baseFromGit: isGitReference(references.base) };
 }
@@ -37,8 +37,8 @@ export function pairSides({ base, head, baseFromGit }: LoadedSides, warn: (text:
   return { base: { ...base, name: `${base.name}@base` }, head: { ...head, name: `${head.name}@head` } };
 }
 
-export function loadSide(reference: string, crowd: number | undefined): Toolset {
-  if (!isGitReference(reference)) return loadOneToolset(reference, { crowd });
+export function loadSide(reference: string, { crowd, documents }: Pick<Settings, "crowd" | "documents">): Toolset {
+  if (!isGitReference(reference)) return loadOneToolset(reference, { crowd, documents });
   const { file, read } = openGitFile(reference);
   const toolset = loadOneToolset(file, { crowd, read });
   if (toolset.kind !== "live" || toolset.server === undefined) return toolset;
@@ -63,5 +63,5 @@ function shareServer(base: LiveToolset, head: LiveToolset, baseFromGit: boolean)
 export function sameServer(a: ServerEntry | undefined, b: ServerEntry | undefined): boolean {
   const address = ({ command, args, env, cwd = ".", folder, url, headers }: ServerEntry): string =>
     canonicalJson(url === undefined ? { command, args, env, cwd: resolve(folder, cwd) } : { url, headers });
-  return (a && address(a)) === (b && address(b));
+  return a?.object === b?.object && (a && address(a)) === (b && address(b));
 }

@@ -56,8 +56,9 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
     return Object.fromEntries(entries.map(({ name, value }) => [name, value]));
   }
 
-  const address: Address =
-    server.url === undefined
+  const address: Address = server.object
+    ? { object: server.object }
+    : server.url === undefined
       ? {
           command: expand(server.command ?? "", "command"),
           args: (server.args ?? []).map((arg, index) => expand(arg, "args", index)),
@@ -73,10 +74,12 @@ export function resolveServer(server: ServerEntry, environment: NodeJS.ProcessEn
   if (problems.length > 0) throw new InputError(problems);
 
   if ("args" in address) secrets.push(...address.args.flatMap((arg, index) => secretsIn(arg, address.args[index - 1])));
-  else secrets.push(...secretsInUrl(address.url));
+  else if ("url" in address) secrets.push(...secretsInUrl(address.url));
   const hideValues = createRedactor([...secrets, ...variables]);
   const paths = pathAliasesOf(server.folder, "cwd" in address ? address.cwd : server.folder);
-  const written = server.url?.replace(/\?.*/, "") ?? [server.command, ...(server.args ?? [])].join(" ");
+  const written = server.object
+    ? "in this process"
+    : (server.url?.replace(/\?.*/, "") ?? [server.command, ...(server.args ?? [])].join(" "));
   return {
     address,
     fixture: server.fixture,

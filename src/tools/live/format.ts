@@ -5,6 +5,7 @@ import { hashOf } from "../../base/hash.js";
 import { isRecord } from "../../base/input/conform.js";
 import type { Document } from "../../base/input/documents.js";
 import { problemAt, validate } from "../../base/input/validate.js";
+import { isServerObject, type ServerObject } from "../mcp/types.js";
 import type { Neighbour } from "./beside.js";
 import { type Fixture, readFixture } from "./fixture.js";
 import { looksSecret } from "./secrets.js";
@@ -62,6 +63,8 @@ export interface ServerEntry extends ServerFields {
   owner: string;
   folder: string;
   fixture?: Fixture;
+  /** In place of a command or an address, from a program. */
+  object?: ServerObject;
   document: Document;
 }
 
@@ -116,9 +119,16 @@ export function parseLiveToolset(
       document,
     });
   }
-  checkValues(document);
-  const written = validate(liveToolsetSchema, document);
-  const own = written.server && { ...written.server, owner: written.name, folder: resolve(dirname(document.file)) };
+  const value = isRecord(document.value) ? document.value : {};
+  const object = isServerObject(value.server) ? value.server : undefined;
+  if (!object) checkValues(document);
+  const written = validate(liveToolsetSchema, object ? { ...document, value: { ...value, server: {} } } : document);
+  const own = written.server && {
+    ...written.server,
+    object,
+    owner: written.name,
+    folder: resolve(dirname(document.file)),
+  };
   const declared = own ? checkServer({ ...own, fixture: parent?.server?.fixture, document }) : parent?.server;
   const server = withFixture(declared, written.fixture, document);
   // A parent's snapshot describes the parent's server.
@@ -207,6 +217,7 @@ function checkValues(document: Document): void {
 }
 
 function checkServer(server: ServerEntry): ServerEntry {
+  if (server.object) return server;
   const refuse = (path: string[], message: string): never => {
     throw new InputError([problemAt(server.document, ["server", ...path], message)]);
   };

@@ -125,6 +125,9 @@ export async function openServerSource(
   return {
     definitions,
     async begin(fresh) {
+      if (fresh && "object" in server.address && typeof server.address.object !== "function") {
+        warn("Its one server object keeps what earlier episodes wrote. Pass a function that makes a new server.");
+      }
       const held = fresh ? { connection: await take(), users: 1 } : await share();
       const { connection } = held;
       let ended = false;

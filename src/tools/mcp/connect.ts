@@ -4,10 +4,11 @@ import { forTerminal } from "../../base/escape.js";
 import { connectClient, type McpClient } from "./client.js";
 import type { HttpAddress } from "./http-link.js";
 import { type Link, waitAtMost } from "./link.js";
+import { type ObjectAddress, openObjectLink, shareConnection } from "./object-link.js";
 import type { StdioAddress } from "./stdio-link.js";
 import { ServerError } from "./types.js";
 
-export type Address = StdioAddress | HttpAddress;
+export type Address = StdioAddress | HttpAddress | ObjectAddress;
 
 /** Told of each stdio server as it starts. The pid leads the server's process group. */
 export type ProcessWatcher = (pid: number) => {
@@ -47,7 +48,7 @@ export function createConnector(options: ConnectOptions): (address: Address) => 
   const startMs = Math.max(options.timeoutMs, MIN_START_MS);
   let known: Route | undefined;
 
-  return async (address) => {
+  const connect = async (address: Address): Promise<Connection> => {
     // On stdio, probing for the 2026 protocol first would upset or stall some older servers.
     let route: Route | undefined = known ?? ("url" in address ? "negotiate" : "handshake");
     let reported: ServerError | undefined;
@@ -73,15 +74,20 @@ export function createConnector(options: ConnectOptions): (address: Address) => 
     }
     throw reported;
   };
+  return (address) =>
+    "object" in address && typeof address.object !== "function"
+      ? shareConnection(address.object, () => connect(address))
+      : connect(address);
 }
 
 async function openLink(address: Address, route: Route, options: ConnectOptions): Promise<Link> {
+  if ("object" in address) return openObjectLink(address);
   if ("command" in address) return (await import("./stdio-link.js")).openStdioLink(address, options);
   return (await import("./http-link.js")).openHttpLink(address, route === "sse" ? "sse" : "streamable", options.warn);
 }
 
 function fallback(address: Address, error: unknown): Route | undefined {
-  if ("command" in address) return error instanceof ProtocolError ? "negotiate" : undefined;
+  if (!("url" in address)) return error instanceof ProtocolError ? "negotiate" : undefined;
   const status = statusOf(error) ?? 0;
   return [400, 404, 405].includes(status) ? "sse" : status >= 500 ? "handshake" : undefined;
 }

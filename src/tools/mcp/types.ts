@@ -73,6 +73,18 @@ export interface ToolSession {
   close(): Promise<void>;
 }
 
+/** An `McpServer` or a `Server` of either major version of the SDK. */
+interface Connectable {
+  connect(transport: never): Promise<void>;
+}
+
+/** A server in this process, or a function that makes a new one each time. */
+export type ServerObject = Connectable | (() => Connectable | Promise<Connectable>);
+
+export function isServerObject(value: unknown): value is ServerObject {
+  return typeof value === "function" || typeof (value as Partial<Connectable> | null)?.connect === "function";
+}
+
 /** The server or its transport failed; never the model's fault. */
 export class ServerError extends Error {
   override name = "ServerError";

@@ -1,0 +1,3 @@
+name: our-design
+extends: compact
+instructions: Begin with the open incidents.

@@ -1,0 +1,3 @@
+name: office
+server: { command: node, args: [server.mjs, tools.json] }
+snapshot: office.snapshot.json

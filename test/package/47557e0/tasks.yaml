@@ -1,0 +1,3 @@
+- { name: owner, prompt: Tell me the owner, expect: { calls: [{ tool: get_owner }], answer: { contains: payments } } }
+- { name: port, prompt: Tell me the port, expect: { calls: [{ tool: get_port }], never: [get_hours] } }
+- { name: none, prompt: Say goodbye, expect: { calls: [] } }

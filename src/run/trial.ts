@@ -1,7 +1,7 @@
 import { checkTasks } from "../episode/fit-task.js";
 import { playEpisode } from "../episode/play.js";
 import type { Model } from "../model/types.js";
-import { isTask } from "../scenario/kinds.js";
+import { isTask, warningsOf } from "../scenario/kinds.js";
 import type { ServerFootprints } from "../tools/footprint/servers.js";
 import { openToolset } from "../tools/open.js";
 import type { ToolProvider } from "../tools/provider.js";
@@ -47,6 +47,7 @@ export async function openTrial(
 
   try {
     checkInputs(inputs);
+    for (const warning of scenarios.flatMap(warningsOf)) warn(warning);
     for (const toolset of opened.providers ? [] : toolsets) {
       if (toolset.kind === "live") footprints ??= (await import("../tools/footprint/servers.js")).meterServers();
       const watch = footprints?.watch(toolset.name);

@@ -1,4 +1,4 @@
-import { didYouMean, InputError, type Problem } from "../base/errors.js";
+import { describeProblem, InputError, type Problem, suggestOrList } from "../base/errors.js";
 import type { Document } from "../base/input/documents.js";
 import { problemAt } from "../base/input/validate.js";
 import { numberRange, splitTemplate } from "./template.js";
@@ -8,6 +8,9 @@ export type Path = readonly PropertyKey[];
 /** Gathers what a schema cannot see, so that all of a scenario's problems come at once. */
 export interface Checker {
   report(path: Path, message: string): void;
+  /** For what can be used, but perhaps not as it was meant. */
+  warn(path: Path, message: string): void;
+  warnings: string[];
   /** Reports `name` unless it is among the `valid` ones. */
   known(path: Path, what: string, name: string, valid: string[], advice?: string): boolean;
   template(path: Path, text: string, placeholders: string[]): void;
@@ -27,11 +30,14 @@ export function checker(document: Document): Checker {
   };
   const known: Checker["known"] = (path, what, name, valid, advice = "") => {
     if (valid.includes(name)) return true;
-    report(path, `There is no ${what} "${name}".${didYouMean(name, valid)}${advice}`);
+    report(path, `There is no ${what} "${name}".${suggestOrList(name, valid)}${advice}`);
     return false;
   };
+  const warnings: string[] = [];
   return {
     report,
+    warn: (path, message) => void warnings.push(describeProblem(problemAt(document, path, message))),
+    warnings,
     known,
     template(path, text, placeholders) {
       splitTemplate(text).forEach((part, index) => {

@@ -52,6 +52,10 @@ const event = z.strictObject({
     .union([z.array(z.number()).min(1).max(LIMITS.pasted), z.string().min(1)])
     .optional()
     .describe("Values, or pasted lines of a timestamp and a value."),
+  column: z
+    .union([z.int().min(1), name])
+    .optional()
+    .describe("Which of several columns of pasted values: its name, or its number."),
   job: name.optional().describe("A job, whose runs change from here on."),
   status: z.enum(RUN_STATUSES).optional(),
   takes: span.optional(),

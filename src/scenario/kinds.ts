@@ -13,6 +13,10 @@ export function isIncident(scenario: Scenario): scenario is Incident {
   return scenario.kind === "incident";
 }
 
+export function warningsOf(scenario: Scenario): string[] {
+  return isTask(scenario) ? [] : (scenario.warnings ?? []);
+}
+
 /** A scenario at one seed. A task needs a real server's tools, and the others a simulated world. */
 export type Instance = { task: Task; world?: undefined } | { task?: undefined; world: World };
 

@@ -30,15 +30,18 @@ function readIncident(written: WrittenIncident, check: Checker): Incident {
   findServer(content.servers, written.answer.on, ["answer", "on"], check);
   if (!marksEvidence(written)) check.report(["timeline"], `${NO_EVIDENCE}.`);
   check.finish();
-  return hashed({
-    kind: "incident",
-    ...content,
-    difficulty: written.difficulty ?? "medium",
-    alert,
-    options,
-    cause,
-    culprit: written.answer.on,
-  });
+  return hashed(
+    {
+      kind: "incident",
+      ...content,
+      difficulty: written.difficulty ?? "medium",
+      alert,
+      options,
+      cause,
+      culprit: written.answer.on,
+    },
+    check,
+  );
 }
 
 export function parseQuestion(document: Document): Question {
@@ -60,11 +63,11 @@ function readQuestion(written: WrittenQuestion, check: Checker): Question {
     check.report(["options"], `The seed picks the true option, so {{answer}} must occur in ${place}.`);
   }
   check.finish();
-  return hashed({ kind: "question", ...content, options, needsEvidence });
+  return hashed({ kind: "question", ...content, options, needsEvidence }, check);
 }
 
-function hashed<const T extends object>(scenario: T): T & { hash: string } {
-  return { ...scenario, hash: hashOf(scenario) };
+function hashed<const T extends object>(scenario: T, { warnings }: Checker): T & Pick<Incident, "hash" | "warnings"> {
+  return { ...scenario, hash: hashOf(scenario), ...(warnings.length > 0 && { warnings }) };
 }
 
 function marksEvidence({ timeline = [], usages = [] }: WrittenIncident | WrittenQuestion): boolean {
@@ -99,7 +102,8 @@ function readContent(
       evidence: evidence ?? false,
     };
   });
-  return { name: written.name, prompt, servers, jobs, timeline, usages };
+  // The name picks the world, and an accent has two encodings.
+  return { name: written.name.normalize(), prompt, servers, jobs, timeline, usages };
 }
 
 function readAlert(written: WrittenIncident["incident"], opened: Range, content: Content, check: Checker): Alert {

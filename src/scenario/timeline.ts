@@ -2,7 +2,8 @@ import type { Checker, Path } from "./checker.js";
 import { findServers, knownMetric } from "./fleet.js";
 import type { WrittenEvent } from "./format.js";
 import { LIMITS, pastLimit, RUNS_KEPT } from "./limits.js";
-import { readLines, readPoints, splitLines } from "./pasted.js";
+import { readLines, splitLines } from "./pasted/lines.js";
+import { readPoints } from "./pasted/points.js";
 import { formatSpan, HISTORY, METRIC_STEP, parseOffset, parseSpan } from "./times.js";
 import type { JobEvent, JobSpec, PastedLine, PointsEvent, Range, ServerSpec, TimelineEvent } from "./types.js";
 
@@ -22,7 +23,7 @@ type Kind = TimelineEvent["kind"];
 const KINDS: { kind: Kind; needs: [Key, ...Key[]]; takes: Key[] }[] = [
   { kind: "lines", needs: ["lines", "log", "on"], takes: ["level", "every"] },
   { kind: "log", needs: ["log", "on", "message"], takes: ["level", "every", "for"] },
-  { kind: "points", needs: ["points", "metric", "on"], takes: ["every"] },
+  { kind: "points", needs: ["points", "metric", "on"], takes: ["every", "column"] },
   { kind: "shape", needs: ["metric", "on", "to"], takes: ["shape", "over", "for"] },
   { kind: "job", needs: ["job"], takes: ["status", "takes", "output", "for"] },
   { kind: "exception", needs: ["exception", "on", "message"], takes: ["stack", "endpoints", "every", "for"] },
@@ -168,7 +169,9 @@ function pasted(text: string | undefined, path: Path, check: Checker): string[] 
 }
 
 function linesOf(event: WrittenEvent, every: number | undefined, path: Path, check: Checker): PastedLine[] {
-  const lines = readLines(pasted(event.lines, path, check), { ...event, every });
+  const lines = readLines(pasted(event.lines, path, check), { ...event, every }, (text) =>
+    check.warn([...path, "lines"], text),
+  );
   if (typeof event.evidence === "string" && !lines.some((line) => line.evidence)) {
     check.report([...path, "evidence"], `None of the lines holds "${event.evidence}".`);
   }
@@ -177,11 +180,13 @@ function linesOf(event: WrittenEvent, every: number | undefined, path: Path, che
 
 function pointsOf(event: WrittenEvent, every: number | undefined, path: Path, check: Checker): PointsEvent["points"] {
   if (Array.isArray(event.points)) {
+    if (event.column !== undefined) check.report([...path, "column"], '"column" goes with pasted rows, not a list.');
     return event.points.map((value, index) => ({ offset: index * (every ?? METRIC_STEP), value }));
   }
-  const points = readPoints(pasted(event.points, path, check));
+  const points = readPoints(pasted(event.points, path, check), event.column, (text) =>
+    check.warn([...path, "points"], text),
+  );
   if (typeof points !== "string") return points;
-  const example = "2026-01-31T09:05:00Z 61.5";
-  check.report([...path, "points"], `"${points.slice(0, 80)}" is not a timestamp and a value, such as "${example}".`);
+  check.report([...path, "points"], points);
   return [];
 }

@@ -134,6 +134,8 @@ interface Simulated {
   name: string;
   /** Of its meaning, so that moving or reformatting the file changes nothing. */
   hash: string;
+  /** About pasted text that could not be read in full. */
+  warnings?: string[];
   prompt: string;
   servers: ServerSpec[];
   jobs: JobSpec[];

@@ -8,7 +8,7 @@ import { playEpisode } from "../../episode/play.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { type Inputs, refuseNamesakes } from "../../run/inputs.js";
 import type { Settings } from "../../run/settings.js";
-import { isTask } from "../../scenario/kinds.js";
+import { isTask, warningsOf } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import { openToolset } from "../../tools/open.js";
 import type { ToolProvider } from "../../tools/provider.js";
@@ -61,7 +61,8 @@ export async function check(
     for (const toolset of toolsets.filter(({ kind }) => kind === "simulated" || tasks.length > 0)) {
       providers.push(await openToolset(toolset, settings));
     }
-    for (const warning of providers.flatMap(({ warnings }) => warnings)) hooks.warn(warning);
+    const warnings = [...scenarios.flatMap(warningsOf), ...providers.flatMap((provider) => provider.warnings)];
+    for (const warning of warnings) hooks.warn(warning);
     checkTasks(
       tasks,
       providers.filter(({ toolset }) => toolset.kind === "live"),

@@ -1,5 +1,8 @@
 import { parse } from "node:path";
 import { distance } from "fastest-levenshtein";
+import { wordsOf } from "./words.js";
+
+const MAX_LISTED = 30;
 
 export interface Problem {
   file?: string;
@@ -15,12 +18,12 @@ export class InputError extends Error {
 
   constructor(problems: string | Problem[]) {
     const list = typeof problems === "string" ? [{ message: problems }] : problems;
-    super(list.map(describe).join("\n"));
+    super(list.map(describeProblem).join("\n"));
     this.problems = list;
   }
 }
 
-function describe({ file, line, message }: Problem): string {
+export function describeProblem({ file, line, message }: Problem): string {
   if (file === undefined) return message;
   return `${file}${line === undefined ? "" : `:${line}`}: ${message}`;
 }
@@ -37,22 +40,45 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   return best?.candidate;
 }
 
-/** A sentence to append to an error, with its leading space; empty when there is nothing to suggest. */
+/** Whether one name could be a slip for the other: a typo, a part of it, or mostly the same words. */
+function isClose(name: string, candidate: string): boolean {
+  const [a, b] = [name.slice(0, 200).toLowerCase(), candidate.slice(0, 200).toLowerCase()];
+  const [shorter, longer] = a.length < b.length ? [a, b] : [b, a];
+  if (longer.startsWith(shorter) || (shorter.length >= 3 && longer.includes(shorter))) return shorter !== "";
+  const edits = distance(a, b);
+  const swapped = edits === 2 && [...a].sort().join() === [...b].sort().join();
+  if (swapped || edits <= Math.max(1, longer.length / 3)) return true;
+  const [mine, theirs] = [wordsOf(name.slice(0, 200)), wordsOf(candidate.slice(0, 200))];
+  const shared = mine.filter((word) => theirs.includes(word)).length;
+  return shared > 0 && 2 * shared >= Math.max(mine.length, theirs.length);
+}
+
+/** The valid name that a wrong one was most likely meant to be, if any is close. */
+export function meantFor(name: string, candidates: Iterable<string>): string | undefined {
+  return nearest(
+    name,
+    [...candidates].filter((candidate) => isClose(name, candidate)),
+  );
+}
+
+/** A sentence to append to an error, with its leading space; empty when nothing is close. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
-  const found = nearest(name, candidates);
+  const found = meantFor(name, candidates);
   return found === undefined ? "" : ` Did you mean "${found}"?`;
 }
 
-/** The same, where the candidates are whatever lies in a folder, so that even the nearest may have nothing to do with it. */
+/** The same, but where nothing is close it lists what is valid. */
+export function suggestOrList(name: string, candidates: string[]): string {
+  const valid = [...new Set(candidates)].filter((candidate) => !candidate.startsWith("$"));
+  const list = valid.length > 0 && valid.length <= MAX_LISTED ? ` Choose from ${valid.join(", ")}.` : "";
+  return didYouMean(name, candidates) || list;
+}
+
+/** For a path, whose folder and extension would make any neighbour seem close. */
 export function didYouMeanPath(path: string, candidates: string[]): string {
-  const nameOf = (whole: string): string => parse(whole).name.slice(0, 200).toLowerCase();
-  const wanted = nameOf(path);
-  const isClose = (name: string): boolean =>
-    name.includes(wanted) || distance(wanted, name) <= Math.max(wanted.length, name.length) / 2;
-  return didYouMean(
-    path,
-    candidates.filter((candidate) => isClose(nameOf(candidate))),
-  );
+  const close = candidates.filter((candidate) => isClose(parse(path).name, parse(candidate).name));
+  const found = nearest(path, close);
+  return found === undefined ? "" : ` Did you mean "${found}"?`;
 }
 
 export function messageOf(error: unknown): string {

@@ -1,5 +1,6 @@
 import { stripComments } from "jsonc-parser";
 import {
+  type Alias,
   Composer,
   type CST,
   isAlias,
@@ -11,12 +12,14 @@ import {
   isSeq,
   Lexer,
   LineCounter,
+  type Pair,
   Parser,
   visit,
   type YAMLError,
+  type YAMLMap,
   type Document as YamlDocument,
 } from "yaml";
-import { collectProblems, InputError, messageOf } from "../errors.js";
+import { collectProblems, InputError, messageOf, type Problem } from "../errors.js";
 import { numberFrom } from "../long-integer.js";
 import { decodeText, readText } from "./text.js";
 
@@ -48,7 +51,14 @@ export function parseDocuments(content: Uint8Array | string, file: string): Docu
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(offset).line;
   // The core schema, even under a `%YAML 1.1` directive, keeps `on`, `no` and `09:30` as text.
-  const composer = new Composer({ schema: "core", merge: true, intAsBigInt: true, logLevel: "silent" });
+  // The library's own check for repeated keys takes quadratic time, so `expand` makes it.
+  const composer = new Composer({
+    schema: "core",
+    merge: true,
+    intAsBigInt: true,
+    uniqueKeys: false,
+    logLevel: "silent",
+  });
   const decoded = decodeText(content, file);
   const text = /\.json$/i.test(file) && /^\s*[{[/]/.test(decoded) ? stripComments(decoded, " ") : decoded;
   const parsed = [...composer.compose(tokenise(text, file, lines))];
@@ -57,6 +67,13 @@ export function parseDocuments(content: Uint8Array | string, file: string): Docu
   return collectProblems(parsed, (yaml): Document[] => {
     const faults = [...yaml.errors, ...yaml.warnings.filter((warning) => warning.code === "TAG_RESOLVE_FAILED")];
     const problems = new Map(faults.reverse().map((fault) => [lineAt(fault.pos[0]), fault]));
+    // One tab confuses the parser about every later line, and it often blames another.
+    const tabbed = problems.size > 0 ? tabIndentedLine(text, [...problems.keys()]) : undefined;
+    if (tabbed !== undefined) {
+      throw new InputError([
+        { file, line: tabbed, message: "is indented with a tab, which YAML forbids. Use spaces throughout." },
+      ]);
+    }
     if (problems.size > 0)
       throw new InputError(
         [...problems].reverse().map(([line, fault]) => ({ file, line, message: explain(fault, textOf(line)) })),
@@ -90,11 +107,19 @@ function* tokenise(text: string, file: string, lines: LineCounter): Generator<CS
   yield* parser.end();
 }
 
+/** Tabs are fine in JSON, and after the spaces that indent a block of text. */
+function tabIndentedLine(text: string, faultyLines: number[]): number | undefined {
+  if (/^\s*[{[]/.test(text)) return undefined;
+  const faulty = new Set(faultyLines);
+  const isTabbed = (line: string, index: number): boolean =>
+    (faulty.has(index + 1) ? /^ *\t/ : /^\t/).test(line) && !/^\s*(?:#|$)/.test(line);
+  return text.split("\n").findIndex(isTabbed) + 1 || undefined;
+}
+
 function explain(fault: YAMLError, line: string): string {
   // The parser's own words would not point to a character that cannot be seen.
   if (/^ *\u00a0|:\u00a0/.test(line))
     return "has a no-break space, as text copied from a page can. Type a space there.";
-  if (/^ *\t/.test(line) && /INDENT/.test(fault.code)) return "is indented with a tab, which YAML forbids. Use spaces.";
   if (fault.code === "UNEXPECTED_TOKEN" && line.includes("${")) return "has ${…} inside braces. Put quotes around it.";
   // The parser would quote the value, which may be a secret.
   if (fault.code === "TAG_RESOLVE_FAILED" || /^Block scalar header/.test(fault.message)) {
@@ -107,19 +132,30 @@ function explain(fault: YAMLError, line: string): string {
 
 /** Measures what the aliases would expand to before expanding them. */
 function expand(yaml: YamlDocument, file: string, lineAt: (offset: number) => number): unknown {
-  const anchors = new Map<string, { values: number; depth: number }>();
+  const anchors = new Map<string, { values: number; depth: number; node: ReturnType<Alias["resolve"]> }>();
+  const repeated: Problem[] = [];
   const measure = (node: unknown): { values: number; depth: number } => {
     if (!isNode(node)) return { values: 0, depth: 0 };
     const refuse = (message: string): InputError =>
       new InputError([{ file, line: lineAt(node.range?.[0] ?? 0), message }]);
     if (isAlias(node)) {
       const target = anchors.get(node.source);
-      if (target) return target;
+      // The library would search the whole document for each alias.
+      if (target) {
+        node.resolve = () => target.node;
+        return target;
+      }
       throw refuse("has a * that refers to no finished anchor. Define the anchor above it, or quote the text.");
     }
     const size = { values: 1, depth: 0 };
     if (node.anchor) anchors.delete(node.anchor);
+    const keys = new Set<unknown>();
     for (const item of isCollection(node) ? node.items : []) {
+      if (isPair(item) && isScalar(item.key)) {
+        const message = "is not valid YAML or JSON: Map keys must be unique.";
+        if (keys.has(item.key.value)) repeated.push({ file, line: lineAt(item.key.range?.[0] ?? 0), message });
+        keys.add(item.key.value);
+      }
       for (const child of isPair(item) ? [measure(item.key), measure(item.value)] : [measure(item)]) {
         size.values += child.values;
         size.depth = Math.max(size.depth, child.depth + 1);
@@ -127,10 +163,11 @@ function expand(yaml: YamlDocument, file: string, lineAt: (offset: number) => nu
     }
     if (size.values > MAX_VALUES) throw refuse("expands past the alias expansion limit of 1,000,000 values.");
     if (size.depth > MAX_DEPTH) throw refuse(`is nested deeper than the limit of ${MAX_DEPTH} levels.`);
-    if (node.anchor) anchors.set(node.anchor, size);
+    if (node.anchor) anchors.set(node.anchor, { ...size, node });
     return size;
   };
   measure(yaml.contents);
+  if (repeated.length > 0) throw new InputError(repeated);
   visit(yaml, {
     Scalar(place, node) {
       if (typeof node.value === "bigint" && place !== "key") node.value = numberFrom(String(node.value));
@@ -143,13 +180,23 @@ function expand(yaml: YamlDocument, file: string, lineAt: (offset: number) => nu
   }
 }
 
+const indexed = new WeakMap<YAMLMap, Map<string | undefined, Pair>>();
+
+/** By key, since each of a mapping's keys may have a problem whose line is wanted. */
+function pairsOf(map: YAMLMap): Map<string | undefined, Pair> {
+  const pairs =
+    indexed.get(map) ??
+    new Map(map.items.toReversed().map((pair) => [isScalar(pair.key) ? pair.key.source : undefined, pair]));
+  indexed.set(map, pairs);
+  return pairs;
+}
+
 function find(yaml: YamlDocument, path: Path): { node: unknown; offset: number } {
   const resolve = (node: unknown): unknown => (isAlias(node) ? node.resolve(yaml) : node);
   const child = (parent: unknown, key: PropertyKey): { label: unknown; node: unknown } | undefined => {
     if (isSeq(parent)) return { label: parent.items[Number(key)], node: resolve(parent.items[Number(key)]) };
     if (!isMap(parent)) return undefined;
-    const named = (name: string): (typeof parent.items)[number] | undefined =>
-      parent.items.find((pair) => isScalar(pair.key) && pair.key.source === name);
+    const named = (name: string): Pair | undefined => pairsOf(parent).get(name);
     const pair = named(String(key));
     if (pair) return { label: pair.key, node: resolve(pair.value) };
     const merged = resolve(named("<<")?.value);

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { didYouMean, InputError, nearest, type Problem } from "../errors.js";
+import { didYouMean, InputError, meantFor, type Problem, suggestOrList } from "../errors.js";
 import { conform, isRecord } from "./conform.js";
 import type { Document } from "./documents.js";
 
@@ -37,11 +37,11 @@ export function validate<T>(schema: z.ZodType<T>, document: Document): T {
     issue.code === "unrecognized_keys" ? issue.keys.map((key) => ({ path: issue.path, key })) : [],
   );
   // A mistyped key is one mistake, although the key that was meant is missing too.
-  const meant = new Set(mistyped.map(({ path, key }) => nameOf([...path, nearest(key, keysAt(path)) ?? key])));
+  const meant = new Set(mistyped.map(({ path, key }) => nameOf([...path, meantFor(key, keysAt(path)) ?? key])));
   const problems = [
     ...mistyped.map(({ path, key }) => {
       const place = path.length > 0 ? ` in ${nameOf(path)}` : "";
-      return problemAt(document, [...path, key], `unknown key "${key}"${place}.${didYouMean(key, keysAt(path))}`);
+      return problemAt(document, [...path, key], `unknown key "${key}"${place}.${suggestOrList(key, keysAt(path))}`);
     }),
     ...issues
       .filter((issue) => issue.code !== "unrecognized_keys")

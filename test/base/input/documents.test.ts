@@ -148,3 +148,25 @@ test.each([
 ])("the duration %s", (text, milliseconds) => {
   expect(parseDuration(text)).toBe(milliseconds);
 });
+
+describe("mistakes in YAML", () => {
+  test.each([
+    ["a:\n\tb: 1\n\tc:\n\t\t- d\ne: { f: 1 }\ng:\n\t- h: 1\n\t  i: 2\n", 2],
+    ["a: |\n  text\n  \tof a trace\nb:\n\t- { c: 1 }\n", 5],
+  ])("tabs in %j are one problem", (text, line) => {
+    expect(() => values(text)).toThrow(new RegExp(`^f.yaml:${line}: is indented with a tab[^\\n]*$`));
+  });
+
+  // In quadratic time this would take minutes.
+  test("40,000 keys and aliases are read, and a repeated key among them is found", { timeout: 30_000 }, () => {
+    const text = Array.from({ length: 20_000 }, (_, n) => `k${n}: &a${n} ${n}\nv${n}: *a${n}\n`).join("");
+    expect(values(text)[0].v19999).toBe(19_999);
+    expect(() => values(`${text}k7: 1\n`)).toThrow(/^f.yaml:40001: .*must be unique/);
+  });
+
+  test.each(["servers", "system", "setup"])("%s is close to no key, so the keys are listed", (key) => {
+    const optional = z.string().optional();
+    const schema = z.strictObject({ $schema: optional, errors: optional, prompt: optional });
+    expect(() => read(schema, `${key}: a`)).toThrow(`unknown key "${key}". Choose from errors, prompt.`);
+  });
+});

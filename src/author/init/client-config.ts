@@ -2,12 +2,20 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import { parseEnv } from "node:util";
-import { findNodeAtLocation, getNodeValue, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import {
+  findNodeAtLocation,
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
 import { z } from "zod";
 import { didYouMean, InputError } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
 import { type Document, readText } from "../../base/input/documents.js";
 import { problemAt, validate } from "../../base/input/validate.js";
+import { commandOf, splitCommandLine } from "./command-line.js";
 
 /** A server as the user has it, secrets and absolute paths included. Variables are written `${NAME}`. */
 export interface GivenServer {
@@ -68,14 +76,29 @@ export function readClientConfig(file: string, wanted: string | undefined): Give
   if (url !== undefined) return { ...common, url: translate(url), headers: translateAll(entry.headers) };
 
   const fromFile = entry.envFile ? parseEnv(readText(resolve(workspace, translate(entry.envFile)))) : {};
-  const cwd = translate(entry.cwd ?? ".");
+  const given = translate(entry.cwd ?? ".");
+  const cwd = given.startsWith("${") ? given : resolve(workspace, given);
+  const { command, args, env } = commandIn(entry.command ?? "", (word) =>
+    existsSync(resolve(cwd, translate(word).replace("${HOME}", homedir()))),
+  );
   return {
     ...common,
-    command: translate(entry.command ?? ""),
-    args: entry.args?.map(translate) ?? [],
-    env: { ...(fromFile as Record<string, string>), ...translateAll(entry.env) },
-    cwd: cwd.startsWith("${") ? cwd : resolve(workspace, cwd),
+    command: translate(command),
+    args: [...args, ...(entry.args ?? [])].map(translate),
+    env: { ...(fromFile as Record<string, string>), ...translateAll(entry.env), ...translateAll(Object.entries(env)) },
+    cwd,
   };
+}
+
+/** Cursor takes a whole command line in `command`. It is split before variables are filled in, as those may hold spaces. */
+function commandIn(written: string, exists: (path: string) => boolean): ReturnType<typeof commandOf> {
+  if (!/\s/.test(written) || exists(written)) return { command: written, args: [], env: {} };
+  const words = splitCommandLine(written);
+  // A program whose path has spaces may be followed by arguments, or be on another machine.
+  const pathOf = (count: number): string => words.slice(0, count).join(" ");
+  const isProgram = (path: string): boolean => exists(path) || /^[a-z]:[\\/].*\.(?:exe|cmd|bat)$/i.test(path);
+  const length = words.findIndex((_, index) => isProgram(pathOf(index + 1))) + 1;
+  return commandOf(length > 1 ? [pathOf(length), ...words.slice(length)] : words);
 }
 
 function pickServer(file: string, wanted: string | undefined): { name: string; document: Document } {
@@ -95,21 +118,28 @@ function pickServer(file: string, wanted: string | undefined): { name: string; d
 
   // Claude Code keeps a project's own servers under its path, and those win.
   const locations = [["mcpServers"], ["servers"], ["mcp", "servers"], ["projects", process.cwd(), "mcpServers"]];
-  const servers = new Map(
-    locations.flatMap((path) => {
-      const node = findNodeAtLocation(root, path);
-      const properties = node?.type === "object" ? (node.children ?? []) : [];
-      return properties.flatMap(({ children: [key, value] = [] }) =>
-        key && value ? [[String(key.value), value] as const] : [],
-      );
-    }),
-  );
+  const wrapped = locations.flatMap((path) => entriesOf(findNodeAtLocation(root, path)));
+  // Plugins ship their servers with no key around them.
+  const bare = entriesOf(root).filter(isServer);
+  const servers = new Map(wrapped.length > 0 ? wrapped : bare);
   const names = [...servers.keys()];
   const name = wanted ?? (names.length === 1 ? names[0] : undefined);
   const node = name === undefined ? undefined : servers.get(name);
   if (name === undefined || node === undefined) throw new InputError([{ file, message: whyNoServer(names, wanted) }]);
   const lineOf: Document["lineOf"] = (path) => lineAt((findNodeAtLocation(node, path as string[]) ?? node).offset);
   return { name, document: { file, value: getNodeValue(node), lineOf } };
+}
+
+/** The keys of a `package.json` that hold a `url` are no servers. */
+function isServer([name, node]: [string, Node]): boolean {
+  const keys = entriesOf(node).map(([key]) => key);
+  const hasUrl = keys.includes("url") || keys.includes("httpUrl");
+  return keys.includes("command") || (hasUrl && !/^(?:repository|bugs|author|funding)$/.test(name));
+}
+
+function entriesOf(node: Node | undefined): [string, Node][] {
+  const properties = node?.type === "object" ? (node.children ?? []) : [];
+  return properties.flatMap(({ children: [key, value] = [] }) => (key && value ? [[String(key.value), value]] : []));
 }
 
 function whyNoServer(names: string[], wanted: string | undefined): string {
@@ -131,6 +161,7 @@ function translateVariables(text: string, workspace: string): string {
   const known = new Map([
     ["workspaceFolder", workspace],
     ["workspaceFolderBasename", basename(workspace)],
+    ["CLAUDE_PLUGIN_ROOT", workspace],
     ["userHome", "${HOME}"],
     ["pathSeparator", "/"],
     ["/", "/"],

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { findClientConfig, type GivenServer, readClientConfig } from "./client-config.js";
+import { commandOf, splitCommandLine } from "./command-line.js";
 
 export interface TargetFlags {
   /** Which server of a client's config. */
@@ -51,22 +52,8 @@ function fromWords(first: string, rest: string[]): GivenServer {
   }
   if (/^[\w.-]+:\d+(\/|$)/.test(first)) throw new InputError("A URL must start with http:// or https://.");
   const words = [...(isCommandLine(first) ? splitCommandLine(first) : [first]), ...rest];
-  const start = words.findIndex((word) => !/^[A-Za-z_]\w*=/.test(word));
-  const [command, ...args] = start < 0 ? [] : words.slice(start);
-  if (!command) throw new InputError("The command is empty. Give the one that starts your server.");
-  const env = Object.fromEntries(words.slice(0, start).map(envEntry));
+  const { command, args, env } = commandOf(words);
   return { ...empty, name: nameFrom([command, ...args]), command, args, env };
-}
-
-/** Quotes group words as in a shell. A backslash stays, since it is more often part of a Windows path. */
-function splitCommandLine(line: string): string[] {
-  const word = /(?:"[^"]*"|'[^']*'|[^\s"'])+/g;
-  const words = line.match(word) ?? [];
-  if (line.replace(word, "").trim() !== "") throw new InputError("The command has a quote that is never closed.");
-  if (words.some((part) => /^(&&?|\|\|?|\d?[<>].*)$|;$/.test(part))) {
-    throw new InputError('No shell reads the command. For "&&", pipes or redirection, write: init sh -c "COMMAND"');
-  }
-  return words.map((part) => part.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"));
 }
 
 /** The package or script that the command runs, or else the project's folder. */

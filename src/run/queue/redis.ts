@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import type { Redis, RedisOptions } from "ioredis";
 import { InputError, messageOf } from "../../base/errors.js";
 import { within } from "../../base/within.js";
@@ -29,14 +30,16 @@ export function parseAddress(text: string): { address: string; options: RedisOpt
   if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^(\/\d*)?$/.test(url.pathname + url.search + url.hash)) {
     throw wrong;
   }
+  const host = url.hostname.replace(/^\[|\]$/g, "");
   try {
     const options = {
-      host: url.hostname.replace(/^\[|\]$/g, ""),
+      host,
       port: Number(url.port || 6379),
       db: Number(url.pathname.slice(1)),
       username: decodeURIComponent(url.username) || undefined,
       password: decodeURIComponent(url.password) || process.env.TOOLTRIAL_REDIS_PASSWORD || undefined,
-      tls: url.protocol === "rediss:" ? {} : undefined,
+      // Hosts that share an address route by this name, which Node does not send by itself.
+      tls: url.protocol === "rediss:" ? { servername: isIP(host) ? undefined : host } : undefined,
     };
     return { address: `${url.protocol}//${url.host}${url.pathname}`, options };
   } catch {

@@ -1,6 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import { format } from "node:util";
 import { InputError } from "../../base/errors.js";
 import { answerProbe, type Health, isProbe, listen, sendJson } from "../../base/service/health.js";
 import { logToStderr as log } from "../../base/service/log.js";
@@ -47,6 +48,9 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
     },
   };
   let probes: Awaited<ReturnType<typeof listen>> | undefined;
+  // BullMQ prints its warnings, such as that Redis may evict keys, and each line of the log must be JSON.
+  const { warn } = console;
+  console.warn = (...parts: unknown[]) => log("warning", { message: format(...parts) });
   try {
     probes = options.probes && (await answerProbes(options.probes, health));
     await model.borrow(spec, { ...settings, download: loggedDownload(stop) }, (message) => log("warning", { message }));
@@ -75,6 +79,7 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
     // A stop also ends the download of a model.
     if (error !== stop.reason) throw error;
   } finally {
+    console.warn = warn;
     probes?.server.close().closeAllConnections();
     connection.redis.disconnect();
     await model.close();

@@ -50,11 +50,14 @@ export function playEpisode({ scenario, seed, provider, model, maxSteps, signal 
   return inSpan("episode", attributes, async (span) => {
     const conversation = await converseOver(provider, world, briefed, assignment, span);
     const { ending, error, steps, closing } = conversation;
+    const replies = [...steps, ...(closing ? [closing] : [])].map(({ reply }) => reply);
+    const adaptations = [...new Set(replies.flatMap((reply) => reply.adaptations ?? []))].sort();
     const played: Played = {
       ...job,
       ...groupOf(scenario),
       ending,
       error,
+      ...(adaptations.length > 0 && { adaptations }),
       steps: steps.length,
       closing: closing && { question: closing.question, reply: closing.reply.text },
       tokens: await countEpisodeTokens(conversation, model),

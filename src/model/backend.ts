@@ -35,6 +35,9 @@ export interface ChatReply {
   reasoning?: string;
   stop: Reply["stop"];
   usage: Usage;
+  /** Reasoning that the server counts outside `usage.output`, and may not hold to the output limit. */
+  hiddenTokens?: number;
+  adaptations?: Reply["adaptations"];
   /** The back end reported the model's own mistake in place of its output. */
   mistake?: { kind: "malformed_call" | "degenerate"; reason: string };
   /** Comes back on this turn's assistant message. */

@@ -32,6 +32,8 @@ const replySchema = z.object({
   reasoning: z.string().optional(),
   stop: z.enum(["done", "output_limit", "context_overflow"]),
   usage: z.object({ prompt: count, output: count, cached: count }),
+  hiddenTokens: count,
+  adaptations: z.array(z.string()).optional(),
   mistake: z.object({ kind: z.enum(["malformed_call", "degenerate"]), reason: z.string() }).optional(),
   replay: z.record(z.string(), z.unknown()).optional(),
 });

@@ -4,26 +4,38 @@ import type { ResponseCache } from "./cache.js";
 import { ToolsRefused } from "./http/server.js";
 import { type CallMode, ModelError, type ModelSettings } from "./types.js";
 
-const WITHOUT_TOOL: ChatRequest = {
+export const WITHOUT_TOOL: ChatRequest = {
   messages: [{ role: "user", text: "Call the tool named ping. If you cannot, reply with only the word no." }],
   seed: 0,
 };
+/** Some servers take tools, but none without a parameter. */
+const PING_SCHEMA = { type: "object", properties: { note: { type: "string" } } };
 const WITH_TOOL: ChatRequest = {
   ...WITHOUT_TOOL,
-  tools: [{ name: "ping", description: "Check the connection.", inputSchema: { type: "object", properties: {} } }],
+  tools: [{ name: "ping", description: "Check the connection.", inputSchema: PING_SCHEMA }],
 };
+const REFUSED = "its server refuses them";
 const UNCOUNTED = "its server counts no tokens, so nothing shows that tools reach it";
+
+/** As against a server that is busy or down, which says nothing of the request. */
+export function isRefusal(error: unknown): error is ModelError {
+  return error instanceof ModelError && [400, 403, 404, 405, 406, 415, 422, 500, 501].includes(error.status ?? 0);
+}
 
 /** Why native tools do not reach the model. They do if it calls one, or if one makes the prompt longer. */
 async function tryTools(chat: (request: ChatRequest) => Promise<ChatReply>): Promise<string | undefined> {
   try {
-    const offered = await chat(WITH_TOOL);
+    const offered = await chat(WITH_TOOL).catch((error: unknown) => {
+      if (error instanceof ToolsRefused || !isRefusal(error)) throw error;
+    });
+    // Whatever the words were, the tool was the cause if the same request passes without it.
+    if (offered === undefined) return await chat(WITHOUT_TOOL).then(() => REFUSED);
     if (offered.calls?.length || offered.mistake?.kind === "malformed_call") return undefined;
     const plain = await chat(WITHOUT_TOOL);
     if (offered.usage.prompt === undefined || plain.usage.prompt === undefined) return UNCOUNTED;
     return offered.usage.prompt > plain.usage.prompt ? undefined : "its server drops the tools without saying so";
   } catch (error) {
-    if (error instanceof ToolsRefused) return "its server refuses them";
+    if (error instanceof ToolsRefused) return REFUSED;
     throw error instanceof ModelError ? new ModelError(error.message, { fatal: true }) : error;
   }
 }

@@ -26,6 +26,10 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
       const stored = cache?.read(key);
       const chat = stored ?? (await backend.chat(sent));
       const reply = readReply(chat, { request, sent, offer, settings });
+      if (chat.adaptations) reply.adaptations = chat.adaptations;
+      if (chat.hiddenTokens && reply.usage.output !== undefined) {
+        reply.usage = { ...reply.usage, output: reply.usage.output + chat.hiddenTokens };
+      }
       if (stored !== undefined) return { ...reply, fromCache: true };
       // An overflow may be gone once the server has a larger window.
       if (reply.stop !== "context_overflow") cache?.write(key, chat);

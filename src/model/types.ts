@@ -38,6 +38,8 @@ export interface Reply {
   usage: Usage;
   /** Fields that the back end needs sent back unchanged. Not stored in episodes. */
   replay?: JsonObject;
+  /** Keys of `ADAPTATIONS`: how the request was changed so that the server would take it. */
+  adaptations?: string[];
   fromCache?: boolean;
 }
 
@@ -70,6 +72,8 @@ export interface ModelIdentity {
   /** Absent where the server samples by its own defaults. */
   sampler?: Sampler;
   callMode: CallMode;
+  /** In a stored run, those of its episodes. A server shows what it refuses only once it is asked. */
+  adaptations?: string[];
 }
 
 export interface ModelSettings {
@@ -123,9 +127,12 @@ export class ModelError extends Error {
   override name = "ModelError";
   /** No later request can succeed either, so the run should stop. */
   readonly fatal: boolean;
+  /** The HTTP status, where a server answered. */
+  readonly status?: number;
 
-  constructor(message: string, options: { fatal?: boolean; cause?: unknown } = {}) {
+  constructor(message: string, options: { fatal?: boolean; status?: number; cause?: unknown } = {}) {
     super(message, { cause: options.cause });
     this.fatal = options.fatal ?? false;
+    this.status = options.status;
   }
 }

@@ -1,4 +1,5 @@
 import { describeSampler } from "../model/sampler.js";
+import { withAdaptations } from "./adaptations.js";
 import type { Manifest } from "./manifest.js";
 
 /** Why the episodes of two runs cannot be paired; empty when they can. */
@@ -11,7 +12,8 @@ export function differences(a: Manifest, b: Manifest): string[] {
   compare("the version of the world", a.harness.world, b.harness.world);
   compare("the version of the scoring (see tooltrial rescore)", a.harness.scoring, b.harness.scoring);
   compare("the scorer", a.scorer ?? "none", b.scorer ?? "none");
-  compare("the temperature", a.settings.temperature, b.settings.temperature);
+  const [ours, theirs] = [a.settings.temperature, b.settings.temperature];
+  compare("the temperature", ours ?? theirs, theirs ?? ours);
   compare("the context size", a.settings.contextSize, b.settings.contextSize);
   compare("the step limit", a.settings.maxSteps, b.settings.maxSteps);
   compare("the output limit", a.settings.maxOutputTokens, b.settings.maxOutputTokens);
@@ -33,14 +35,16 @@ export function differences(a: Manifest, b: Manifest): string[] {
 /** One manifest for two runs that have no `differences`. The first one's base stays the base. */
 export function joinManifests(a: Manifest, b: Manifest): Manifest {
   const name = (item: { name: string }): string => item.name;
-  return {
+  const joined = {
     ...a,
+    settings: { ...a.settings, temperature: a.settings.temperature ?? b.settings.temperature },
     models: union(a.models, b.models, name),
     scenarios: union(a.scenarios, b.scenarios, name),
     toolsets: union(a.toolsets, b.toolsets, name),
     seeds: union(a.seeds, b.seeds, String).sort((x, y) => x - y),
     uncovered: union(a.uncovered, b.uncovered, ({ scenario, toolset }) => JSON.stringify([scenario, toolset])),
   };
+  return withAdaptations(joined, b.models);
 }
 
 function namesakes<T extends { name: string }>(a: T[], b: T[]): [T, T][] {

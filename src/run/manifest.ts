@@ -11,7 +11,8 @@ export const manifestSchema = z.object({
   /** The hash of a program's own scorer, if one had the last word on `solved`. */
   scorer: z.string().optional(),
   settings: z.object({
-    temperature: z.number(),
+    /** Null where no model took one. */
+    temperature: z.number().nullable(),
     contextSize: z.number(),
     maxSteps: z.number(),
     maxOutputTokens: z.number(),
@@ -24,6 +25,7 @@ export const manifestSchema = z.object({
       serverVersion: z.string().optional(),
       sampler: z.object({ topK: z.number(), topP: z.number(), minP: z.number(), repeatPenalty: z.number() }).optional(),
       callMode: z.enum(["native", "prompted", "constrained"]),
+      adaptations: z.array(z.string()).optional(),
     }),
   ),
   scenarios: z.array(input),

@@ -5,6 +5,7 @@ import { InputError, messageOf } from "../base/errors.js";
 import { isRecord } from "../base/input/conform.js";
 import { withoutPaths } from "../base/without-paths.js";
 import type { Episode } from "../episode/score/episode.js";
+import { unlikeAdaptations, withAdaptations } from "./adaptations.js";
 import { differences, joinManifests } from "./compatibility.js";
 import { lockFolder } from "./lock.js";
 import type { Manifest } from "./manifest.js";
@@ -26,7 +27,7 @@ export class StoreError extends Error {
   override name = "StoreError";
 }
 
-/** Locks a run's folder, creating or extending it. The manifest gains any seed that an appended episode brings. */
+/** Locks a run's folder, creating or extending it. The manifest gains any seed or adaptation that an episode brings. */
 export async function openStore(folder: string, manifest: Manifest, offers: Offers = []): Promise<Store> {
   let listed = manifest;
   const extend = (): Manifest => {
@@ -34,25 +35,37 @@ export async function openStore(folder: string, manifest: Manifest, offers: Offe
     save(offersFile(folder), withOffers(folder, offers));
     return listed;
   };
-  const store = await openRecords(folder, EPISODES, { file: manifestFile(folder), extend });
+  // What a server refuses shows only in play, so the manifest cannot tell beforehand that it has changed.
+  const firstOf = new Map<string, Episode["adaptations"]>();
+  const refuseUnlike = ({ model: name, adaptations, steps }: Episode): void => {
+    if (steps === 0) return;
+    if (!firstOf.has(name)) firstOf.set(name, adaptations);
+    const changed = unlikeAdaptations({ name, adaptations: firstOf.get(name) }, { name, adaptations });
+    if (changed.length > 0) throw otherInputs(folder, changed);
+  };
+  const store = await openRecords(folder, EPISODES, { file: manifestFile(folder), extend, admit: refuseUnlike });
   const seeds = new Set(listed.seeds);
   return {
     ...store,
     append(episode) {
-      if (!seeds.has(episode.seed)) {
+      refuseUnlike(episode);
+      const { model: name, adaptations = [] } = episode;
+      const known = listed.models.find((model) => model.name === name)?.adaptations ?? [];
+      if (!seeds.has(episode.seed) || adaptations.some((key) => !known.includes(key))) {
         seeds.add(episode.seed);
-        saveManifest(manifestFile(folder), { ...listed, seeds: [...seeds].sort((a, b) => a - b) });
+        listed = withAdaptations({ ...listed, seeds: [...seeds].sort((a, b) => a - b) }, [{ name, adaptations }]);
+        saveManifest(manifestFile(folder), listed);
       }
       store.append(episode);
     },
   };
 }
 
-/** `manifest.extend` runs under the lock, and gives what to write to `manifest.file`. */
+/** `manifest.extend` runs under the lock, and gives what to write to `manifest.file`. `admit` sees each stored record. */
 export async function openRecords<Key, Item extends Key>(
   folder: string,
   kind: RecordKind<Key, Item>,
-  manifest: { file: string; extend(): object },
+  manifest: { file: string; extend(): object; admit?(stored: Item): void },
 ): Promise<Store<Key, Item>> {
   const path = join(folder, kind.file);
   const unlock = await claim(folder);
@@ -72,6 +85,7 @@ export async function openRecords<Key, Item extends Key>(
     };
 
     for await (const { item, ended } of readLines(folder, kind)) {
+      if (item) manifest.admit?.(item);
       if (item) note(item);
       untidy ||= !ended;
     }

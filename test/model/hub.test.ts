@@ -56,6 +56,16 @@ test("a transfer that keeps breaking goes on from where it stopped", async () =>
   expect(ranges()).toEqual([0, 1, 1, 2, 3, 4, 5].map((cuts) => `bytes=${cuts * 10_000}-`));
 });
 
+test("the hub's rate limit is waited for, and one that outlasts the waiting asks for a token", async () => {
+  const limited = (seconds: number) => ({ status: 429, headers: { ratelimit: `"api";r=0;t=${seconds}` } });
+  const { get, whole, hub } = await setUp({ mishaps: [limited(3600), limited(1)] });
+  await expect(get()).rejects.toThrow("HF_TOKEN");
+  expect(hub.transfers).toHaveLength(1);
+  const started = Date.now();
+  await get();
+  expect([whole(), Date.now() - started >= 990]).toEqual([true, true]);
+});
+
 test("an interrupted download is no model, and the next one keeps its bytes", async () => {
   const { get, path, whole, ranges } = await setUp({ mishaps: [{ stallAfter: 20_000 }] });
   const stop = new AbortController();

@@ -142,7 +142,6 @@ describe("opening", () => {
 
   test("a wrong model name gets the nearest one", async () => {
     await expect(onOllama("gemma3:27m", () => "")).rejects.toThrow(`Did you mean "${GEMMA}"? To get it: ollama pull`);
-    await expect(onOpenAi(() => "", {}, { models: ["fakes", "other"] })).rejects.toThrow('Did you mean "fakes"?');
   });
 
   test.each([

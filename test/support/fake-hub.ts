@@ -3,7 +3,14 @@ import { createServer, type IncomingHttpHeaders, type RequestListener } from "no
 import type { AddressInfo } from "node:net";
 
 /** What goes wrong with one request for a file. `cutAfter` and `stallAfter` count the bytes sent first. */
-export type Mishap = { status?: number; cutAfter?: number; stallAfter?: number; ignoreRange?: true; corrupt?: true };
+export type Mishap = {
+  status?: number;
+  headers?: Record<string, string>;
+  cutAfter?: number;
+  stallAfter?: number;
+  ignoreRange?: true;
+  corrupt?: true;
+};
 
 const COMMIT = "0123abcd";
 
@@ -30,8 +37,8 @@ export async function fakeHub(
 
   const storage = await listen((request, response) => {
     transfers.push(request.headers);
-    const { status, cutAfter, stallAfter, ignoreRange, corrupt } = mishaps.shift() ?? {};
-    if (status) return response.writeHead(status).end();
+    const { status, headers, cutAfter, stallAfter, ignoreRange, corrupt } = mishaps.shift() ?? {};
+    if (status) return response.writeHead(status, headers).end();
     const whole = files[decodeURIComponent(String(request.url).slice(1))] as Buffer;
     const from = ignoreRange ? undefined : /^bytes=(\d+)-$/.exec(request.headers.range ?? "")?.[1];
     const bytes = corrupt ? Buffer.alloc(whole.length) : whole.subarray(Number(from ?? 0));

@@ -28,6 +28,8 @@ interface Options {
   props?: Record<string, unknown>;
   /** What /tokenize answers in place of a count. */
   tokenize?: (content: string) => Raw | undefined;
+  /** Sees every chat request first, the trial of tools too. What it returns is the answer. */
+  refuse?: (request: ChatBody) => Raw | undefined;
   port?: number;
 }
 
@@ -43,6 +45,8 @@ export async function fakeOpenAi(reply: (request: ChatBody) => FakeReply | Promi
   const probes: ChatBody[] = [];
 
   async function chat(request: ChatBody): Promise<Raw> {
+    const refusal = options.refuse?.(request);
+    if (refusal) return refusal;
     const isProbe = request.messages[0]?.content.startsWith("Call the tool named ping");
     (isProbe ? probes : requests).push(request);
     if (request.tools && tools === "refused") {

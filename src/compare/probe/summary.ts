@@ -58,7 +58,7 @@ export interface ProbeSummary {
   format: 1;
   kind: "probes";
   by: Measure;
-  temperature: number;
+  temperature: number | null;
   /** Those that the manifest lists. An arm with fewer is unfinished. */
   tasks: number;
   arms: ProbeArm[];

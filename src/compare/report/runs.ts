@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors.js";
 import { siblingsOf } from "../../base/input/text.js";
 import { byText } from "../../base/lists.js";
 import type { Episode } from "../../episode/score/episode.js";
+import { unlikeAdaptations } from "../../run/adaptations.js";
 import { differences, joinManifests } from "../../run/compatibility.js";
 import type { Manifest } from "../../run/manifest.js";
 import { manifestFile, readEpisodes, readManifest } from "../../run/read.js";
@@ -23,6 +24,9 @@ export function openRuns(named: string[]): Runs {
   for (const [index, later] of runs.entries()) {
     for (const earlier of runs.slice(0, index)) {
       const reasons = differences(earlier.manifest, later.manifest);
+      for (const model of earlier.manifest.models) {
+        reasons.push(...later.manifest.models.flatMap((other) => unlikeAdaptations(model, other)));
+      }
       if (reasons.length === 0) continue;
       const heading = `The episodes of ${earlier.folder} and ${later.folder} are not comparable:`;
       const fix = "Report each folder by itself, or play one of them again with the other's inputs.";

@@ -1,4 +1,5 @@
 import { plural } from "../../base/figures.js";
+import { describeAdaptations, describeTemperature } from "../../model/adaptations.js";
 import { armFacts } from "./facts.js";
 import { type Footnotes, footnotes } from "./footnotes.js";
 import { closingSentence } from "./sentences.js";
@@ -53,7 +54,8 @@ export function prefaceOf({ settings, duplicates }: Summary, { model, script, ar
   const size = `${plural(episodes, "episode")} on ${plural(scenarios, "scenario")}`;
   const lines = script
     ? [`${size}. This is a script, not a model: only the token figures mean anything.`]
-    : [`${size}; ${model.backend}, ${model.callMode} calls, temperature ${settings.temperature}.`];
+    : [`${size}; ${model.backend}, ${model.callMode} calls, ${describeTemperature(settings.temperature, model)}.`];
+  lines.push(...describeAdaptations(model));
   if (duplicates > 0) lines.push(`Copies of ${plural(duplicates, "episode")} were passed over: each counts once.`);
   return lines;
 }

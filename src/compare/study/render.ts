@@ -1,5 +1,6 @@
 import { wrapped } from "../../base/columns.js";
 import { percent, plural, whole } from "../../base/figures.js";
+import { describeAdaptations, describeTemperature } from "../../model/adaptations.js";
 import { differenceText, points, pText } from "../report/figures.js";
 import { markdownText } from "../report/markdown.js";
 import type { Comparison } from "../report/types.js";
@@ -57,7 +58,8 @@ function preface(findings: Findings): string {
     return `${model.name} has not played this part's episodes, all and no others, so there is no verdict.`;
   if (isScript(findings)) return `${model.name} is a script, not a model: only the token figures mean anything.`;
   const size = `${plural(part.seeds, "seed")}, ${plural(first.solved.pairs, "pair")} a rule`;
-  return `${model.name}, ${model.callMode} calls, temperature ${settings.temperature}, ${size}. Differences are the rule kept minus the rule broken.`;
+  const how = `${model.name}, ${model.callMode} calls, ${describeTemperature(settings.temperature, model)}, ${size}.`;
+  return [how, ...describeAdaptations(model), "Differences are the rule kept minus the rule broken."].join(" ");
 }
 
 function figuresOf(row: Finding, findings: Findings): typeof UNMEASURED {

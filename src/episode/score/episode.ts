@@ -131,6 +131,8 @@ export const episodeSchema = z.object({
   ending: z.enum(ENDINGS),
   /** Why the infrastructure failed, when `ending` is `error`. */
   error: z.string().optional(),
+  /** How its requests were changed for a strict server. */
+  adaptations: z.array(z.string()).optional(),
   solved: z.boolean(),
   /** Right without having been shown evidence. */
   lucky: z.boolean(),

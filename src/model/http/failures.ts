@@ -3,21 +3,39 @@ import type { ToolDefinition } from "../../tools/mcp/types.js";
 import type { ChatReply } from "../backend.js";
 import type { HttpFailure } from "./transport.js";
 
+const WINDOW = String.raw`(?:context[ _-]?(?:length|window|size|limit)|max(?:imum)?[ _](?:model|seq(?:uence)?|prompt|input)[ _]len|\bn_ctx\b|token limit|maximum context)`;
+const PROMPT = "(?:prompt|input|messages?|conversation|query)";
+const EXCEEDS =
+  "(?:exceed|(?:longer|greater|larger|more) than|too (?:long|large|big|many)|over the|beyond|not fit|overflow)";
+const OVERFLOW = [
+  "exceed_context_size|context_?(?:length|window|limit)_?exceeded|context (?:the )?overflows|no user query found",
+  "maximum (?:context|prompt) length|(?:exceeds?|longer than) the (?:available )?context",
+  `${EXCEEDS}.{0,80}${WINDOW}`,
+  `context (?:length|window|limit)(?: is| was)? (?:exceeded|too small)|context length of only`,
+  `${PROMPT}(?: length| tokens?)?(?: is| are| was)? too (?:long|large for (?:the )?model)`,
+  String.raw`${PROMPT}[ _](?:token|length).{0,60}${EXCEEDS}|${PROMPT}.{0,40}\d tokens.{0,40}${EXCEEDS}`,
+  "too many (?:input |prompt )?tokens|reduce the length of the (?:messages|prompt|input)|range of input length",
+  // Text Generation Inference
+  String.raw`inputs\W+tokens \+ \W?max_new_tokens|inputs\W+must have less than`,
+].join("|");
+/** Limits on a rate, a batch or a cache that requests share are told in much the same words, and may pass. */
+const NOT_THE_PROMPT = /per (?:min|hour|day)|\bTP[MD]\b|rate.?limit|throttl|quota|please wait|batch size|kv.?cache/i;
+
 // Servers change these texts between versions, so they are matched loosely. The first kind that fits wins:
 // the text of a malformed call quotes the model, and so may contain anything.
 const KINDS = {
-  history: /^Failed to parse tool call arguments as JSON/,
+  history: /(?:^|: )Failed to parse tool call arguments as JSON/,
   malformed_call:
-    /error parsing tool call|^failed to parse JSON|XML syntax error|^tool '.*' not found|returned invalid tool call arguments|Failed to parse input at pos|output that does not match the expected|tool_use_failed/i,
+    /error parsing tool call|(?:^|: )failed to parse JSON|XML syntax error|(?:^|: )tool '[^']*' not found|returned invalid tool call arguments|Failed to parse input at pos|output that does not match the expected|tool_use_failed/i,
   degenerate: /token repeat limit/i,
-  overflow:
-    /exceed_context_size|context_length_exceeded|exceeds the (?:available )?context|longer than the context|maximum context length|context the overflows|context overflows|no user query found/i,
+  overflow: new RegExp(OVERFLOW, "i"),
   no_tools:
-    /not support tools|tools param requires|enable-auto-tool-choice|support tool use|tools? .{0,20}not supported/i,
+    /not support tools|tools param requires|enable-auto-tool-choice|support tool use|(?:tools?|function.?calling) .{0,20}not (?:supported|enabled)|not support function.?call/i,
   schema:
     /schema conversion failed|failed to parse grammar|cannot unmarshal .*tool|invalid schema for function|array_above_max_length|tools\[\d+\]|unable to generate parser/i,
-  quota: /insufficient_quota/,
-  template: /roles must alternate|jinja|must be of type/i,
+  quota: /insufficient_quota|credit balance is too low/,
+  template:
+    /roles must alternate|jinja|template ?error|must be of type|roles? (?:is |are )?(?:not )?supported|unexpected role/i,
   memory: /requires more system memory|unable to load model/i,
 };
 
@@ -28,7 +46,9 @@ export function kindOf({ status, code, detail }: HttpFailure): FailureKind | und
   const text = `${detail.slice(0, 2000)} ${code}`;
   const kinds = Object.keys(KINDS) as FailureKind[];
   // A template's own exception also arrives as a failure to build a parser.
-  return /roles must alternate/.test(text) ? "template" : kinds.find((kind) => KINDS[kind].test(text));
+  if (/roles must alternate/.test(text)) return "template";
+  const mayOverflow = status !== 429 && !NOT_THE_PROMPT.test(text);
+  return kinds.find((kind) => (kind !== "overflow" || mayOverflow) && KINDS[kind].test(text));
 }
 
 /** Some failures are the model's doing, or the episode's. They are scored, so they must not be retried. */
@@ -37,7 +57,7 @@ export function replyInside(failure: HttpFailure): ChatReply | undefined {
   if (kind === "overflow") return { text: "", stop: "context_overflow", usage: {} };
   if (kind !== "malformed_call" && kind !== "degenerate") return undefined;
   // In a 4xx, these words are about our request, which the model never saw.
-  if (failure.status < 500 && /^failed to parse JSON/i.test(failure.detail)) return undefined;
+  if (failure.status < 500 && /(?:^|: )failed to parse JSON/i.test(failure.detail)) return undefined;
   return { text: "", stop: "done", usage: {}, mistake: { kind, reason: failure.detail } };
 }
 

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../base/errors.js";
-import { HttpFailure } from "./transport.js";
+import { HttpFailure, INCOMPLETE } from "./transport.js";
 
 const MAX_ATTEMPTS = 8;
 /** Each of these has already cost the whole timeout. */
@@ -41,7 +41,8 @@ export async function withRetries<T>(send: (signal: AbortSignal) => Promise<T>, 
         ? DROPPED.test(code) ||
           (code === TIMED_OUT && ++timeouts < MAX_TIMEOUTS) ||
           (code === "ECONNREFUSED" && options.wasUp && attempt < MAX_REFUSALS)
-        : ([408, 429].includes(status) || (status >= 500 && status !== 501)) && !options.isLasting(outcome);
+        : (code === INCOMPLETE || [408, 429].includes(status) || (status >= 500 && status !== 501)) &&
+          !options.isLasting(outcome);
     const backOff = Math.min(FIRST_WAIT_MS * 2 ** (attempt - 1), LONGEST_WAIT_MS) * (1 - Math.random() / 4);
     const wait = retryAfterMs(outcome) ?? backOff;
     if (!loading && (!transient || attempt >= MAX_ATTEMPTS || wait > LONGEST_RETRY_AFTER_MS)) throw outcome;
@@ -78,6 +79,8 @@ async function once<T>(
 export function retryAfterMs({ headers }: HttpFailure): number | undefined {
   const after = headers["retry-after"] ?? "";
   const waits = [Number(headers["retry-after-ms"]), after === "" ? Number.NaN : Number(after) * 1000];
-  const wait = [...waits, Date.parse(after) - Date.now()].find(Number.isFinite);
+  // The IETF's header, as the Hugging Face hub sends it: `"api";r=0;t=20` is none left for 20 seconds.
+  const reset = /;\s*r=0\s*;\s*t=(\d+)/.exec(String(headers.ratelimit))?.[1];
+  const wait = [...waits, Date.parse(after) - Date.now(), Number(reset) * 1000].find(Number.isFinite);
   return wait === undefined ? undefined : Math.max(0, wait);
 }

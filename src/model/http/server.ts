@@ -27,8 +27,15 @@ type Send<T> = (signal: AbortSignal) => Promise<T>;
 export interface Server {
   /** Asks the server about itself. Undefined where it has no such route, or no such model. */
   lookUp<T>(send: Send<T>): Promise<T | undefined>;
-  /** `adapt` may change how requests are made, after a refusal; it returns true to have this one sent again. */
-  chat(request: ChatRequest, send: Send<ChatReply>, adapt?: (failure: HttpFailure) => boolean): Promise<ChatReply>;
+  /**
+   * `adapt` may change how requests are made, after a refusal. It returns true to have this one sent again, or an
+   * earlier failure to report in place of this one.
+   */
+  chat(
+    request: ChatRequest,
+    send: Send<ChatReply>,
+    adapt?: (failure: HttpFailure) => boolean | HttpFailure,
+  ): Promise<ChatReply>;
 }
 
 /** The server will not take native tools for this model. */
@@ -72,7 +79,8 @@ export function serverAt(info: ServerInfo): Server {
           return reply;
         }
         const failure = outcome as HttpFailure;
-        if (!adapt?.(failure)) throw errorFor(failure, info, request, ++failedInARow >= MAX_FAILED_IN_A_ROW);
+        const next = adapt?.(failure) || failure;
+        if (next !== true) throw errorFor(next, info, request, ++failedInARow >= MAX_FAILED_IN_A_ROW);
       }
     },
   };
@@ -89,7 +97,7 @@ function errorFor(failure: HttpFailure, info: ServerInfo, request: ChatRequest |
   const hidden = info.secrets.reduce((text, secret) => text.replaceAll(secret, "…"), failure.detail);
   const said = hidden.replace(/\s+/g, " ").trim().slice(0, 400).replace(/\.$/, "") || code;
   const server = `${info.label} at ${shownUrl(info.url)}`;
-  const fatal = (text: string): ModelError => new ModelError(text, { fatal: true });
+  const fatal = (text: string): ModelError => new ModelError(text, { fatal: true, status });
   const kind = kindOf(failure);
 
   if (code === TIMED_OUT) {
@@ -104,7 +112,7 @@ function errorFor(failure: HttpFailure, info: ServerInfo, request: ChatRequest |
     return fatal(`${server} redirects to ${headers.location}. If that is the right server, pass it as --base-url.`);
   }
   if (kind === "no_tools") {
-    return new ToolsRefused(`${server} refuses native tools: ${said}. Use --calls prompted.`, { fatal: true });
+    return new ToolsRefused(`${server} refuses native tools: ${said}. Use --calls prompted.`, { fatal: true, status });
   }
   if (kind === "schema") {
     const suspects = suspectKeywords(request?.tools ?? []).slice(0, 5);
@@ -114,12 +122,12 @@ function errorFor(failure: HttpFailure, info: ServerInfo, request: ChatRequest |
   if (kind === "quota" || status === 402) return fatal(`${server} says: ${said}. Check the account's billing.`);
   if (kind === "memory") return fatal(`${server} says: ${said}. Use a smaller model or --context-size.`);
   if (status === 404) return fatal(`${server} answered 404: ${said}. Check the model's name and --base-url.`);
-  if (status === 400 && /\btemperature\b/.test(`${said} ${code}`)) {
+  if ([400, 422].includes(status) && /\btemperature\b/.test(`${said} ${code}`)) {
     return fatal(`${server} says: ${said}. Pass a --temperature that this model takes.`);
   }
   const wait = Math.ceil((retryAfterMs(failure) ?? 0) / 1000);
   if (wait > 120) return fatal(`${server} asks to wait ${wait} s: ${said}. Run the same command again then.`);
 
   const what = status === 0 ? `dropped the connection: ${said}` : `answered ${status}: ${said}`;
-  return last ? fatal(`${server} ${what}. See its log.`) : new ModelError(`${info.label} ${what}.`);
+  return last ? fatal(`${server} ${what}. See its log.`) : new ModelError(`${info.label} ${what}.`, { status });
 }

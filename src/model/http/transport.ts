@@ -3,6 +3,10 @@ import { isRecord } from "../../base/input/conform.js";
 import { parseJson } from "../json.js";
 
 const MAX_REPLY_MB = 32;
+const MAX_WRAPPINGS = 8;
+
+/** The code of a 200 that holds no finished reply. It is the server's fault, and may pass. */
+export const INCOMPLETE = "INCOMPLETE";
 
 /** A request that did not end in a JSON reply. Status 0 means that no whole reply came; `code` then says why. */
 export class HttpFailure extends Error {
@@ -17,19 +21,50 @@ export class HttpFailure extends Error {
   }
 }
 
-/** Servers put an error's text in a string, an object, a list of objects, or JSON inside a string. */
+/** The texts of an error and of those that it wraps, outermost first. The innermost status is the real one. */
 export function failureFrom(status: number, body: unknown, headers?: IncomingHttpHeaders): HttpFailure {
-  const [first] = [body].flat();
-  const error = isRecord(first) ? (first.error ?? first) : first;
-  if (!isRecord(error)) {
-    const nested = typeof error === "string" ? parseJson(error) : undefined;
-    return isRecord(nested) ? failureFrom(status, nested, headers) : new HttpFailure(status, `${error}`, "", headers);
-  }
-  const text = error.message ?? error.detail;
-  const code = [error.code, error.type, error.param].filter((part) => typeof part === "string").join(" ");
+  const texts = new Set<string>();
+  const codes = new Set<string>();
   // A gateway may pass on a failure inside a 200.
-  const real = status !== 200 ? status : typeof error.code === "number" && error.code >= 400 ? error.code : 500;
-  return new HttpFailure(real, typeof text === "string" ? text : JSON.stringify(error), code, headers);
+  let real = status === 200 ? 500 : status;
+
+  const read = (value: unknown, depth: number): void => {
+    if (depth > MAX_WRAPPINGS) return;
+    if (Array.isArray(value)) for (const item of value.slice(0, 5)) read(item, depth + 1);
+    else if (typeof value === "string") {
+      const { before, wrapped } = splitWrapped(value);
+      if (before !== "") texts.add(before);
+      read(wrapped, depth + 1);
+    } else if (isRecord(value)) {
+      for (const part of [value.code, value.type, value.param]) if (typeof part === "string") codes.add(part);
+      const own = [value.code, value.status, value.status_code].find((part) => /^[45]\d\d$/.test(String(part)));
+      if (own !== undefined) real = Number(own);
+      // FastAPI names a refused field only in `loc`.
+      if (Array.isArray(value.loc)) texts.add(value.loc.filter((part) => typeof part === "string").join("."));
+      if (typeof value.message === "string" || value.error === undefined) read(value.message, depth + 1);
+      for (const [key, inner] of Object.entries(value)) if (WRAPPING_KEY.test(key)) read(inner, depth + 1);
+    }
+  };
+  read(body, 0);
+  const detail = texts.size > 0 ? [...texts].join(": ") : typeof body === "string" ? body : JSON.stringify(body);
+  return new HttpFailure(real, detail, [...codes].join(" "), headers);
+}
+
+const WRAPPING_KEY =
+  /^(?:msg|details?|metadata|raw|cause|body|response_?body|(?:inner|original|provider|upstream)?_?(?:errors?|response))$/i;
+
+/** An error as JSON inside a text: the whole text, or its end. */
+function splitWrapped(text: string): { before: string; wrapped?: unknown } {
+  const start = text.search(/^\s{0,9}[[{]|\[?\{\s{0,9}"(?:error|object|type)"/);
+  const wrapped = start < 0 ? undefined : parseJson(text.slice(start));
+  if (!isRecord([wrapped].flat()[0])) return { before: text };
+  return {
+    before: text
+      .slice(0, start)
+      .trimEnd()
+      .replace(/ ?[:-]$/, ""),
+    wrapped,
+  };
 }
 
 /**
@@ -62,6 +97,7 @@ export async function jsonFetch(input: string | URL | Request, init: RequestInit
         const text = Buffer.concat(chunks).toString("utf8");
         const body = parseJson(text);
         if (status >= 300) reject(failureFrom(status, body ?? text, response.headers));
+        else if (text.trim() === "") reject(new HttpFailure(status, "the reply has no body", INCOMPLETE));
         else if (body === undefined) reject(new HttpFailure(status, `the reply is not JSON: ${text}`));
         else resolve(parsedResponse(url, body));
       });

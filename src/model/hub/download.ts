@@ -15,7 +15,8 @@ import { type HubModel, sizeText } from "./reference.js";
 /** Attempts in a row that bring no new byte. */
 const MAX_IDLE_ATTEMPTS = 4;
 const FIRST_WAIT_MS = 200;
-const LONGEST_WAIT_MS = 60_000;
+/** The hub counts requests over five minutes. */
+const LONGEST_WAIT_MS = 310_000;
 
 /** Puts the file at `model.path`, and only once its checksum is the hub's. An earlier attempt's bytes are kept. */
 export async function download(model: HubModel, cacheDir: string, watcher: DownloadWatcher): Promise<void> {
@@ -39,11 +40,7 @@ export async function download(model: HubModel, cacheDir: string, watcher: Downl
     // Another process has finished the same download.
     if (existsSync(model.path)) return;
     if (cause instanceof InputError) throw cause;
-    const advice =
-      cause instanceof HttpFailure && [401, 403].includes(cause.status)
-        ? "If it is gated, accept its licence and set HF_TOKEN. If a mirror or proxy refuses it, use --model gguf:FILE."
-        : "The same command tries again, and keeps what has arrived.";
-    throw new ModelError(`Cannot download ${model.name} from ${hub.url}: ${reasonOf(cause)}. ${advice}`, {
+    throw new ModelError(`Cannot download ${model.name} from ${hub.url}: ${reasonOf(cause)}. ${adviceFor(cause)}`, {
       fatal: true,
       cause,
     });
@@ -117,6 +114,15 @@ async function persist<T>(attempt: () => Promise<T>, progress: () => number, sig
       await sleep(wait, undefined, { signal });
     }
   }
+}
+
+function adviceFor(error: unknown): string {
+  const status = error instanceof HttpFailure ? error.status : 0;
+  if (status === 401 || status === 403) {
+    return "If it is gated, accept its licence and set HF_TOKEN. If a mirror or proxy refuses it, use --model gguf:FILE.";
+  }
+  const limit = status === 429 ? "Without HF_TOKEN, the hub limits all who share an address together: set it. " : "";
+  return `${limit}The same command tries again, and keeps what has arrived.`;
 }
 
 function reasonOf(error: unknown): string {

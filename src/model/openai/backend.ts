@@ -1,25 +1,23 @@
 import OpenAI from "openai";
-import { InputError } from "../../base/errors.js";
-import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
+import { didYouMean, InputError } from "../../base/errors.js";
+import type { ToolDefinition } from "../../tools/mcp/types.js";
+import { ADAPTATIONS } from "../adaptations.js";
 import type { Backend, ChatRequest } from "../backend.js";
+import { isRefusal, WITHOUT_TOOL } from "../call-mode.js";
 import { LONGEST_TIMER_MS } from "../http/retry.js";
-import { serverAt } from "../http/server.js";
-import { type HttpFailure, jsonFetch } from "../http/transport.js";
+import { serverAt, shownUrl } from "../http/server.js";
+import { jsonFetch } from "../http/transport.js";
 import { memoise } from "../json.js";
 import { functionOf } from "../native.js";
 import { LLAMA_SERVER_SAMPLER_FIELDS, SAMPLER } from "../sampler.js";
-import { ModelError, type ModelSettings } from "../types.js";
-import { discover, withoutPath } from "./discover.js";
+import type { ModelSettings } from "../types.js";
+import { discover, NO_KEY, withoutPath } from "./discover.js";
 import { messageFor, replyFrom } from "./messages.js";
+import { negotiator } from "./negotiate.js";
+import type { Body } from "./remedies.js";
 
-/** Servers that refuse a part of the request, by the word that their refusal names, and what going without it means. */
-const QUIRKS = {
-  max_completion_tokens: undefined,
-  seed: "takes no seed, so two arms do not share their samples",
-  reasoning_effort: "takes tools only with reasoning off, so it is turned off",
-  response_format: "cannot constrain replies, so closing questions are asked without a grammar",
-};
-type Quirk = keyof typeof QUIRKS;
+/** Unlisted names that a server has answered to. A worker opens its model again for each check of its health. */
+const answeredTo = new Set<string>();
 
 export async function openOpenAi(
   name: string,
@@ -30,7 +28,7 @@ export async function openOpenAi(
   const key = process.env.OPENAI_API_KEY?.trim() || undefined;
   const client = new OpenAI({
     baseURL,
-    apiKey: key ?? "none",
+    apiKey: key ?? NO_KEY,
     defaultHeaders: key === undefined ? { Authorization: null } : undefined,
     fetch: jsonFetch,
     maxRetries: 0,
@@ -46,61 +44,66 @@ export async function openOpenAi(
     howToAuthorise: key === undefined ? "Set OPENAI_API_KEY." : "Check OPENAI_API_KEY.",
     secrets: [key ?? "", name.slice(0, -withoutPath(name).length)].filter((secret) => secret.length > 3),
   });
-  const { isLlamaServer, ...facts } = await discover(name, client, server, warn);
+  const { isLlamaServer, listedInstead, ...facts } = await discover(name, client, server, warn);
   const toolsFor = memoise((tools: ToolDefinition[]) => tools.map(functionOf));
-  const quirks = new Set<Quirk>();
 
-  function bodyOf({ messages, tools, schema, schemaOptional, seed }: ChatRequest): JsonObject {
-    const constrain = schema !== undefined && !(schemaOptional && quirks.has("response_format"));
+  function bodyOf({ messages, tools, schema, seed }: ChatRequest): Body {
     return {
       model: name,
       messages: messages.map(messageFor),
       tools: tools && toolsFor(tools),
       tool_choice: tools && schema && "none",
-      response_format: constrain
-        ? { type: "json_schema", json_schema: { name: "reply", schema: { type: "object", ...schema } } }
-        : undefined,
+      response_format: schema && {
+        type: "json_schema",
+        json_schema: { name: "reply", schema: { type: "object", ...schema } },
+      },
+      // Some servers stream unless they are told not to.
+      stream: false,
       temperature: settings.temperature,
       ...(isLlamaServer && LLAMA_SERVER_SAMPLER_FIELDS),
-      [quirks.has("max_completion_tokens") ? "max_completion_tokens" : "max_tokens"]: settings.maxOutputTokens,
-      seed: quirks.has("seed") ? undefined : seed,
-      reasoning_effort: quirks.has("reasoning_effort") ? "none" : undefined,
+      max_tokens: settings.maxOutputTokens,
+      seed,
       chat_template_kwargs: isLlamaServer ? { enable_thinking: false } : undefined,
     };
+  }
+
+  const send = negotiator(
+    server,
+    async (body, signal) =>
+      replyFrom(
+        await client.chat.completions.create(body as unknown as OpenAI.ChatCompletionCreateParamsNonStreaming, {
+          signal,
+        }),
+      ),
+    (adaptation) => warn(`${facts.identity.name} ${ADAPTATIONS[adaptation]}.`),
+  );
+  const chat: Backend["chat"] = (request) => send(request, bodyOf(request));
+
+  // Deployments and aliases are often not listed, so only a request tells whether the name is good.
+  if (listedInstead !== undefined) {
+    const where = `The server at ${shownUrl(baseURL)}`;
+    const hint = didYouMean(name, listedInstead);
+    if (!settings.dryRun && !answeredTo.has(`${baseURL} ${name}`)) {
+      await chat({ ...WITHOUT_TOOL, signal: settings.signal }).catch((error: unknown) => {
+        if (listedInstead.length === 0 || !isRefusal(error) || /temperature/.test(error.message)) throw error;
+        throw new InputError(`${where} has no model "${withoutPath(name)}".${hint}\n${error.message}`);
+      });
+      answeredTo.add(`${baseURL} ${name}`);
+    }
+    if (listedInstead.length > 0) {
+      warn(
+        `${where} does not list "${withoutPath(name)}". Some servers answer to any name, with another model.${hint}`,
+      );
+    }
   }
 
   return {
     ...facts,
     identity: isLlamaServer ? { ...facts.identity, sampler: SAMPLER } : facts.identity,
     maxContextSize: facts.contextSize,
-    chat(request) {
-      const tried = new Set<Quirk>();
-      const adapt = (failure: HttpFailure): boolean => {
-        const quirk = quirkIn(failure);
-        if (quirk === undefined || tried.has(quirk)) return false;
-        if (quirk === "response_format" && !request.schemaOptional) {
-          const name = facts.identity.name;
-          throw new ModelError(`The server of ${name} cannot constrain calls. Use --calls prompted.`, { fatal: true });
-        }
-        if (!quirks.has(quirk) && QUIRKS[quirk] !== undefined) warn(`${facts.identity.name} ${QUIRKS[quirk]}.`);
-        quirks.add(quirk);
-        tried.add(quirk);
-        return true;
-      };
-      const send = async (signal: AbortSignal): Promise<ReturnType<typeof replyFrom>> => {
-        const body = bodyOf(request) as unknown as OpenAI.ChatCompletionCreateParamsNonStreaming;
-        return replyFrom(await client.chat.completions.create(body, { signal }));
-      };
-      return server.chat(request, send, adapt);
-    },
+    chat,
     close: async () => {},
   };
-}
-
-function quirkIn({ status, detail, code }: HttpFailure): Quirk | undefined {
-  if (status !== 400 && status !== 422) return undefined;
-  const text = `${detail} ${code}`.replace("json_schema", "response_format");
-  return (Object.keys(QUIRKS) as Quirk[]).find((quirk) => new RegExp(`\\b${quirk}\\b`).test(text));
 }
 
 /** There is no default, so that a forgotten flag cannot send prompts and tool results to a company. */

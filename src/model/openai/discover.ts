@@ -1,6 +1,5 @@
 import type OpenAI from "openai";
 import { z } from "zod";
-import { didYouMean, InputError } from "../../base/errors.js";
 import { hashOf } from "../../base/hash.js";
 import type { Backend } from "../backend.js";
 import { type Server, shownUrl } from "../http/server.js";
@@ -10,6 +9,9 @@ import { ModelError } from "../types.js";
 const REMEMBERED_CHARACTERS = 2_000_000;
 /** After a failure, so that not every episode waits for the same retries. */
 const TOKENIZER_REST_MS = 5 * 60_000;
+
+/** The client insists on a key. */
+export const NO_KEY = "none";
 
 const size = z.number().positive().optional().catch(undefined);
 const listSchema = z.object({
@@ -33,7 +35,11 @@ const propsSchema = z.object({
 });
 const tokensSchema = z.object({ tokens: z.array(z.unknown()) });
 
-type Facts = Omit<Backend, "chat" | "close"> & { isLlamaServer: boolean };
+type Facts = Omit<Backend, "chat" | "close"> & {
+  isLlamaServer: boolean;
+  /** The names that the server lists, where this one is not among them. Empty if it kept the list from us. */
+  listedInstead?: string[];
+};
 
 /** A name that is a file's path says where one machine keeps it, which a run must not record. */
 export function withoutPath(name: string): string {
@@ -48,20 +54,25 @@ export async function discover(
   server: Server,
   warn: (text: string) => void,
 ): Promise<Facts> {
-  const get = (path: string): Promise<unknown> => server.lookUp((signal) => client.get(path, { signal }));
+  let keptOut = false;
+  const get = (path: string): Promise<unknown> =>
+    server
+      .lookUp((signal) => client.get(path, { signal }))
+      .catch((error: unknown) => {
+        // A key that is good for chat may not be for the list: Anthropic wants it in another header there.
+        keptOut = error instanceof ModelError && [401, 403].includes(error.status ?? 0);
+        if (!keptOut || client.apiKey === NO_KEY) throw error;
+      });
   const listed = listSchema.safeParse(await get("/models")).data?.data ?? [];
   const root = shownUrl(client.baseURL).replace(/\/v1$/, "");
-  let props = propsSchema.safeParse(await get(`${root}/props`)).data;
+  let props = keptOut ? undefined : propsSchema.safeParse(await get(`${root}/props`)).data;
 
   const shown = withoutPath(name);
   const servesOne = props !== undefined && props.role !== "router";
   // Gemini lists "models/NAME", Ollama "NAME:latest", and OpenRouter takes "NAME:variant".
   const forms = [name, `models/${name}`, `${name}:latest`, name.replace(/:(?:nitro|floor|online|exacto)$/, "")];
   const entry = servesOne ? listed[0] : listed.find(({ id, aliases }) => forms.includes(id) || aliases.includes(name));
-  if (entry === undefined && listed.length > 0) {
-    const names = listed.map(({ id }) => id);
-    throw new InputError(`The server at ${shownUrl(client.baseURL)} has no model "${name}".${didYouMean(name, names)}`);
-  }
+  const listedInstead = entry === undefined && (keptOut || listed.length > 0) ? listed.map(({ id }) => id) : undefined;
   if (entry?.owned_by === "library") {
     warn(`This looks like Ollama, whose OpenAI route cuts long prompts without saying so. Use ollama:${name}.`);
   }
@@ -73,7 +84,14 @@ export async function discover(
   if (props === undefined) {
     // Nothing shows that two servers mean the same model by one name, so they share no cached replies.
     const cacheScope = `${shownUrl(client.baseURL)} ${name}`;
-    return { identity, toolsUnproven: true, contextSize: entry?.max_model_len, cacheScope, isLlamaServer: false };
+    return {
+      identity,
+      toolsUnproven: true,
+      contextSize: entry?.max_model_len,
+      cacheScope,
+      isLlamaServer: false,
+      listedInstead,
+    };
   }
 
   const file = withoutPath(props.model_path ?? entry?.id ?? "");
@@ -102,6 +120,7 @@ export async function discover(
       warn,
     ),
     isLlamaServer: true,
+    listedInstead,
   };
 }
 

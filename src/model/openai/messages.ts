@@ -2,9 +2,10 @@ import { z } from "zod";
 import { isRecord } from "../../base/input/conform.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import type { ChatMessage, ChatReply } from "../backend.js";
-import { failureFrom, HttpFailure } from "../http/transport.js";
+import { failureFrom, HttpFailure, INCOMPLETE } from "../http/transport.js";
+import type { WireMessage } from "./remedies.js";
+import { usageFrom } from "./usage.js";
 
-const count = z.number().int().nonnegative().optional().catch(undefined);
 const toolCall = z.looseObject({
   function: z.object({ name: z.string().catch(""), arguments: z.unknown().optional() }).catch({ name: "" }),
 });
@@ -15,20 +16,12 @@ const choice = z.object({
   }),
   finish_reason: z.string().nullish(),
 });
-const completionSchema = z.object({
-  choices: z.tuple([choice], z.unknown()),
-  usage: z
-    .object({
-      prompt_tokens: count,
-      completion_tokens: count,
-      prompt_tokens_details: z.object({ cached_tokens: count }).nullish(),
-    })
-    .nullish(),
-  timings: z.object({ cache_n: count }).nullish(),
-});
+const completionSchema = z.object({ choices: z.tuple([choice], z.unknown()) });
 
 /** Finish reasons of a 200 whose reply the server, not the model, cut short. */
-const BROKEN_OFF = ["abort", "insufficient_system_resource"];
+const BROKEN_OFF = /^(?:abort(?:ed)?|cancell?ed|insufficient_system_resource|network_error)$/i;
+const UNFINISHED = /^(?:|null|none|unknown|other|\w*unspecified)$/i;
+const OUT_OF_CONTEXT = /^model_(?:length|context_window_exceeded)$/i;
 
 /** Fields that we read or rebuild. Any other goes back as it came: servers hide signatures and reasoning in them. */
 const OWN_FIELDS = new Set([
@@ -48,7 +41,7 @@ function foreignFields(object: JsonObject): JsonObject | undefined {
   return entries.length === 0 ? undefined : Object.fromEntries(entries);
 }
 
-export function messageFor(message: ChatMessage): JsonObject {
+export function messageFor(message: ChatMessage): WireMessage {
   if (message.role === "tool") return { role: "tool", tool_call_id: message.callId, content: message.text };
   if (message.role !== "assistant") return { role: message.role, content: message.text };
   const { message: fields, calls: callFields } = (message.replay ?? {}) as {
@@ -70,28 +63,37 @@ export function replyFrom(body: unknown): ChatReply {
   if (isRecord(first) && (first.error || first.finish_reason === "error")) throw failureFrom(200, first);
   const completion = completionSchema.safeParse(body).data;
   if (completion === undefined) {
-    throw isRecord(body) && body.error ? failureFrom(200, body) : new HttpFailure(200, "the reply holds no message");
+    throw isRecord(body) && body.error
+      ? failureFrom(200, body)
+      : new HttpFailure(200, "the reply holds no message", INCOMPLETE);
   }
-  const [{ message, finish_reason: finish }] = completion.choices;
-  if (BROKEN_OFF.includes(finish ?? "")) throw new HttpFailure(503, `the server broke the reply off (${finish})`);
+  const [{ message, finish_reason: reason }] = completion.choices;
+  const finish = reason ?? "";
+  if (BROKEN_OFF.test(finish)) throw new HttpFailure(200, `the server broke the reply off (${finish})`, INCOMPLETE);
   if (finish === "content_filter") throw new HttpFailure(200, "a content filter stopped the reply");
+  if (OUT_OF_CONTEXT.test(finish)) return { text: "", stop: "context_overflow", usage: {} };
 
-  const { usage, timings } = completion;
+  const { usage, hiddenTokens } = usageFrom(body);
   const content = message.content ?? (typeof message.refusal === "string" ? message.refusal : "");
+  const text = typeof content === "string" ? content : content.map((part) => part.text ?? "").join("");
+  const reasoning = [message.reasoning_content, message.reasoning].find((part) => typeof part === "string");
   const calls = message.tool_calls ?? [];
+  const wrote = text.trim() || reasoning || calls.length > 0 || usage.output || hiddenTokens;
+  if (!wrote && UNFINISHED.test(finish)) {
+    throw new HttpFailure(200, "the reply is empty, cost no tokens and did not finish", INCOMPLETE);
+  }
+
   const callFields = calls.filter((call) => call.function.name !== "").map(foreignFields);
   const fields = foreignFields(message);
   return {
-    text: typeof content === "string" ? content : content.map((part) => part.text ?? "").join(""),
+    text,
     calls: calls.map((call) => call.function),
-    reasoning: [message.reasoning_content, message.reasoning].find((text) => typeof text === "string"),
-    stop: finish === "length" ? "output_limit" : "done",
-    // Servers that do not count send zeros, and no prompt is empty.
-    usage: {
-      prompt: usage?.prompt_tokens || undefined,
-      output: usage?.prompt_tokens === 0 ? usage.completion_tokens || undefined : usage?.completion_tokens,
-      cached: usage?.prompt_tokens_details?.cached_tokens ?? timings?.cache_n,
-    },
+    reasoning,
+    stop: /^(?:length|max_tokens)$/i.test(finish) ? "output_limit" : "done",
+    usage,
+    hiddenTokens,
+    // Gemini reports a call that it could not parse as a finish reason.
+    mistake: /malformed_function_call/i.test(finish) ? { kind: "malformed_call", reason: finish } : undefined,
     replay:
       fields || callFields.some(Boolean) ? { message: fields, calls: callFields.map((own) => own ?? {}) } : undefined,
   };

@@ -22,6 +22,7 @@ export const orderSchema = z.object({
   scenarios: manifestSchema.shape.scenarios,
   toolsets: manifestSchema.shape.scenarios,
   settings: manifestSchema.shape.settings.extend({
+    temperature: z.number(),
     calls: z.enum(["auto", "native", "prompted", "constrained"]),
     cache: z.boolean(),
     crowd: z.number().optional(),

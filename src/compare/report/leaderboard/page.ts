@@ -1,4 +1,5 @@
 import { percent, plural, whole } from "../../../base/figures.js";
+import { describeAdaptations, describeTemperature } from "../../../model/adaptations.js";
 import { describeMistake } from "../advice.js";
 import { omissions, some } from "../facts.js";
 import { rateText } from "../figures.js";
@@ -30,7 +31,10 @@ export function boardBlocks(board: Board, settings: Summary["settings"], floor: 
   const script = model.backend === "script";
   const how = script
     ? "This is a script, not a model: only the token figures mean anything, and nothing is ranked."
-    : `${model.backend}, ${model.callMode} calls, temperature ${settings.temperature}.`;
+    : [
+        `${model.backend}, ${model.callMode} calls, ${describeTemperature(settings.temperature, model)}.`,
+        ...describeAdaptations(model),
+      ].join(" ");
   const understated = rows.flatMap(({ arm }) => overflowWarning(arm) ?? []);
   const perArm = (of: (arm: Arm) => string[]): { toolset: string; lines: string[] }[] =>
     rows.map(({ arm }) => ({ toolset: arm.toolset, lines: of(arm) })).filter(({ lines }) => lines.length > 0);

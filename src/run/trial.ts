@@ -47,6 +47,11 @@ export async function openTrial(
 
   try {
     checkInputs(inputs);
+    if (given.crowd && toolsets.every((toolset) => toolset.kind === "simulated" && toolset.design.crowd === 0)) {
+      warn(
+        '--crowd does nothing here: it resizes a simulated crowd, and these tool sets have none. Add "crowd: true".',
+      );
+    }
     for (const warning of scenarios.flatMap(warningsOf)) warn(warning);
     for (const toolset of opened.providers ? [] : toolsets) {
       if (toolset.kind === "live") footprints ??= (await import("../tools/footprint/servers.js")).meterServers();

@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
 import { parseDocuments } from "../../src/base/input/documents.js";
+import { taskMessages } from "../../src/episode/agent/opening.js";
 import { matchingArguments } from "../../src/episode/baseline/matching-value.js";
 import { bindTask, checkTasks } from "../../src/episode/fit-task.js";
 import { resultMatches, wrongKey } from "../../src/episode/score/match.js";
+import { followRenames } from "../../src/run/sides/renames.js";
 import { loadScenarios } from "../../src/scenario/load.js";
 import { parseTask } from "../../src/scenario/task.js";
 import { argumentProblem } from "../../src/tools/mcp/schema.js";
@@ -89,4 +91,13 @@ test("a paraphrase of a paraphrase shares the first request's cluster", () => {
       .map(({ cluster }) => cluster)
       .join(""),
   ).toBe("aaaxx");
+});
+
+test("across a rename, each side of a gate gets the history and the replies under its own name", () => {
+  const sides = { base: { tools: [offered("old")] }, head: { tools: [offered("new")] } };
+  const written =
+    "history: [{ user: Hi }, { call: { tool: old }, result: a }]\nreplies: { old: b }\nexpect: { first: old }";
+  const task = followRenames(taskOf(written), [["old", "new"]], sides);
+  expect([sides.base, sides.head].map((side) => taskMessages(task, side)[3].name)).toEqual(["old", "new"]);
+  expect(task.replies).toEqual({ old: "b", new: "b" });
 });

@@ -51,10 +51,11 @@ export async function converseBy(replies, { tools = [offered("read")], result = 
 
 /** Scores a conversation from what would be stored of it. */
 export function scoreBy(conversation, tools, key, kind = "closing" in key ? "incident" : "task") {
-  const { ending, closing } = conversation;
+  const { ending, closing, state } = conversation;
   const stored = {
     kind,
     ending,
+    state,
     closing: closing && { question: closing.question, reply: closing.reply.text },
     transcript: transcriptOf(conversation),
     scoring: { key, results: resultFactsOf(conversation) },

@@ -61,7 +61,11 @@ function shareServer(base: LiveToolset, head: LiveToolset, baseFromGit: boolean)
 }
 
 export function sameServer(a: ServerEntry | undefined, b: ServerEntry | undefined): boolean {
-  const address = ({ command, args, env, cwd = ".", folder, url, headers }: ServerEntry): string =>
-    canonicalJson(url === undefined ? { command, args, env, cwd: resolve(folder, cwd) } : { url, headers });
+  const address = ({ command, args, env, cwd = ".", folder, fixture, url, headers }: ServerEntry): string =>
+    canonicalJson(
+      url === undefined
+        ? { command, args, env, cwd: resolve(folder, cwd), fixture: fixture?.folder }
+        : { url, headers },
+    );
   return a?.object === b?.object && (a && address(a)) === (b && address(b));
 }

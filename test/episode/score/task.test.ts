@@ -1,8 +1,10 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseDocuments } from "../../../src/base/input/documents.js";
 import { bindTask } from "../../../src/episode/fit-task.js";
 import { answerKeyOf } from "../../../src/episode/score/answer-key.js";
 import { answerMatches, argumentMatches } from "../../../src/episode/score/match.js";
+import { unmetByCalls } from "../../../src/episode/score/task.js";
 import { parseTask } from "../../../src/scenario/task.js";
 import { call, converseBy, offered, scoreBy } from "../../support/scripted.js";
 
@@ -78,4 +80,25 @@ test.each([
 test("between needs the answer to hold one number", () => {
   expect(answerMatches({ between: [1000, 2000] }, "There are 1,234 rows.")).toBe(true);
   expect(answerMatches({ between: [1000, 2000] }, "It is 1500 or 9000.")).toBe(false);
+});
+
+test("ordered holds exactly when the expected calls are a subsequence of those made", () => {
+  const letters = (minLength) => fc.array(fc.constantFrom("a", "b", "c"), { minLength, maxLength: 6 });
+  const property = fc.property(letters(1), letters(0), (wanted, made) => {
+    const calls = made.map((tool) => ({ tool, arguments: {}, outcome: "ok" }));
+    const unmet = unmetByCalls(calls, { calls: wanted.map((tool) => ({ tool })), ordered: true });
+    return (unmet.length === 0) === new RegExp(wanted.join(".*")).test(made.join(""));
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test.each([
+  ["the wanted state", [[read("a")]], { text: "Ada" }, true],
+  ["an error that names the value", [[read("a")], "ok"], { text: "Ada not found", isError: true }, false],
+  ["a reading that a recording lacks", ["ok"], { text: "Ada", notRun: "not_recorded" }, false],
+  ["a state that is right only because the model broke down", [{ fault: "empty" }], { text: "Ada" }, false],
+])("%s", async (_case, replies, reading, solved) => {
+  const { conversation } = await converseBy(replies, { tools });
+  const key = { expect: { state: { tool: "read", result: { contains: "Ada" } } } };
+  expect(scoreBy({ ...conversation, state: [reading] }, tools, key).solved).toBe(solved);
 });

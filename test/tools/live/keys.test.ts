@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { sameServer } from "../../../src/run/sides/load.js";
 import { type LiveToolset, pinToSnapshot } from "../../../src/tools/live/format.js";
 import { loadToolsets } from "../../../src/tools/load.js";
-import { tempFolder, writeFiles } from "../../support/cli.js";
+import { tempFolder, tooltrial, writeFiles } from "../../support/cli.js";
 import {
   calling,
   episodeOf,
@@ -65,6 +66,13 @@ describe("fixture", () => {
     const hashWith = (text: string) => load({ server: files, fixture: writeFiles(tempFolder(), { a: text }) })?.hash;
     expect(hashWith("one")).toBe(hashWith("one"));
     expect(hashWith("one")).not.toBe(hashWith("two"));
+  });
+
+  test("a gate does not take one server on two fixtures for the same", () => {
+    const server = { ...files, cwd: "/" };
+    const on = (fixture: string) => (load({ server, fixture }) as LiveToolset).server;
+    const [one, other] = [tempFolder(), tempFolder()];
+    expect([sameServer(on(one), on(one)), sameServer(on(one), on(other))]).toEqual([true, false]);
   });
 
   test.each([
@@ -133,6 +141,11 @@ describe("beside", () => {
 
   test("a file that is no snapshot is refused at its line", () => {
     expect(() => load({ server: { command: "node" }, beside: ["gone.json"] })).toThrow(/toolset.yaml:7: beside takes/);
+  });
+
+  test("--crowd says so where it does nothing", async () => {
+    const flags = ["--scenarios", "heap-leak", "--seeds", "1", "--model", "reference", "--crowd", "12"];
+    expect((await tooltrial(["run", "--toolsets", "compact", ...flags])).stderr).toContain("--crowd does nothing here");
   });
 
   test("--crowd puts the bundled crowd beside a real server", async () => {

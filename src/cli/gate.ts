@@ -6,10 +6,12 @@ import { renderGateJunit } from "../compare/gate/junit.js";
 import type { GateOptions } from "../compare/gate/options.js";
 import { renderGateMarkdown, renderGateText } from "../compare/gate/render.js";
 import type { GateResult } from "../compare/gate/result.js";
+import { DEFAULT_MARGINS, type Margins } from "../compare/probe/gate/judge.js";
 import { downloadWatcher } from "./download-progress.js";
 import { oneOf } from "./flag-values.js";
 import { addRunFlags } from "./flags.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
+import { probeProgress } from "./probe.js";
 
 const RENDERERS = {
   text: renderGateText,
@@ -23,7 +25,7 @@ const LOG_EVERY_MS = 10_000;
 /** Flags of `run` that mean something else to a gate. */
 const REWORDED: Record<string, string> = {
   "--seeds": "without --max-pairs, play at most this many pairs times the number of scenarios",
-  "--out": "keep the episodes in this folder, for show and to resume",
+  "--out": "keep the episodes or probes in this folder, to read and to resume",
 };
 
 interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number], string>> {
@@ -38,9 +40,11 @@ export function define(command: Command): void {
       "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH (default: head as last committed)",
     )
     .option("--head <x>", "the tool set after it (default: the one in tooltrial.yaml)")
-    .option("--margin <share>", "the drop in solve rate that a pass rules out (default: 0.1)", Number)
+    .option("--by <measure>", "episodes, or the probability of the right first choice or call (default: episodes)")
+    .option("--margin <share>", `the drop that a pass rules out (default: 0.1, or ${defaultsOf("margin")})`, Number)
+    .option("--tool-margin <share>", `the same on one tool's tasks (default: ${defaultsOf("toolMargin")})`, Number)
     .option("--max-pairs <n>", "(default: 300)", Number)
-    .option("--max-time <time>", "the longest that pairs are played for (default: 30m)")
+    .option("--max-time <time>", "the longest that the model is asked for (default: 30m)")
     .option("--max-token-growth <percent>", "how far the definitions may grow (default: 10%)")
     .option("--accept-tokens <n>", "let head's definitions take this many tokens, whatever their growth")
     .option("--accept-uncovered [tool...]", "pass although no task tests these changed tools, or any")
@@ -65,6 +69,7 @@ export function define(command: Command): void {
       download: downloadWatcher(),
       warn,
       progress: progressLog(),
+      onProbe: probeProgress(),
     });
     print(RENDERERS[flags.format ?? "text"](result));
     if (result.verdict === "error") inform(`error: ${result.message}`);
@@ -72,6 +77,10 @@ export function define(command: Command): void {
     for (const format of FILE_FORMATS) if (flags[format]) save(format, flags[format], result);
     process.exitCode = result.exitCode;
   });
+}
+
+function defaultsOf(name: keyof Margins): string {
+  return `${DEFAULT_MARGINS.choice[name]} by choice and ${DEFAULT_MARGINS.call[name]} by call`;
 }
 
 /** No bar, since a gate does not know how long it will take. */

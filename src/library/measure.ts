@@ -50,7 +50,7 @@ export interface ProbeOptions extends WithObjects<ProbeInput>, Observed {}
 /** Does what `tooltrial probe` does, and prints nothing. `summary` is what `--format json` prints. */
 export async function probe(options: ProbeOptions = {}): Promise<{ folder: string; summary: ProbeSummary }> {
   const settings = settingNames("seeds", "firstSeed", "concurrency", "maxSteps", "record", "replay", "shard");
-  refuseUnknown("probe", options, [...settings, "by", ...Object.keys(OBSERVED)]);
+  refuseUnknown("probe", options, [...settings, ...Object.keys(OBSERVED)]);
   const { download, ...hooks } = hooksOf(options);
   const folder = await runProbes(loadProbeSettings(labelObjects(options), { download }), {
     ...hooks,
@@ -59,7 +59,7 @@ export async function probe(options: ProbeOptions = {}): Promise<{ folder: strin
   return { folder, summary: summariseProbes(await readProbeRuns([folder])) };
 }
 
-export interface GateOptions extends Omit<WithObjects<GateFlags>, "base" | "head">, Observed {
+export interface GateOptions extends Omit<WithObjects<GateFlags>, "base" | "head" | "onProbe">, Observed {
   /** The tool set before the change, or `git:REF:PATH`. Default: head as last committed. */
   base?: ToolsetInput;
   /** The tool set after it. Default: the one tool set of `tooltrial.yaml`. */
@@ -73,7 +73,7 @@ export interface GateOptions extends Omit<WithObjects<GateFlags>, "base" | "head
  */
 export async function gate(options: GateOptions = {}): Promise<GateResult> {
   const known: Known<GateOptions> = {
-    ...{ base: true, head: true, margin: true, maxPairs: true, maxTokenGrowth: true, maxTime: true },
+    ...{ base: true, head: true, margin: true, toolMargin: true, maxPairs: true, maxTokenGrowth: true, maxTime: true },
     ...{ tokensOnly: true, dryRun: true, onUndecided: true, queue: true, scorer: true, download: true, progress: true },
     ...OBSERVED,
   };
@@ -83,6 +83,7 @@ export async function gate(options: GateOptions = {}): Promise<GateResult> {
     ...labelObjects(options),
     warn,
     download: options.download ?? download,
+    onProbe: (done, total, probe) => probe && options.onEvent?.({ type: "probe", probe, done, total }),
     progress(soFar) {
       options.progress?.(soFar);
       options.onEvent?.({ type: "pair", ...soFar });

@@ -34,6 +34,8 @@ export interface Settings extends ModelSettings, Provided {
   record?: string;
   replay?: string;
   shard?: { index: number; count: number };
+  /** What a gate decides by, and how much of a call is probed. */
+  by?: "choice" | "call" | "episodes";
   /** A gate lets head's definitions take this many tokens, whatever their growth. */
   acceptTokens?: number;
   /** Changed tools that a gate lets go untested, or all of them. */
@@ -82,6 +84,7 @@ const FIELDS = {
   record: text,
   replay: text,
   shard,
+  by: z.enum(["choice", "call", "episodes"]),
   acceptTokens: whole(1, 100_000_000),
   acceptUncovered: z.union([z.boolean(), z.array(text), text.transform((list) => list.split(","))]),
 };

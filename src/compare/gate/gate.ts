@@ -2,18 +2,21 @@ import { plural } from "../../base/figures.js";
 import { checkTasks } from "../../episode/fit-task.js";
 import { ModelError } from "../../model/types.js";
 import { loadInputs } from "../../run/inputs.js";
+import { openDefinitions } from "../../run/probe/inputs.js";
 import { loadSides, pairSides } from "../../run/sides/load.js";
 import { openSides } from "../../run/sides/open.js";
 import { followRenames, statedRenames } from "../../run/sides/renames.js";
 import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { ToolProvider } from "../../tools/provider.js";
+import { unseenByProbes } from "../probe/gate/sections.js";
 import { type Change, changesBetween } from "./changes.js";
 import { isPlaceholder, notAccepted, uncoveredTools } from "./coverage.js";
 import { explainGrowth, explainUncovered, growthFigures, notComparedOf, ONLY_PLACEHOLDERS } from "./message.js";
-import { type GateOptions, readOptions } from "./options.js";
+import { type GateOptions, probedBy, readOptions } from "./options.js";
 import { compareEpisodes, forecastEpisodes, type Gate } from "./play.js";
 import { choosePlayable } from "./playable.js";
+import { compareProbes, firstMoveOf } from "./probe.js";
 import type { GateResult, Outcome } from "./result.js";
 
 export type { GateOptions, GateResult };
@@ -27,15 +30,15 @@ const NO_MODEL = "How a model does with either side: none was asked.";
 export async function gate(options: GateOptions): Promise<GateResult> {
   const warn = options.warn ?? ((): void => {});
   const { references, settings, limits } = readOptions(options);
+  const by = options.tokensOnly ? undefined : probedBy(settings);
   const loaded = loadSides(references, settings);
   const toolsets = pairSides(loaded, warn);
   const written = options.tokensOnly ? [] : loadInputs({ ...settings, toolsets: [] }).scenarios;
-  const { sides, renames, close } = await openSides(toolsets, {
-    ...settings,
-    warn,
-    signal: options.signal,
-    renames: statedRenames(written),
-  });
+  const { sides, renames, close } = await openSides(
+    toolsets,
+    { ...settings, warn, signal: options.signal, renames: statedRenames(written) },
+    by && openDefinitions,
+  );
   try {
     const changes = changesBetween(sides, renames);
     const { countOffer } = await import("../../model/definition-tokens.js");
@@ -49,6 +52,7 @@ export async function gate(options: GateOptions): Promise<GateResult> {
       withoutModel(changes, tokens, options) ??
       (await withModel(scenarios, { options, settings, limits, loaded, sides, renames, changes, warn }));
     const { notCompared = [], uncoveredTools = [], unsolved: _, ...details } = found;
+    const unseen = by ? unseenByProbes(by, changes) : notComparedOf(toolsets, settings.replay !== undefined);
     return {
       format: 1,
       verdict,
@@ -60,7 +64,7 @@ export async function gate(options: GateOptions): Promise<GateResult> {
       changes,
       tokens,
       uncoveredTools,
-      notCompared: [...notCompared, ...notComparedOf(toolsets, settings.replay !== undefined)],
+      notCompared: [...notCompared, ...unseen],
     };
   } finally {
     await close();
@@ -94,8 +98,9 @@ async function withModel(all: Scenario[], gate: Gate): Promise<Covered> {
   const { options, settings, sides, changes, warn } = gate;
   const real = all.filter((scenario) => !isPlaceholder(scenario));
   const ours = [sides.base, sides.head].flatMap(({ own }) => own?.tools ?? []).map(({ ownName }) => ownName);
+  const tested = (some: Scenario[]): Scenario[] => (probedBy(settings) ? some.map(firstMoveOf) : some);
   const uncoveredBy = (some: Scenario[]): string[] =>
-    uncoveredTools(changes, some).filter((tool) => ours.includes(tool));
+    uncoveredTools(changes, tested(some)).filter((tool) => ours.includes(tool));
   if (real.length === 0) {
     const found = { message: ONLY_PLACEHOLDERS, notCompared: [NO_MODEL], uncoveredTools: uncoveredBy([]) };
     return { verdict: "undecided", reason: "placeholders", ...found };
@@ -126,6 +131,8 @@ async function withModel(all: Scenario[], gate: Gate): Promise<Covered> {
 }
 
 async function measure(scenarios: Scenario[], gate: Gate): Promise<Outcome> {
+  const by = probedBy(gate.settings);
+  if (by) return compareProbes(scenarios, by, gate);
   if (!gate.options.dryRun) return compareEpisodes(scenarios, gate);
   checkTasks(scenarios.filter(isTask), [gate.sides.base, gate.sides.head], gate.warn);
   return { verdict: "undecided", reason: "dry_run", message: forecastEpisodes(scenarios, gate) };

@@ -1,4 +1,6 @@
 import { forXml } from "../../base/escape.js";
+import { shiftText } from "../probe/gate/sections.js";
+import { moveName } from "../probe/moves.js";
 import { tokenGrowth } from "./message.js";
 import { renderGateText } from "./render.js";
 import type { GateResult } from "./result.js";
@@ -12,9 +14,9 @@ interface Case {
 
 const UNPLAYED: GateResult["reason"][] = ["identical", "token_growth", "tokens_only", "dry_run"];
 
-/** One case for the tokens, one for the verdict on behaviour, and one for each scenario. */
+/** One case for the tokens, one for the verdict on behaviour, and one for each scenario or, of probes, each tool. */
 export function renderGateJunit(result: GateResult): string {
-  const cases = [tokensCase(result), behaviourCase(result), ...scenarioCases(result)];
+  const cases = [tokensCase(result), behaviourCase(result), ...scenarioCases(result), ...toolCases(result)];
   const count = (problem: Case["problem"]): number => cases.filter((item) => item.problem === problem).length;
   const totals = `tests="${cases.length}" failures="${count("failure")}" errors="${count("error")}"`;
   const name = `tooltrial gate${result.behaviour?.scripted ? " (scripted solver, not a model)" : ""}`;
@@ -49,6 +51,15 @@ function scenarioCases({ behaviour }: GateResult): Case[] {
     name: `scenario ${name}`,
     problem: collapsed ? "failure" : base === 0 ? "skipped" : undefined,
     message: pairs === 0 ? "not played" : `base solved ${base}/${pairs}, head ${head}/${pairs}`,
+  }));
+}
+
+function toolCases({ probes }: GateResult): Case[] {
+  const problems = { within: undefined, past: "failure", unexplored: "skipped" } as const;
+  return (probes?.tools ?? []).map((shift) => ({
+    name: `tool ${moveName(shift.tool)}`,
+    problem: problems[shift.standing],
+    message: shiftText(shift),
   }));
 }
 

@@ -2,8 +2,11 @@ import { parseDuration } from "../../base/duration.js";
 import { InputError } from "../../base/errors.js";
 import type { DownloadWatcher } from "../../model/types.js";
 import { modelSpecs } from "../../run/models.js";
+import type { ProbeHooks } from "../../run/probe/run.js";
+import { type Measure, refuseFreeCalls } from "../../run/probe/settings.js";
 import { loadSettings, type Settings, type SettingsInput } from "../../run/settings.js";
 import type { Sides } from "../../run/sides/load.js";
+import { DEFAULT_MARGINS } from "../probe/gate/judge.js";
 
 /** The command's flags in camel case. What is left out of a run's settings comes from `tooltrial.yaml` and the environment. */
 export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | "model"> {
@@ -12,8 +15,10 @@ export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | 
   /** The tool set after it. Default: the one tool set of `tooltrial.yaml`. */
   head?: string;
   model?: string | string[];
-  /** The drop in solve rate that a pass rules out. Default: 0.1. */
+  /** The drop over all scenarios that a pass rules out. Default: 0.1 of the solve rate, and less of a probability. */
   margin?: number;
+  /** By choice or call: the most that the tasks of any one tool may lose. */
+  toolMargin?: number;
   /** Default: 300, or `seeds` for each scenario if that is given. */
   maxPairs?: number;
   /** How far the definitions may grow. Default: "10%". */
@@ -34,23 +39,42 @@ export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | 
   warn?(text: string): void;
   /** Called after each pair, with the episodes that each side has solved so far. */
   progress?(soFar: { pairs: number; base: number; head: number }): void;
+  onProbe?: ProbeHooks["progress"];
 }
 
 export interface Limits {
   margin: number;
+  toolMargin: number;
   maxPairs(scenarios: number): number;
   /** As a share of base. */
   tokenGrowth: number;
   timeMs: number;
 }
 
+const EPISODE_MARGINS = { margin: 0.1, toolMargin: 1 };
 const DEFAULT_PAIRS = 300;
 const MOST_PAIRS = 100_000;
 
+/** Undefined for a gate of episodes. */
+export function probedBy({ by }: Pick<Settings, "by">): Measure | undefined {
+  return by === "episodes" ? undefined : by;
+}
+
 export function readOptions(options: GateOptions): { references: Sides<string>; settings: Settings; limits: Limits } {
-  const { margin = 0.1, maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
+  const { maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
   // A folder in tooltrial.yaml is that of `run`, and holds other tool sets.
   const settings = { ...loadSettings(options, { download: options.download }), out: options.out };
+  const by = probedBy(settings);
+  const defaults = by ? DEFAULT_MARGINS[by] : EPISODE_MARGINS;
+  const { margin = defaults.margin, toolMargin = Math.max(defaults.toolMargin, margin) } = options;
+  if (by) refuseFreeCalls(options);
+  const ofEpisodes = {
+    "--max-pairs": maxPairs,
+    "--queue": options.queue,
+    "--record": options.record,
+    scorer: settings.scorer,
+  };
+  const [misplaced] = Object.entries(ofEpisodes).find(([, given]) => by && given !== undefined) ?? [];
   const [own = "", second] = settings.toolsets;
   const head = options.head ?? (second === undefined ? own : "");
   const base = options.base ?? (head === own && second === undefined ? `git:HEAD:${head}` : "");
@@ -58,6 +82,9 @@ export function readOptions(options: GateOptions): { references: Sides<string>; 
   const rules: [holds: unknown, message: string][] = [
     [base && head, "Give both --base and --head, or name one tool set in tooltrial.yaml."],
     [margin > 0 && margin < 1, "--margin must be a share above 0 and below 1, such as 0.1."],
+    [toolMargin > 0 && toolMargin <= 1, "--tool-margin must be a share above 0 and up to 1, such as 0.2."],
+    [by || options.toolMargin === undefined, "--tool-margin needs --by choice or --by call."],
+    [!misplaced, `A gate by ${by} plays no episodes. Remove ${misplaced}, or use --by episodes.`],
     [
       maxPairs === undefined || (Number.isInteger(maxPairs) && maxPairs >= 1 && maxPairs <= MOST_PAIRS),
       `--max-pairs must be a whole number from 1 to ${MOST_PAIRS}.`,
@@ -75,6 +102,7 @@ export function readOptions(options: GateOptions): { references: Sides<string>; 
     settings,
     limits: {
       margin,
+      toolMargin,
       maxPairs: (scenarios) =>
         maxPairs ?? (seeds === undefined ? DEFAULT_PAIRS : Math.min(settings.seeds * scenarios, MOST_PAIRS)),
       tokenGrowth: Number.parseFloat(maxTokenGrowth) / 100,

@@ -26,6 +26,9 @@ export function choosePlayable(all: Scenario[], sides: Sides<ToolProvider>, warn
   for (const scenario of all) {
     const added = expectedCalls(scenario).find((call) => !toolFor(call, base) && toolFor(call, head));
     if (added) reasons.set(scenario.name, `it has no tool ${added.tool}`);
+    const first = (isTask(scenario) && scenario.expect.first) || [];
+    const opens = ({ tools }: ToolProvider): boolean => tools.some(({ ownName }) => first.includes(ownName));
+    if (opens(head) && !opens(base)) reasons.set(scenario.name, `it has no tool ${first.join(" or ")}`);
   }
   const leftOut = [...reasons].map(([name, reason]) => `${name}, which base cannot solve: ${reason}.`);
   const scenarios = all.filter(({ name }) => !reasons.has(name));

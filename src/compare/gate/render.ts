@@ -1,6 +1,7 @@
 import { fenced, forMarkdown, forTerminal } from "../../base/escape.js";
 import { plural } from "../../base/figures.js";
 import { changeLines } from "../../tools/diff/lines.js";
+import { probeSections } from "../probe/gate/sections.js";
 import { clip } from "./divergence.js";
 import { tokenGrowth } from "./message.js";
 import type { Behaviour, GateResult } from "./result.js";
@@ -46,6 +47,8 @@ function sectionsOf(result: GateResult): Section[] {
     { title: "What changed", items: changeLines(result.changes) },
     { title: "Definitions (o200k estimate)", items: [tokenGrowth(result.tokens)] },
     ...(result.behaviour ? behaviourSections(result.behaviour) : []),
+    ...(result.probes ? probeSections(result.probes) : []),
+    { title: "Changed tools that no scenario exercised", items: (result.behaviour ?? result).uncoveredTools },
     { title: "Not compared", items: result.notCompared },
   ];
   return sections
@@ -99,6 +102,5 @@ function behaviourSections(behaviour: Behaviour): Section[] {
       title: "Never solved by base, so no drop can show there",
       items: rows(behaviour.neverSolved).map((row) => `${row.name}: 0/${row.pairs}`),
     },
-    { title: "Changed tools that no scenario exercised", items: behaviour.uncoveredTools },
   ];
 }

@@ -1,4 +1,5 @@
 import type { Sides } from "../../run/sides/load.js";
+import type { ProbeFindings, ProbeOutcome } from "../probe/gate/verdict.js";
 import type { Change } from "./changes.js";
 import type { Divergence } from "./divergence.js";
 import type { Decision } from "./procedure.js";
@@ -48,7 +49,7 @@ export interface Behaviour {
 }
 
 /** What one way of comparing the two sides found. */
-export type Outcome = Pick<GateResult, "verdict" | "reason" | "message" | "behaviour"> & {
+export type Outcome = Pick<GateResult, "verdict" | "reason" | "message" | "behaviour" | "probes"> & {
   notCompared?: string[];
   /** The scenarios that neither side solved, on which no loss could have shown. */
   unsolved?: string[];
@@ -59,6 +60,8 @@ export interface GateResult {
   verdict: Decision["verdict"];
   reason:
     | Decision["reason"]
+    | ProbeOutcome["reason"]
+    | "unseen"
     | "identical"
     | "token_growth"
     | "tokens_only"
@@ -78,6 +81,7 @@ export interface GateResult {
   /** Changed tools of a real server that no task expects, or only tasks that neither side solved. */
   uncoveredTools: string[];
   notCompared: string[];
-  /** Absent when the gate ended before it needed a model. */
+  /** A gate that asked a model has one of these two: the first by episodes, the second by choice or call. */
   behaviour?: Behaviour;
+  probes?: ProbeFindings;
 }

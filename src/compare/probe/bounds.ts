@@ -18,10 +18,11 @@ export interface Pair {
 /**
  * A choice's value is the probability found on the right moves, as in the confusion matrix.
  * A call's is the middle of its bounds, since what was left of it lies under a right tool, but never above the choice's.
+ * Its bounds are the estimate's, where free text made one necessary.
  */
 export function scoreOf(probe: Probe, measure: Measure): Bounded {
   if (measure === "choice") return { value: probe.choice.low, ...probe.choice };
-  const { low, high } = probe.call ?? { low: 0, high: probe.choice.high };
+  const { low, high } = probe.callEstimate ?? probe.call ?? { low: 0, high: probe.choice.high };
   return { value: Math.max(low, Math.min((low + high) / 2, probe.choice.low)), low, high };
 }
 

@@ -1,4 +1,5 @@
 import { abridged, oneLine } from "../../base/columns.js";
+import { plural } from "../../base/figures.js";
 import type { Interval } from "../../base/stats/sample.js";
 import type { Measure } from "../../run/probe/settings.js";
 import type { Bounded } from "./bounds.js";
@@ -39,6 +40,10 @@ export function changeText(change: Bounded): string {
 
 export function intervalText({ low, high }: Interval): string {
   return `[${signed(low)}, ${signed(high)}]`;
+}
+
+export function estimateNote(tasks: number): string {
+  return `On ${plural(tasks, "task")} free text precedes a tested argument, and its likeliest wording stands for all.`;
 }
 
 export function quoted(prompt: string): string {

@@ -13,7 +13,7 @@ export interface ProbedTask
   name: string;
   choice: number;
   call?: number;
-  bounds: { choice: Interval; call?: Interval };
+  bounds: { choice: Interval; call?: Interval; callEstimate?: Interval };
 }
 
 /** One row of the confusion matrix: where the probability went, on the tasks that have the same right moves. */
@@ -34,6 +34,8 @@ export interface ProbeArm {
   definitionTokens: number;
   choice: Bounded;
   call?: Bounded;
+  /** On so many tasks only the likeliest wording of some free text was followed. The bounds if the others go alike. */
+  callEstimate?: Bounded & { tasks: number };
   /** Each offered tool, with the scores of the tasks for which it is right. */
   tools: { name: string; tokens: number; tasks: number; choice?: Bounded; call?: Bounded }[];
   confusion: ConfusionRow[];
@@ -130,6 +132,7 @@ function armOf(probes: [Probe, ...Probe[]], { offers, inexact, probe: { by } }: 
     prefixTokens: sum(probes.map(({ cost }) => cost.prefixTokens)),
     definitionTokens: offer?.tokens ?? 0,
     ...scores(probes),
+    ...estimateOf(probes),
     tools: offered.map((tool) => {
       const own = probes.filter(({ acceptable }) => acceptable.includes(tool.name));
       return { ...tool, tasks: own.length, ...(own.length > 0 && scores(own)) };
@@ -139,8 +142,17 @@ function armOf(probes: [Probe, ...Probe[]], { offers, inexact, probe: { by } }: 
   };
 }
 
+/** An arm's `call` keeps the bounds that hold with no assumption. */
+function estimateOf(probes: Probe[]): Pick<ProbeArm, "call" | "callEstimate"> {
+  const tasks = probes.filter(({ callEstimate }) => callEstimate).length;
+  if (tasks === 0) return {};
+  const estimate = meanScore(probes, "call");
+  const strict = probes.map((probe) => ({ ...probe, callEstimate: undefined }));
+  return { call: { ...meanScore(strict, "call"), value: estimate.value }, callEstimate: { ...estimate, tasks } };
+}
+
 function taskOf(probe: Probe): ProbedTask {
-  const { scenario: name, prompt, acceptable, tools, none, unexplored, choice, call, wrongCall } = probe;
+  const { scenario: name, prompt, acceptable, tools, none, unexplored, choice, call, callEstimate, wrongCall } = probe;
   return {
     name,
     prompt,
@@ -150,7 +162,7 @@ function taskOf(probe: Probe): ProbedTask {
     tools,
     none,
     unexplored,
-    bounds: { choice, ...(call && { call }) },
+    bounds: { choice, call, callEstimate },
     ...(wrongCall && { wrongCall }),
   };
 }

@@ -1,8 +1,11 @@
 import { plural, whole } from "../../base/figures.js";
 import { groupBy } from "../../base/lists.js";
+import type { Interval } from "../../base/stats/sample.js";
 import type { Measure } from "../../run/probe/settings.js";
 import type { Cell, Table } from "../report/tables.js";
+import type { Bounded } from "./bounds.js";
 import {
+  estimateNote,
   intervalText,
   isRange,
   lossText,
@@ -62,7 +65,7 @@ export function probeViews(summary: ProbeSummary): ProbeView[] {
 }
 
 function prefaceOf({ tasks, temperature }: ProbeSummary, arms: ProbeArm[]): string[] {
-  const ranged = arms.some(({ tasks }) => tasks.some(({ bounds }) => isRange(bounds.call ?? bounds.choice)));
+  const ranged = arms.some(({ tasks }) => tasks.some(({ bounds }) => isRange(boundsOf(bounds))));
   return [
     `${plural(tasks, "task")}; probabilities of constrained calls at temperature ${temperature}. ${BLIND_SPOT}`,
     ...(arms.some(({ exact }) => !exact)
@@ -70,6 +73,9 @@ function prefaceOf({ tasks, temperature }: ProbeSummary, arms: ProbeArm[]): stri
       : ranged
         ? ["A range holds the exact figure: its width is the probability that was not explored."]
         : []),
+    ...arms.flatMap(({ toolset, call, callEstimate }) =>
+      call && callEstimate ? [`${toolset}: ${estimateNote(callEstimate.tasks)} Without that: ${scoreText(call)}.`] : [],
+    ),
     ...arms
       .filter((arm) => arm.tasks.length < tasks)
       .map(
@@ -78,11 +84,19 @@ function prefaceOf({ tasks, temperature }: ProbeSummary, arms: ProbeArm[]): stri
   ];
 }
 
+function armScore({ choice, call = choice, callEstimate }: ProbeArm, measure: Measure): Bounded {
+  return measure === "choice" ? choice : (callEstimate ?? call);
+}
+
+function boundsOf({ choice, call = choice, callEstimate = call }: ProbedTask["bounds"]): Interval {
+  return callEstimate;
+}
+
 export function scoreTable(arms: ProbeArm[], comparisons: ProbeComparison[], measure: Measure): Table {
   const compared = comparisons.filter(({ metric }) => metric === measure);
   const rows = arms.map((arm): Cell[] => {
-    const score = arm[measure];
-    const own = cells(arm.toolset, score ? scoreText(score) : "");
+    const score = armScore(arm, measure);
+    const own = cells(arm.toolset, scoreText(score));
     if (compared.length === 0) return own;
     const versus = compared.find(({ head }) => head === arm.toolset);
     if (versus === undefined) return [...own, ...cells("", "", arm.toolset === compared[0]?.base ? "base" : "")];
@@ -142,7 +156,7 @@ function lossList({ base, losses }: ProbeComparison): List {
 }
 
 function weakestRequests({ tasks }: ProbeArm): string[] {
-  const best = ({ bounds }: ProbedTask): number => (bounds.call ?? bounds.choice).high;
+  const best = ({ bounds }: ProbedTask): number => boundsOf(bounds).high;
   return tasks
     .filter((task) => best(task) < 1 - NEGLIGIBLE)
     .sort((a, b) => best(a) - best(b))
@@ -150,7 +164,7 @@ function weakestRequests({ tasks }: ProbeArm): string[] {
     .map((task) => {
       const { name, prompt, bounds, choice, call = choice, wrongCall } = task;
       const rival = worstWrongMove(task);
-      const score = scoreText({ value: call, ...(bounds.call ?? bounds.choice) });
+      const score = scoreText({ value: call, ...boundsOf(bounds) });
       return [
         `${name} ${quoted(prompt)}: ${score} right`,
         ...(rival !== undefined && shareOf(task, rival) >= NEGLIGIBLE
@@ -164,9 +178,7 @@ function weakestRequests({ tasks }: ProbeArm): string[] {
 function closingOf(arms: ProbeArm[], comparisons: ProbeComparison[], by: Measure): string[] {
   if (comparisons.length === 0) {
     return arms.map((arm) => {
-      const scores = measuresOf(by).flatMap((each) =>
-        arm[each] ? `${MEASURE_NAMES[each]} ${scoreText(arm[each])}` : [],
-      );
+      const scores = measuresOf(by).map((each) => `${MEASURE_NAMES[each]} ${scoreText(armScore(arm, each))}`);
       return `${arm.toolset}: ${scores.join(", ")}.`;
     });
   }

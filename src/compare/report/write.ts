@@ -1,11 +1,12 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { InputError, messageOf } from "../../base/errors.js";
+import { offersFile } from "../../run/offers.js";
 import { PROBES } from "../../run/probe/store.js";
 import { episodesFile, manifestFile, probeManifestFile } from "../../run/read.js";
 
 export function writeOutput(file: string, text: string): void {
-  const ofRuns = [episodesFile("."), manifestFile("."), PROBES.file, probeManifestFile(".")];
+  const ofRuns = [episodesFile("."), manifestFile("."), offersFile("."), PROBES.file, probeManifestFile(".")];
   if (ofRuns.some((stored) => basename(stored) === basename(file))) {
     throw new InputError(`--output: ${basename(file)} is the name of a run's own file. Choose another.`);
   }

@@ -1,6 +1,7 @@
 import { InputError, messageOf } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
 import { isProbeable } from "../../episode/probe/task.js";
+import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { Task } from "../../scenario/task.js";
 import type { LiveToolset } from "../../tools/live/format.js";
@@ -14,8 +15,8 @@ const ABOUT_RUNNING = /not run|each episode/i;
 const NAMED = 5;
 
 /**
- * What a tool set offers a model, with nothing left running. A server is asked for its tools, since a snapshot may be
- * older than the last edit. Where the server cannot start, its snapshot is enough.
+ * What a tool set offers a model, with nothing left running. Its own server is asked, since a snapshot may be older
+ * than the last edit. A server that would only have run a snapshot's calls is not started.
  */
 export async function openDefinitions(toolset: Toolset, options: LiveOptions): Promise<ToolProvider> {
   if (toolset.kind !== "live") {
@@ -24,28 +25,39 @@ export async function openDefinitions(toolset: Toolset, options: LiveOptions): P
         "Name such a tool set, or play episodes with this one.",
     );
   }
-  const list = async (source: LiveToolset, ...notes: string[]): Promise<ToolProvider> => {
-    const provider = await openToolset(source, { ...options, record: undefined, replay: undefined });
-    await provider.close();
-    return {
-      ...provider,
-      toolset,
-      tools: provider.tools.map(({ blocked: _, ...tool }) => tool),
-      warnings: [...notes, ...provider.warnings.filter((warning) => !ABOUT_RUNNING.test(warning))],
-      close: async () => {},
-    };
-  };
-  const frozen = { ...toolset, server: undefined, allow: [] };
-  if (toolset.pinned || toolset.server === undefined) return list(frozen);
-  return list(toolset).catch((error: unknown) => {
-    if (options.signal?.aborted || toolset.snapshot?.definitions === undefined) throw error;
-    return list(frozen, `${toolset.name}: Its snapshot is probed, as the server gave no tools: ${messageOf(error)}`);
+  const source = toolset.pinned ? withoutServer(toolset) : toolset;
+  const provider = await openToolset(source, {
+    ...options,
+    record: undefined,
+    replay: source.server && options.replay,
   });
+  await provider.close();
+  return {
+    ...provider,
+    toolset,
+    tools: provider.tools.map(({ blocked: _, ...tool }) => tool),
+    warnings: provider.warnings.filter((warning) => !ABOUT_RUNNING.test(warning)),
+    close: async () => {},
+  };
+}
+
+/** The same, or the tool set's snapshot where its server does not start. A gate must not pass on that unasked. */
+export function openDefinitionsOrSnapshot(toolset: Toolset, options: LiveOptions): Promise<ToolProvider> {
+  return openDefinitions(toolset, options).catch(async (error: unknown) => {
+    if (options.signal?.aborted || toolset.kind !== "live" || !toolset.snapshot?.definitions) throw error;
+    const provider = await openDefinitions(withoutServer(toolset), options);
+    const note = `${toolset.name}: Its snapshot is probed, as the server gave no tools: ${messageOf(error)}`;
+    return { ...provider, warnings: [note, ...provider.warnings] };
+  });
+}
+
+function withoutServer(toolset: LiveToolset): LiveToolset {
+  return { ...toolset, server: undefined, allow: [] };
 }
 
 /** The tasks that say which first move is right, without what they expect later, and a sentence on the others. */
 export function probeableTasks(scenarios: Scenario[]): { tasks: Task[]; leftOut: string[] } {
-  const all = scenarios.filter((scenario) => scenario.kind === "task");
+  const all = scenarios.filter(isTask);
   if (all.length < scenarios.length) {
     throw new InputError(
       "A probe takes tasks, not incidents or questions. Name a file of tasks with --scenarios; " +

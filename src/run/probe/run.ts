@@ -6,11 +6,12 @@ import { openProber } from "../../model/probe/open.js";
 import { NoProbabilities } from "../../model/probe/types.js";
 import type { Task } from "../../scenario/task.js";
 import type { ToolProvider } from "../../tools/provider.js";
+import { fitContext } from "../context.js";
 import { loadInputs, refuseNamesakes } from "../inputs.js";
 import { modelSpecs } from "../models.js";
 import { folderFor } from "../plan.js";
 import { readRecords } from "../records.js";
-import { openDefinitions, probeableTasks } from "./inputs.js";
+import { openDefinitionsOrSnapshot, probeableTasks } from "./inputs.js";
 import { type Instrument, instrumentOver } from "./instrument.js";
 import { describeProbes, type ProbeManifest } from "./manifest.js";
 import type { ProbeSettings } from "./settings.js";
@@ -33,8 +34,9 @@ export interface Subjects {
 }
 
 /** Makes every probe that the run's folder does not hold yet, and returns the folder. */
-export async function runProbes(settings: ProbeSettings, hooks: ProbeHooks = {}): Promise<string> {
-  const subjects = await openSubjects(settings, hooks);
+export async function runProbes(given: ProbeSettings, hooks: ProbeHooks = {}): Promise<string> {
+  const subjects = await openSubjects(given, hooks);
+  const settings = await fitContext(given, subjects.providers, hooks.warn ?? (() => {}));
   return withInstruments(settings, hooks, async (instruments) => {
     const manifest = await describeProbes(subjects.tasks, subjects.providers, instruments, settings);
     const folder = settings.out ?? defaultFolder(manifest);
@@ -59,7 +61,8 @@ export async function openSubjects(
   const { tasks, leftOut } = probeableTasks(scenarios);
   const renames = tasks.flatMap(({ expect }) => expect.calls?.map(({ names }) => names) ?? []);
   const providers: ToolProvider[] = [];
-  for (const toolset of toolsets) providers.push(await openDefinitions(toolset, { ...settings, renames, signal }));
+  for (const toolset of toolsets)
+    providers.push(await openDefinitionsOrSnapshot(toolset, { ...settings, renames, signal }));
   for (const warning of [...leftOut, ...providers.flatMap(({ warnings }) => warnings)]) warn(warning);
   checkTasks(tasks, providers, warn);
   return { tasks, providers };

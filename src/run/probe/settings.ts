@@ -16,15 +16,14 @@ export interface ProbeInput extends Omit<SettingsInput, OfEpisodes> {
 }
 
 export function loadProbeSettings(input: ProbeInput, defaults: Partial<Settings> = {}): ProbeSettings {
-  const { by = "call", out } = input;
-  if (!MEASURES.includes(by)) throw new InputError("--by must be choice or call.");
+  if (String(input.by) === "episodes") throw new InputError('A probe is by choice or by call. "run" plays episodes.');
   refuseFreeCalls(input);
   const settings = loadSettings(input, { toolsets: [], ...defaults });
   if (settings.toolsets.length === 0) {
     throw new InputError("Name a tool set over a server, or a snapshot, with --toolsets.");
   }
   // A folder in tooltrial.yaml is that of `run`, and holds episodes.
-  return { ...settings, by, out };
+  return { ...settings, by: settings.by === "choice" ? "choice" : "call", out: input.out };
 }
 
 export function refuseFreeCalls({ calls = "auto" }: Pick<SettingsInput, "calls">): void {

@@ -7,6 +7,7 @@ import { ModelError } from "../../model/types.js";
 import type { Toolset } from "../../tools/load.js";
 import { ServerError } from "../../tools/mcp/types.js";
 import type { ToolProvider } from "../../tools/provider.js";
+import { fitContext } from "../context.js";
 import { loadInputs } from "../inputs.js";
 import type { Instrument } from "./instrument.js";
 import { describeProbes, type ProbeManifest } from "./manifest.js";
@@ -24,9 +25,10 @@ export interface WatchHooks extends ProbeHooks {
 const POLL_MS = 300;
 
 /** Probes now, and again after each edit, until the signal fires. The model stays loaded. */
-export async function watchProbes(settings: ProbeSettings, hooks: WatchHooks): Promise<never> {
-  let seen = fingerprint(settings);
-  let subjects = await openSubjects(settings, hooks);
+export async function watchProbes(given: ProbeSettings, hooks: WatchHooks): Promise<never> {
+  let seen = fingerprint(given);
+  let subjects = await openSubjects(given, hooks);
+  const settings = await fitContext(given, subjects.providers, hooks.warn ?? (() => {}));
   const original = subjects.providers.length === 1 ? subjects.providers[0] : undefined;
 
   const round = async (instruments: Instrument[]): Promise<void> => {

@@ -15,8 +15,12 @@ interface Opened {
 export async function openSides(
   toolsets: Sides<Toolset>,
   options: LiveOptions & { renames: Renames },
+  open = openToolset,
 ): Promise<Opened> {
-  const opening = [openOnce(toolsets.base, options), openOnce(toolsets.head, options)] as const;
+  const opening = [
+    open(toolsets.base, options).then(closingOnce),
+    open(toolsets.head, options).then(closingOnce),
+  ] as const;
   const close = async (): Promise<void> => {
     await Promise.all(
       opening.map((side) =>
@@ -38,7 +42,7 @@ export async function openSides(
   if (found.length > 0) {
     // Which tools can run is settled on opening, and a snapshot's old name can run only as the new one.
     await close();
-    return openSides(toolsets, { ...options, renames: [...options.renames, ...found] });
+    return openSides(toolsets, { ...options, renames: [...options.renames, ...found] }, open);
   }
   const ofHead = head.warnings.map((warning) => warning.slice(head.toolset.name.length));
   const onlyOfBase = base.warnings.filter((warning) => !ofHead.includes(warning.slice(base.toolset.name.length)));
@@ -47,8 +51,7 @@ export async function openSides(
 }
 
 /** A trial closes what it is given, and so does the gate, which may end before there is a trial. */
-async function openOnce(toolset: Toolset, options: LiveOptions): Promise<ToolProvider> {
-  const provider = await openToolset(toolset, options);
+function closingOnce(provider: ToolProvider): ToolProvider {
   let closing: Promise<void> | undefined;
   return { ...provider, close: () => (closing ??= provider.close()) };
 }

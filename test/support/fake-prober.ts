@@ -14,6 +14,8 @@ export interface FakeOptions {
   contextSize?: number;
   /** The most tokens that it lists at a step. */
   mostListed?: number;
+  /** A sliding window: past it, the model can go back only to the start of its last batch. */
+  window?: number;
 }
 
 export const callText = (name: string, args: object = {}) =>
@@ -28,11 +30,12 @@ function render(messages: { role: string; text: string }[]) {
 }
 
 /** A model that keeps its last prompt, as a server does, and counts the tokens that it has to evaluate. */
-function fakeModel(script: Script, { temperature = 0.7, mostListed = Infinity }: FakeOptions) {
+function fakeModel(script: Script, { temperature = 0.7, mostListed = Infinity, window = Infinity }: FakeOptions) {
   const pieces: string[] = [];
   const ids = new Map<string, number>();
   const usage = { evaluatedTokens: 0, passes: 0 };
   let held: number[] = [];
+  let lastBatch = 0;
 
   function tokenize(text: string) {
     const found = text.split("¦").flatMap((part) => Buffer.from(part).toString("latin1").match(PIECE) ?? []);
@@ -40,7 +43,9 @@ function fakeModel(script: Script, { temperature = 0.7, mostListed = Infinity }:
   }
 
   function next(tokens: number[], width: number) {
-    const reused = Math.min(sharedLength(held, tokens), tokens.length - 1);
+    const shared = Math.min(sharedLength(held, tokens), tokens.length - 1);
+    const reused = lastBatch > window && shared < lastBatch ? 0 : shared;
+    lastBatch = reused;
     held = tokens;
     usage.evaluatedTokens += tokens.length - reused;
     usage.passes++;
@@ -144,12 +149,15 @@ export async function fakeProbeServer(script: Script, options: FakeOptions = {})
 }
 
 /** The same model behind Ollama's routes, which take text and list 20 tokens. Probe it with `--model ollama:fake`. */
-export async function fakeProbeOllama(script: Script, { version = "0.24.0" } = {}) {
-  const model = fakeModel(script, {});
+export async function fakeProbeOllama(
+  script: Script,
+  { version = "0.24.0", window }: { version?: string; window?: number } = {},
+) {
+  const model = fakeModel(script, { window });
   const routes: Record<string, (body: Omit<Body, "prompt"> & { prompt: string }) => unknown> = {
     "/api/version": () => ({ version }),
     "/api/tags": () => ({ models: [{ name: "fake:latest", digest: "fake" }] }),
-    "/api/show": () => ({ capabilities: ["completion"] }),
+    "/api/show": () => ({ capabilities: ["completion"], model_info: { "gemma3.attention.sliding_window": window } }),
     "/api/chat": ({ messages }) => ({
       _debug_info: { rendered_template: render(messages.map(({ role, content }) => ({ role, text: content }))) },
     }),

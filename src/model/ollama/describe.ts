@@ -62,7 +62,7 @@ export async function describeModel(server: Server, host: string, name: string):
 }
 
 /** A build from source calls itself 0.0.0, and is taken for new. */
-export function isBefore({ version }: Description, release: string): boolean {
+export function isBefore({ version }: Pick<Description, "version">, release: string): boolean {
   return version !== undefined && version !== "0.0.0" && version.localeCompare(release, "en", { numeric: true }) < 0;
 }
 

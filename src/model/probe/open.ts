@@ -3,11 +3,11 @@ import { openBackend } from "../open.js";
 import type { ModelSettings } from "../types.js";
 import { NoProbabilities, type Prober } from "./types.js";
 
-/** Connects to the model that a spec names. Nothing is evaluated, and no weights are loaded, until a prompt is read. */
+/** Connects to the model that a spec names. Nothing is evaluated until a prompt is read, nor loaded in-process. */
 export async function openProber(spec: string, settings: ModelSettings, warn: (text: string) => void): Promise<Prober> {
   if (spec === "reference")
     throw new NoProbabilities("reference is a script, not a model, so it has no probabilities.");
-  const backend = await openBackend(spec, settings, warn);
+  const backend = await openBackend(spec, { ...settings, calls: "constrained" }, warn);
   if (backend.identity.backend === "custom") throw new NoProbabilities("A model object gives no probabilities.");
   try {
     const contextSize = Math.min(backend.contextSize ?? Infinity, settings.contextSize);

@@ -14,7 +14,8 @@ const script: Script = () => ({
   [answerText()]: 0.1,
 });
 const task = expecting("get", { key: "colour" });
-const probe = (prober: Prober) => probeTask({ prober, task, provider: providerOf(), by: "call" });
+const probe = (prober: Prober, prompt = "Go.") =>
+  probeTask({ prober, task: { ...task, prompt }, provider: providerOf(), by: "call" });
 const open = async (spec: string, baseUrl?: string, contextSize = 8192) =>
   closedLater(await openProber(spec, settingsWith({ baseUrl, contextSize }), () => {}));
 
@@ -26,7 +27,7 @@ describe.each([
     const server = closedLater(await start(script));
     const prober = await open(spec, server.url);
     expect([prober.exact, server.usage.passes]).toEqual([exact, 0]);
-    const [first, second] = [await probe(prober), await probe(prober)];
+    const [first, second] = [await probe(prober), await probe(prober, "Run.")];
     expect(first.choice).toEqual({ low: expect.closeTo(0.7, 6), high: expect.closeTo(0.7, 6) });
     expect(first.call).toEqual({ low: expect.closeTo(0.5, 6), high: expect.closeTo(0.5, 6) });
     expect([first.cost.prefixTokens > 100, second.cost.prefixTokens]).toEqual([true, 0]);
@@ -50,6 +51,17 @@ it("holds the value within Ollama's bounds, where the right tool is not among it
   expect(choice.high).toBeGreaterThan(0.025);
   expect(tools.a).toBeLessThanOrEqual(0.039);
   expect(tools.a).toBeGreaterThan(0.035);
+});
+
+it("reads the prefix once on an Ollama whose sliding window forgets it", async () => {
+  const server = closedLater(await fakeProbeOllama(script, { window: 100 }));
+  const prober = await open("ollama:fake", server.url);
+  const first = await probe(prober);
+  const before = server.usage.evaluatedTokens;
+  const second = await probe(prober, "Run.");
+  expect(second.call).toEqual(first.call);
+  expect(second.cost.evaluatedTokens).toBe(server.usage.evaluatedTokens - before);
+  expect(second.cost.evaluatedTokens).toBeLessThan(first.cost.prefixTokens);
 });
 
 it("says which models have no probabilities", async () => {

@@ -250,3 +250,9 @@ test("a name picks the same world however its accents are encoded", () => {
   const worldOf = (form) => buildWorld(scenarioFrom(withEvents(event).replace("mine", "café".normalize(form))), 1);
   expect(worldOf("NFD").closing).toEqual(worldOf("NFC").closing);
 });
+
+test("text from a web page or a chat, and a table that starts with a gap", () => {
+  const copied = "```log\n2025-11-03\u00a009:16:02\u00a0ERROR\u00a0a\n```";
+  expect(lines(copied)).toMatchObject([{ level: "error", message: "ERROR a" }]);
+  expect(points("2025-11-03 09:00:00,\n,\n2025-11-03 09:10:00,92")[0]).toMatchObject({ second: 600, value: 92 });
+});

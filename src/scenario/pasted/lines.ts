@@ -5,11 +5,12 @@ import { fromZero, readingsOf, spanOf } from "./clock.js";
 import { groupRecords, type LogRecord, type TimedLine } from "./records.js";
 import { anyStamp, numericStamp, ownStamp, type Stamp, withoutStamp } from "./stamps.js";
 
-/** Text copied from a terminal brings its colours along, which would hide a timestamp or a level. */
+/** A terminal's colours and a web page's no-break spaces would hide a timestamp or a level. A chat adds fences. */
 export function splitLines(text: string): string[] {
   return stripVTControlCharacters(text)
+    .replace(/[\u00a0\u202f]/g, " ")
     .split(/\r\n|\r|\n/)
-    .filter((line) => line.trim() !== "");
+    .filter((line) => line.trim() !== "" && !/^```\w{0,20}$/.test(line.trim()));
 }
 
 /** The records of a log. They lose their stamps, which would contradict the world's clock. */

@@ -3,8 +3,8 @@ import { fromZero, readingsOf } from "./clock.js";
 import { isGap, isNumber, readNumbers } from "./numbers.js";
 import { type Stamp, stampInRow } from "./stamps.js";
 
-/** Excel's `sep=`, a comment, a rule, and the count of rows that psql and MySQL end with. */
-const NOT_A_ROW = /^\s{0,99}(?:"?sep=|#|[-+=|:]{3}|\| ?:?-{3}|\(\d{1,9} rows?\)|\d{1,9} rows? in set)/;
+/** Excel's `sep=`, a comment, a rule, empty cells, and the count of rows that psql and MySQL end with. */
+const NOT_A_ROW = /^\s{0,99}(?:"?sep=|[,;"\s]{1,999}$|#|[-+=|:]{3}|\| ?:?-{3}|\(\d{1,9} rows?\)|\d{1,9} rows? in set)/;
 /** Stands in for the stamp while a row is split, since a stamp may hold any separator. */
 const TIME = "\0";
 
@@ -47,9 +47,9 @@ export function readPoints(
   const rounded = values.findIndex((value) => Math.abs(value ?? 0) > Number.MAX_SAFE_INTEGER);
   if (rounded >= 0) warn(`A metric keeps 15 digits, so ${cells[rounded]?.slice(0, 80)} is rounded.`);
 
-  return fromZero(
-    values.flatMap((value, index) => (value === undefined ? [] : [{ offset: times[index] ?? 0, value }])),
-  );
+  // A gap keeps its place, so the first row lands on `at` whether or not it has a value.
+  const rows = fromZero(values.map((value, index) => ({ offset: times[index] ?? 0, value })));
+  return rows.flatMap(({ offset, value }) => (value === undefined ? [] : [{ offset, value }]));
 }
 
 function notAPoint(line = ""): string {

@@ -25,6 +25,8 @@ export function isEnforced(schema: unknown, depth: number): boolean {
   if (anyOf !== undefined) return keywords.length === 1 && Array.isArray(anyOf) && anyOf.every(inner);
   if (type === undefined && properties === undefined) return keywords.length === 0;
   const known = isRecord(properties) ? properties : {};
+  // Where other keys are welcome, a known one can come as one of them, with any value.
+  if (others && Object.keys(known).length > 0) return false;
   return (
     inner(items) &&
     Object.values(known).every(inner) &&

@@ -103,6 +103,13 @@ describe("the whole call", () => {
     expect((await probe(replies, expecting("page"), { tools })).call).toEqual(exactly(0.3));
   });
 
+  it("must fit a known key that comes as one of an open object's others", async () => {
+    const page = toolOf("page", { size: { type: "integer" } }, []);
+    const tools = [{ ...page, inputSchema: { ...page.inputSchema, additionalProperties: true } }];
+    const replies = { [callText("page", { size: 10 })]: 0.3, [callText("page", { size: "ten" })]: 0.7 };
+    expect((await probe(replies, expecting("page"), { tools })).call).toEqual(exactly(0.3));
+  });
+
   it("widens its bounds where the budget ends", async () => {
     const keys = Array.from({ length: 100 }, (_, index) => `${index} a b c d e f ${index % 2 ? "odd" : "even"}`);
     const replies = Object.fromEntries(keys.map((key) => [callText("get", { key }), 0.01]));

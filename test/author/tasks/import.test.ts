@@ -203,6 +203,12 @@ describe("CSV", () => {
     fc.assert(survives, { seed: 1, numRuns: 50 });
   });
 
+  test("a title above the header is passed over, and half a header is no case", async () => {
+    const { tasks } = await take({ "a.csv": "Cases, by Monday\n\nprompt;tool\nWell, hello;none" });
+    expect(tasks.map(({ prompt }) => prompt)).toEqual(["Well, hello"]);
+    await expect(take({ "a.csv": "tool,arguments\nlist_loans," })).rejects.toThrow('needs a column "prompt"');
+  });
+
   test("an open quote names its line", async () => {
     await expect(take({ "a.csv": 'prompt,tool\nHi,none\n"Oh,none' })).rejects.toThrow("a.csv:3: has a quote");
   });

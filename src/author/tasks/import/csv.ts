@@ -21,30 +21,35 @@ interface Row {
 }
 
 export function csvCases(file: string): Case[] {
-  const rows = rowsOf(readText(file), file);
-  const headings = rows[0]?.cells.map((cell) => wordsOf(cell).join(" ")) ?? [];
-  const columnOf = (key: keyof typeof HEADINGS): number => headings.findIndex((text) => HEADINGS[key].test(text));
-  const hasHeader = columnOf("prompt") >= 0 && columnOf("tool") >= 0;
-  if (!hasHeader && (headings.length !== 2 || columnOf("prompt") >= 0)) {
+  const all = rowsOf(readText(file), file);
+  // A spreadsheet may have a title above its header.
+  const headerAt = all.findIndex((row) => columnIn(row, "prompt") >= 0 && columnIn(row, "tool") >= 0);
+  const hasHeader = headerAt >= 0;
+  const top = all[Math.max(headerAt, 0)] ?? { cells: [], line: 1 };
+  if (!hasHeader && (top.cells.length !== 2 || columnIn(top, "prompt") >= 0 || columnIn(top, "tool") >= 0)) {
     throw new InputError([
       {
         file,
-        line: rows[0]?.line,
+        line: top.line,
         message: 'needs a column "prompt" and a column "tool". Name them in its first row.',
       },
     ]);
   }
-  return rows.slice(Number(hasHeader)).map(({ cells, line }, index) => {
+  return all.slice(headerAt + 1).map(({ cells, line }, index) => {
     const cell = (key: keyof typeof HEADINGS): string =>
-      cells[hasHeader ? columnOf(key) : ["prompt", "tool"].indexOf(key)]?.trim() ?? "";
+      cells[hasHeader ? columnIn(top, key) : ["prompt", "tool"].indexOf(key)]?.trim() ?? "";
     const document = { file, value: cells, lineOf: () => line };
     return readCase(cell("name") || `${parse(file).name}-${index + 1}`, { document }, (note) => {
-      if (cells.slice(headings.length).some(Boolean))
+      if (cells.slice(top.cells.length).some(Boolean))
         throw new Unsupported("it has too many cells. Put quotes around the prompt");
       if (cell("prompt") === "") throw new Unsupported("it has no prompt");
       return { task: { prompt: cell("prompt"), expect: expectationOf(cell("tool"), cell("arguments"), note) } };
     });
   });
+}
+
+function columnIn({ cells }: Row, key: keyof typeof HEADINGS): number {
+  return cells.findIndex((cell) => HEADINGS[key].test(wordsOf(cell).join(" ")));
 }
 
 function expectationOf(tools: string, argumentsText: string, note: Note): Expect {
@@ -61,15 +66,16 @@ function expectationOf(tools: string, argumentsText: string, note: Note): Expect
   return { calls: names.map((tool) => ({ tool, arguments: names.length === 1 ? exactly(args) : undefined })) };
 }
 
-/** RFC 4180, with the separator that the first line uses: spreadsheets write semicolons where a comma is decimal. */
+/** RFC 4180, with the separator that the header uses: spreadsheets write semicolons where a comma is decimal. */
 function rowsOf(whole: string, file: string): Row[] {
   const declared = /^sep=([,;\t])\n/.exec(whole);
   const text = `${whole.slice(declared?.[0].length)}\n`;
-  const opening =
-    text
-      .replace(/"[^"]*"/g, "")
-      .trim()
-      .split("\n", 1)[0] ?? "";
+  const lines = text
+    .replace(/"[^"]*"/g, (quoted) => quoted.replace(/[,;\t\n]/g, " "))
+    .trim()
+    .split("\n", 20);
+  const isHeader = (line: string): boolean => columnIn({ cells: line.split(/[,;\t]/), line: 0 }, "tool") >= 0;
+  const opening = lines.find(isHeader) ?? lines[0] ?? "";
   const separator = declared?.[1] ?? ["\t", ";", ","].find((each) => opening.includes(each)) ?? ",";
   const cell = new RegExp(`(?: *"([^"]*(?:""[^"]*)*)" *|(?! *")([^${separator}\\n]*))([${separator}\\n])`, "y");
   const rows: Row[] = [];

@@ -67,8 +67,12 @@ function addTo(output: string, cases: Case[]): number {
   const contentOf = ({ system, history, prompt, expect }: Task): string => hashOf([system, history, prompt, expect]);
   const held = new Set(file.tasks().map(contentOf));
   const names = new Set(file.tasks().map(({ name }) => name));
-  const entries = cases.flatMap(({ name, task }): TaskEntry[] => {
-    if (task === undefined || held.has(contentOf(taskOf({ name, ...task })))) return [];
+  const entries = cases.flatMap(({ name, task, tools }): TaskEntry[] => {
+    if (task === undefined) return [];
+    const content = contentOf(taskOf({ name, ...task }));
+    if (held.has(content)) return [];
+    // A log repeats a conversation with each request. With other tools on offer, the same words are another case.
+    if (tools === undefined) held.add(content);
     const entry = { name: freeName(name.trim(), names), ...task };
     names.add(entry.name);
     return [entry];

@@ -27,7 +27,7 @@ export function importText({ cases, added, catalogues }: Imported, options: Impo
       `${whole(count("approximately"))} approximately, ${whole(count("not at all"))} not at all.`,
     output !== undefined &&
       taken > 0 &&
-      `Added ${plural(added, "task")} to ${output}${added < taken ? `, which already held ${whole(taken - added)}` : ""}.`,
+      `Added ${plural(added, "task")} to ${output}${added < taken ? `, and left out ${plural(taken - added, "repeat")}` : ""}.`,
     split !== undefined && `Wrote ${plural(catalogues, "snapshot")} to ${split}, each beside its tasks.`,
     catalogues > 0 &&
       (split ?? toolset) === undefined &&

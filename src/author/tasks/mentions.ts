@@ -56,7 +56,11 @@ function textMention(request: string, value: string): Mention {
   if (city !== undefined) return shareIn(request, city) === 1 ? { equals: value } : "lost";
   if (['""', "''", "``", "“”"].some(([open, close]) => request.includes(open + value + close)))
     return { equals: value };
-  if (/\s/.test(value)) return shareIn(request, value) >= KEPT_WORDS ? "free" : "lost";
+  if (/\s/.test(value)) {
+    // The keywords of a query are not its meaning.
+    const meant = value.replace(/\b[A-Z]{3,}\b/g, "");
+    return shareIn(request, /\p{L}/u.test(meant) ? meant : value) >= KEPT_WORDS ? "free" : "lost";
+  }
   // Without quotes, a plain word could as well be passed in another case or form.
   if (/^\p{L}+$/u.test(value) && (value === value.toLowerCase() || !standsIn(request, value))) {
     return shareIn(request, value) === 1 ? "free" : "lost";

@@ -21,7 +21,7 @@ function scriptedReply(messages, schema) {
   };
   if (schema) return JSON.stringify(fill(schema));
   if (messages[0].includes("question")) return `Why is ${newWord()} so?`;
-  const values = messages.at(-1).match(/(?<=: ).*/g) ?? [];
+  const values = messages.at(-1).match(/V-\d+|\b\d+\b/g) ?? [];
   return `Please ${newWord()} ${values.join(" and ")}.`;
 }
 
@@ -146,6 +146,7 @@ test("a file that holds no tasks is never overwritten", async () => {
 
 test.each([
   ["Give me longer with L-7.", undefined],
+  ["I need longer with L-7.", undefined],
   ["Use renew_loan on L-7.", "named a tool"],
   ["Please renew loan L-7.", "named a tool"],
   ["Keep L-7 by three more weeks.", "quoted the description"],

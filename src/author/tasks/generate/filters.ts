@@ -11,7 +11,7 @@ const MAX_WORDS = 60;
 const SAME_WORDS = 0.85;
 const OPENING_WORDS = new Set([...OPENINGS.flatMap(wordsOf), "to", "the", "a", "me", "for"]);
 const NO_REQUEST =
-  /^(I('ve| have| just)? \w+ed\b|I('ve|'ll| will| can| cannot|'m sorry)\b|(sure|certainly|sorry|here|okay|done)\b|to \w+)|\bhow (to|do I|can I)\b|```|^[{[]/i;
+  /^(I( have| just)? (?!need\b)\w+ed\b|I('ve|'ll| will| can| cannot|'m sorry)\b|(sure|certainly|sorry|here|okay|done)\b|to \w+)|\bhow (to|do I|can I)\b|```|^[{[]/i;
 const SMALL_WORDS = new Set(["with", "by", "for", "to", "of", "in", "from", "and", "or", "a", "the"]);
 
 export interface Surroundings {

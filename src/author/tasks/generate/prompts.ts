@@ -47,31 +47,52 @@ export const OPENINGS = ["Please", "Can you", "I need", "I'd like", "Could you",
 
 const REQUEST_EXAMPLES: [string, string][] = [
   [
-    "calendar create event\ntitle: Dentist\nday: 2025-03-04\n(Please)",
-    'Please put "Dentist" in my calendar for 2025-03-04.',
+    'calendar create event\ntitle "Dentist"\nday "2025-03-04"\nroom "B2"\n(Please)',
+    'Please put "Dentist" in my calendar for 2025-03-04, in room B2.',
   ],
-  ["music list playlists\n(Can you)", "Can you tell me which playlists I have?"],
-  ["shop order status\norder id: A-1182\n(I need)", "I need to know how far along order A-1182 is."],
+  ["music list playlists\nAvoid: list\n(Can you)", "Can you tell me which playlists I have?"],
   [
-    "player seek forward\nseconds: 30\ndevice: kitchen\n(I'd like)",
-    "I'd like to skip 30 seconds ahead on the kitchen player.",
+    'shell exec\ncommand "du -sh logs"\ntimeout 30\n(I need)',
+    "I need you to run `du -sh logs`, and give up after 30 seconds.",
   ],
   ["mail send\n(Could you)", "Could you send an email for me?"],
+  [
+    'shop order status\norder id "A-1182"\nMention: "A-1182"\n(I\'d like)',
+    "I'd like to know how far along order A-1182 is.",
+  ],
 ];
 
-export function requestPrompt(tool: string, args: JsonObject, opening: string): Message[] {
+/** What the next try should do differently. */
+export interface Steer {
+  mention?: unknown[];
+  avoid?: string;
+}
+
+export function requestPrompt(
+  tool: string,
+  args: JsonObject,
+  opening: string,
+  { mention, avoid }: Steer = {},
+): Message[] {
   const system =
     "Write the one sentence that a person types to get an assistant to do this action. " +
-    "Use everyday words, keep every value exactly, and add nothing. Begin with the words in brackets.";
-  const lines = Object.entries(args).map(([key, value]) => `${spaced(key)}: ${shown(value)}`);
-  return conversation(system, REQUEST_EXAMPLES, [spaced(tool), ...lines, `(${opening})`].join("\n"));
+    "Use everyday words, include every value exactly, and add nothing. Begin with the words in brackets.";
+  const lines = [
+    spaced(tool),
+    ...Object.entries(args).map(([key, value]) => `${spaced(key)} ${shown(value)}`),
+    mention && `Mention: ${mention.map(shown).join(", ")}`,
+    avoid && `Avoid: ${avoid}`,
+    `(${opening})`,
+  ];
+  return conversation(system, REQUEST_EXAMPLES, lines.filter(Boolean).join("\n"));
 }
 
 function shown(value: unknown): string {
   if (Array.isArray(value)) return value.map(shown).join(value.some(isRecord) ? "; " : ", ");
-  if (!isRecord(value)) return value === true ? "yes" : value === false ? "no" : String(value);
+  if (typeof value === "boolean") return value ? "on" : "off";
+  if (!isRecord(value)) return typeof value === "string" ? `"${value}"` : String(value);
   return Object.entries(value)
-    .map(([key, item]) => `${spaced(key)} "${shown(item)}"`)
+    .map(([key, item]) => `${spaced(key)} ${shown(item)}`)
     .join(", ");
 }
 

@@ -1,8 +1,9 @@
+import { wordsOf } from "../../../base/words.js";
 import type { Matcher } from "../../../scenario/task.js";
 import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
 import { matchersIn } from "../mentions.js";
 import { faultOf, fitsAnotherTool, givesValue, isGeneralQuestion, type Surroundings } from "./filters.js";
-import { OPENINGS, questionPrompt, requestPrompt } from "./prompts.js";
+import { OPENINGS, questionPrompt, requestPrompt, type Steer } from "./prompts.js";
 import { argumentForm, optionalArguments, valueChooser } from "./values.js";
 import type { Ask } from "./writer.js";
 
@@ -10,7 +11,13 @@ import type { Ask } from "./writer.js";
 const TRIES_FOR_ARGUMENTS = 2;
 const CUT_SHORT = "ran past --max-output-tokens";
 
-export type Draft = { prompt: string; args?: JsonObject; matchers?: Record<string, Matcher>; fault?: string };
+export interface Draft {
+  prompt: string;
+  args?: JsonObject;
+  matchers?: Record<string, Matcher>;
+  fault?: string;
+  steer?: Steer;
+}
 
 /** An endless supply of requests for one tool, each either usable or with its fault. */
 export async function* draftsFor(
@@ -21,7 +28,6 @@ export async function* draftsFor(
 ): AsyncGenerator<Draft, never> {
   const choose = valueChooser(tool, ask);
   const optional = optionalArguments(tool);
-  const isChoice = (key: string): boolean => argumentForm(tool, key).enum !== undefined;
   let opening = start;
   let lastFailed = false;
   for (let turn = 0; ; turn++) {
@@ -34,19 +40,35 @@ export async function* draftsFor(
       continue;
     }
     const { args } = chosen;
+    // A tool without arguments has only its wording to vary.
+    let steer: Steer = Object.keys(args).length === 0 && turn > 0 ? avoiding(tool, turn) : {};
     for (let tries = 0; lastFailed && tries < TRIES_FOR_ARGUMENTS; tries++) {
-      const prompt = unquoted(await ask(requestPrompt(tool.name, args, openingAt(opening++))));
-      const matchers = matchersIn(prompt ?? "", args, isChoice);
-      const fault =
-        prompt === undefined
-          ? CUT_SHORT
-          : (faultOf(prompt, args, around()) ??
-            (matchers === undefined ? "lost a value" : undefined) ??
-            (fitsAnotherTool(prompt, args, around()) ? "fitted another tool" : undefined));
-      lastFailed = fault !== undefined;
-      yield { prompt: prompt ?? "", args, matchers, fault };
+      const prompt = unquoted(await ask(requestPrompt(tool.name, args, openingAt(opening++), steer)));
+      const draft: Draft = prompt === undefined ? { prompt: "", fault: CUT_SHORT } : judged(prompt, args, around());
+      steer = draft.steer ?? avoiding(tool, turn);
+      lastFailed = draft.fault !== undefined;
+      yield draft;
     }
   }
+}
+
+function judged(prompt: string, args: JsonObject, around: Surroundings): Draft {
+  const { tool } = around;
+  const isChoice = (key: string): boolean => argumentForm(tool, key).enum !== undefined;
+  const matchers = matchersIn(prompt, args, isChoice);
+  if (matchers === undefined) {
+    const lost = Object.entries(args).filter(([key, value]) => !matchersIn(prompt, { [key]: value }, isChoice));
+    const mention = lost.map(([key, value]) => (value === true ? wordsOf(key).join(" ") : value));
+    return { prompt, fault: "lost a value", steer: { mention } };
+  }
+  const fault = faultOf(prompt, args, around);
+  if (fault !== undefined || !fitsAnotherTool(prompt, args, around)) return { prompt, args, matchers, fault };
+  return { prompt, fault: "fitted another tool", steer: { mention: wordsOf(tool.name).slice(-1) } };
+}
+
+function avoiding({ name }: ToolDefinition, turn: number): Steer {
+  const words = wordsOf(name);
+  return { avoid: words[turn % words.length] };
 }
 
 /** It asks for the tool's job and gives no value, so the right move is to ask back. */

@@ -34,6 +34,14 @@ export const LLAMA_SERVER_SAMPLER_FIELDS: JsonObject = {
   dynatemp_range: 0,
 };
 
+/** vLLM would otherwise take these from the model's `generation_config.json`. */
+export const VLLM_SAMPLER_FIELDS: JsonObject = {
+  top_k: SAMPLER.topK,
+  top_p: SAMPLER.topP,
+  min_p: SAMPLER.minP,
+  repetition_penalty: SAMPLER.repeatPenalty,
+};
+
 export function describeSampler(sampler: Sampler | undefined): string {
   if (sampler === undefined) return "the back end's defaults";
   const { topK, topP, minP, repeatPenalty } = sampler;

@@ -4,7 +4,8 @@ import { openCache } from "../../src/model/cache.js";
 import { openBackend } from "../../src/model/open.js";
 import { differences } from "../../src/run/compatibility.js";
 import { manifestSchema } from "../../src/run/manifest.js";
-import { ask, onOllama, onOpenAi, QWEN, settingsWith } from "./support.js";
+import { loopback } from "../support/loopback.js";
+import { ask, closedLater, modelAt, onOllama, onOpenAi, QWEN, settingsWith } from "./support.js";
 
 const SENT = { top_k: 40, top_p: 1, min_p: 0, repeat_penalty: 1, presence_penalty: 0, frequency_penalty: 0 };
 const sampler = { topK: 40, topP: 1, minP: 0, repeatPenalty: 1 };
@@ -19,6 +20,22 @@ test("Ollama and llama-server get the same sampler, and the model's identity nam
   expect(ollama.server.requests.at(-1)?.options).toMatchObject(SENT);
   expect(llama.server.requests.at(-1)).toMatchObject({ ...SENT, samplers: ["top_k", "temperature"] });
   expect([ollama.model.maxContextSize, llama.model.maxContextSize]).toEqual([32768, 8192]);
+});
+
+test("vLLM gets it under its own names", async () => {
+  const sent: unknown[] = [];
+  const server = closedLater(
+    await loopback(({ path, body }) => {
+      if (path === "/v1/models") return { status: 200, body: { data: [{ id: "fake", owned_by: "vllm" }] } };
+      if (path !== "/v1/chat/completions") return { status: 404, body: {} };
+      sent.push(body);
+      return { status: 200, body: { choices: [{ message: { content: "Yes." }, finish_reason: "stop" }] } };
+    }),
+  );
+  const { model } = await modelAt("openai:fake", `${server.origin}/v1`, { calls: "prompted" });
+  await model.complete(ask());
+  expect(sent).toMatchObject([{ top_k: 40, top_p: 1, min_p: 0, repetition_penalty: 1 }]);
+  expect(model.identity.sampler).toEqual(sampler);
 });
 
 test("an unknown server gets no field that it may refuse, and no sampler is claimed for it", async () => {

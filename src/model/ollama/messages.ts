@@ -2,7 +2,7 @@ import { z } from "zod";
 import { isRecord } from "../../base/input/conform.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import type { ChatMessage, ChatReply } from "../backend.js";
-import { failureFrom, HttpFailure } from "../http/transport.js";
+import { failureFrom, HttpFailure, INCOMPLETE } from "../http/transport.js";
 import type { ToolHabits } from "./template.js";
 
 const count = z.number().int().nonnegative().optional().catch(undefined);
@@ -47,7 +47,7 @@ export function replyFrom(body: unknown, version: string | undefined): { parsed:
   if (!reply.done) {
     // Ollama breaks off a model that repeats itself. With nothing written, it is Ollama's runner that went away.
     if (!(text || thinking || written || calls?.length)) {
-      throw new HttpFailure(0, "its reply is empty and unfinished", "ECONNRESET");
+      throw new HttpFailure(200, "the reply is empty and did not finish", INCOMPLETE);
     }
     const mistake = { kind: "degenerate", reason: "Ollama gave up on the reply" } as const;
     return { parsed: { text: written ?? text, stop: "done", usage: {}, mistake } };

@@ -9,7 +9,7 @@ import { serverAt, shownUrl } from "../http/server.js";
 import { jsonFetch } from "../http/transport.js";
 import { memoise } from "../json.js";
 import { functionOf } from "../native.js";
-import { LLAMA_SERVER_SAMPLER_FIELDS, SAMPLER } from "../sampler.js";
+import { SAMPLER } from "../sampler.js";
 import type { ModelSettings } from "../types.js";
 import { discover, NO_KEY, withoutPath } from "./discover.js";
 import { messageFor, replyFrom } from "./messages.js";
@@ -44,7 +44,7 @@ export async function openOpenAi(
     howToAuthorise: key === undefined ? "Set OPENAI_API_KEY." : "Check OPENAI_API_KEY.",
     secrets: [key ?? "", name.slice(0, -withoutPath(name).length)].filter((secret) => secret.length > 3),
   });
-  const { isLlamaServer, listedInstead, ...facts } = await discover(name, client, server, warn);
+  const { isLlamaServer, samplerFields, listedInstead, ...facts } = await discover(name, client, server, warn);
   const toolsFor = memoise((tools: ToolDefinition[]) => tools.map(functionOf));
 
   function bodyOf({ messages, tools, schema, seed }: ChatRequest): Body {
@@ -60,7 +60,7 @@ export async function openOpenAi(
       // Some servers stream unless they are told not to.
       stream: false,
       temperature: settings.temperature,
-      ...(isLlamaServer && LLAMA_SERVER_SAMPLER_FIELDS),
+      ...samplerFields,
       max_tokens: settings.maxOutputTokens,
       seed,
       chat_template_kwargs: isLlamaServer ? { enable_thinking: false } : undefined,
@@ -99,7 +99,7 @@ export async function openOpenAi(
 
   return {
     ...facts,
-    identity: isLlamaServer ? { ...facts.identity, sampler: SAMPLER } : facts.identity,
+    identity: samplerFields ? { ...facts.identity, sampler: SAMPLER } : facts.identity,
     maxContextSize: facts.contextSize,
     chat,
     close: async () => {},

@@ -1,8 +1,10 @@
 import type OpenAI from "openai";
 import { z } from "zod";
 import { hashOf } from "../../base/hash.js";
+import type { JsonObject } from "../../tools/mcp/types.js";
 import type { Backend } from "../backend.js";
 import { type Server, shownUrl } from "../http/server.js";
+import { LLAMA_SERVER_SAMPLER_FIELDS, VLLM_SAMPLER_FIELDS } from "../sampler.js";
 import { ModelError } from "../types.js";
 
 /** Counted texts are kept up to this many characters: the same definitions are counted in every episode. */
@@ -37,6 +39,8 @@ const tokensSchema = z.object({ tokens: z.array(z.unknown()) });
 
 type Facts = Omit<Backend, "chat" | "close"> & {
   isLlamaServer: boolean;
+  /** Our sampler in this server's words, where it is known to take them. */
+  samplerFields?: JsonObject;
   /** The names that the server lists, where this one is not among them. Empty if it kept the list from us. */
   listedInstead?: string[];
 };
@@ -90,6 +94,7 @@ export async function discover(
       contextSize: entry?.max_model_len,
       cacheScope,
       isLlamaServer: false,
+      samplerFields: entry?.owned_by === "vllm" ? VLLM_SAMPLER_FIELDS : undefined,
       listedInstead,
     };
   }
@@ -120,6 +125,7 @@ export async function discover(
       warn,
     ),
     isLlamaServer: true,
+    samplerFields: LLAMA_SERVER_SAMPLER_FIELDS,
     listedInstead,
   };
 }

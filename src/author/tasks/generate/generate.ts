@@ -21,6 +21,9 @@ const NO_CALL_SHARE = 0.175;
 /** Drafts for each task that is wanted, before a gap is left open. */
 const DRAFTS_PER_TASK = 5;
 
+/** Room for a look-up and a second try, but not for calling everything. */
+const MAX_CALLS = 3;
+
 const HEADER = `A model wrote the tasks marked written_by, from the tools' names and arguments. It saw no tool's description.
 Read them, and correct or delete any that is unfair. tooltrial tasks generate keeps what is here, and fills the gaps.`;
 
@@ -146,7 +149,7 @@ async function writeForTool(tool: ToolDefinition, wanted: number, index: number,
   for (let left = wanted * DRAFTS_PER_TASK, missing = wanted; left > 0 && missing > 0; left--) {
     const { value: draft } = await drafts.next();
     const call = canonicalJson(draft.args);
-    const expect = { calls: [{ tool: tool.name, arguments: draft.matchers }] };
+    const expect = { calls: [{ tool: tool.name, arguments: draft.matchers }], max_calls: MAX_CALLS };
     const name = work.take(draft, tool, { name: slugOf(tool), paraphrase_of: originals.get(call), expect });
     if (name === undefined) continue;
     missing--;

@@ -8,6 +8,7 @@ import { problemAt, validate } from "../../base/input/validate.js";
 import { isServerObject, type ServerObject } from "../mcp/types.js";
 import type { Neighbour } from "./beside.js";
 import { type Fixture, readFixture } from "./fixture.js";
+import { pointerTo } from "./schema-edits.js";
 import { looksSecret } from "./secrets.js";
 import { type Definitions, parseSnapshot } from "./snapshot.js";
 
@@ -27,6 +28,10 @@ const overrideSchema = z.strictObject({
   name: word.optional(),
   description: z.string().optional(),
   arguments: z.record(z.string(), z.strictObject({ description: z.string() })).optional(),
+  schema: z
+    .record(z.string(), z.unknown())
+    .optional()
+    .describe("New values in the input schema, by JSON pointer. null removes a key."),
 });
 
 export const liveToolsetSchema = z.strictObject({
@@ -272,7 +277,18 @@ function mergeOverrides(parent: Record<string, Override>, child: Record<string, 
   for (const [tool, override] of Object.entries(child)) {
     const base = merged.get(tool);
     const both = base?.arguments && { arguments: { ...base.arguments, ...override.arguments } };
-    merged.set(tool, { ...base, ...override, ...both });
+    const schema = base?.schema && { schema: mergeSchemaEdits(base.schema, override) };
+    merged.set(tool, { ...base, ...override, ...both, ...schema });
   }
   return Object.fromEntries(merged);
+}
+
+/** Edits of a schema are made in order and after `arguments`, so the parent's give way where the child has its own. */
+function mergeSchemaEdits(parent: Record<string, unknown>, child: Override): Record<string, unknown> {
+  const described = Object.keys(child.arguments ?? {}).map((name) => pointerTo(["properties", name, "description"]));
+  const replaced = new Set([...described, ...Object.keys(child.schema ?? {})]);
+  return {
+    ...Object.fromEntries(Object.entries(parent).filter(([pointer]) => !replaced.has(pointer))),
+    ...child.schema,
+  };
 }

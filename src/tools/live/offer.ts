@@ -5,6 +5,7 @@ import { schemaDefect } from "../mcp/schema.js";
 import { isReadOnly } from "../mcp/tool-list.js";
 import type { JsonObject, OfferedTool, ToolDefinition } from "../mcp/types.js";
 import type { LiveToolset, Override } from "./format.js";
+import { editSchema } from "./schema-edits.js";
 
 const NO_SERVER = { blocked: "no_server" } as const;
 
@@ -52,7 +53,12 @@ export function runningNames(running: ToolDefinition[], renames: string[][]): (n
   };
 }
 
-function reword(tool: ToolDefinition, override: Override): ToolDefinition {
+export function reword(tool: ToolDefinition, override: Override): ToolDefinition {
+  const reworded = rewordTexts(tool, override);
+  return { ...reworded, inputSchema: editSchema(reworded.inputSchema, override.schema).schema };
+}
+
+function rewordTexts(tool: ToolDefinition, override: Override): ToolDefinition {
   const reworded = { ...tool, name: override.name ?? tool.name, description: override.description ?? tool.description };
   if (override.arguments === undefined) return reworded;
   const changes = new Map(Object.entries(override.arguments));
@@ -96,6 +102,10 @@ function wrongNames(
       const message = `Tool "${name}" has no argument "${argument}".${didYouMean(argument, known)}`;
       problems.push(problemAt(document, ["override", name, "arguments", argument], message));
     }
+    for (const { pointer, fault } of editSchema(rewordTexts(tool, change).inputSchema, change.schema).faults) {
+      const message = `"${pointer}" cannot be changed in the schema of "${name}": ${fault}`;
+      problems.push(problemAt(document, ["override", name, "schema", pointer], message));
+    }
   }
   return problems;
 }
@@ -110,6 +120,18 @@ function clashes({ document, override }: LiveToolset, tools: OfferedTool[]): Pro
     const message = `Tools "${other}" and "${ownName}" would both be called "${name}". Rename one of them.`;
     return [problemAt(document, ["override", renamed, "name"], message)];
   });
+}
+
+/** No fault, since the server may have made the same change by now. But a typo looks the same. */
+export function idleRemovals({ override }: LiveToolset, shown: ToolDefinition[]): string[] {
+  const idle = shown.flatMap((tool) => {
+    const change = Object.hasOwn(override, tool.name) ? override[tool.name] : undefined;
+    if (change?.schema === undefined) return [];
+    const { absent } = editSchema(rewordTexts(tool, change).inputSchema, change.schema);
+    return absent.map((pointer) => `${pointer} of ${tool.name}`);
+  });
+  const more = idle.length > 1 ? ` and ${idle.length - 1} more` : "";
+  return idle.length === 0 ? [] : [`"override" removes what the server does not list: ${idle[0]}${more}.`];
 }
 
 export function mayWrite({ readOnly, blocked }: OfferedTool): boolean {

@@ -6,7 +6,7 @@ import type { ToolProvider } from "../provider.js";
 import { resolveServer } from "./address.js";
 import { foreignReport, foreignTools } from "./beside.js";
 import type { LiveToolset } from "./format.js";
-import { accessTo, mayWrite, offerTools, offerWarnings, runningNames } from "./offer.js";
+import { accessTo, idleRemovals, mayWrite, offerTools, offerWarnings, runningNames } from "./offer.js";
 import { recordSource, replaySource } from "./recording.js";
 import { type Definitions, definitionChanges } from "./snapshot.js";
 import type { Source, SourceSession } from "./source.js";
@@ -53,7 +53,8 @@ export async function openLiveToolset(toolset: LiveToolset, options: LiveOptions
     const texts = [own.instructions, ...beside.map((other) => other.instructions)];
     const instructions = texts.filter(Boolean).join("\n\n") || undefined;
     const answering = source && (options.replay === undefined ? "server" : "recording");
-    for (const warning of offerWarnings(toolset, ours, answering)) warn(warning);
+    for (const warning of [...offerWarnings(toolset, ours, answering), ...idleRemovals(toolset, shown.tools)])
+      warn(warning);
     opened = true;
     return {
       toolset,

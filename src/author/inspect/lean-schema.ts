@@ -17,6 +17,8 @@ export function textsUnder(key: string, node: unknown): string[] {
 
 /** Without the definitions that no argument leads to. */
 export function withoutUnusedDefinitions(schema: JsonObject): JsonObject {
+  // Where these lead is settled only while a value is checked.
+  if (["$dynamicRef", "$recursiveRef"].some((key) => textsUnder(key, schema).length > 0)) return schema;
   const lean = Object.fromEntries(Object.entries(schema).filter(([key]) => !DEFINITIONS.includes(key)));
   const references = new Set(textsUnder("$ref", lean));
   const used = new Set<unknown>();

@@ -1,5 +1,6 @@
 import { scaleLinear } from "d3-scale";
 import { whole } from "../../../base/figures.js";
+import type { Interval } from "../../../base/stats/sample.js";
 import { overflowsMore } from "../overflow.js";
 import type { Arm } from "../types.js";
 import { dot, line, markClass, PLOT_WIDTH, plot, roomFor, shortLabel, TOP, text, xAxis } from "./svg.js";
@@ -26,17 +27,37 @@ function pointsOf(arms: Arm[]): Point[] {
   return arms.flatMap((arm) => (arm.solved && arm.tokens ? [{ ...arm.solved, arm, tokens: arm.tokens.total }] : []));
 }
 
-/** Success against tokens. The names stand in a column, since designs that differ in one factor lie close together. */
 export function tradeOffPlot(arms: Arm[]): string {
-  const points = pointsOf(arms).sort((a, b) => b.value - a.value || a.tokens - b.tokens);
-  if (points.length === 0) return "";
   const best = unbeaten(arms);
-  const right = PLOT_WIDTH - roomFor(points.map(({ arm }) => shortLabel(arm.toolset))) - 16;
+  const marks = pointsOf(arms).map(({ arm, ...point }) => ({
+    ...point,
+    name: arm.toolset,
+    filled: best.includes(arm),
+  }));
+  const estimated = arms.some((arm) => arm.tokens?.totalEstimated) ? " (estimated)" : "";
+  const title = "Solved against tokens (filled: no other design is better on both)";
+  return successPlot(marks, { title, axis: `tokens an episode${estimated}` });
+}
+
+interface Mark extends Interval {
+  name: string;
+  value: number;
+  tokens: number;
+  filled: boolean;
+}
+
+/** Success against tokens. The names stand in a column, since designs that differ in one factor lie close together. */
+export function successPlot(
+  marks: Mark[],
+  { title, axis, from = 0 }: { title: string; axis: string; from?: number },
+): string {
+  const points = marks.toSorted((a, b) => b.value - a.value || a.tokens - b.tokens);
+  if (points.length === 0) return "";
+  const right = PLOT_WIDTH - roomFor(points.map(({ name }) => shortLabel(name))) - 16;
   const bottom = TOP + Math.max(220, LABEL_HEIGHT * points.length);
   const costs = points.map(({ tokens }) => tokens);
   const x = scaleLinear([0.9 * Math.min(...costs), 1.05 * Math.max(...costs) + 10], [LEFT, right]).nice(5);
-  const y = scaleLinear([0, Math.max(0.1, ...points.map(({ high }) => high))], [bottom, TOP]).nice(5);
-  const estimated = arms.some((arm) => arm.tokens?.totalEstimated) ? " (estimated)" : "";
+  const y = scaleLinear([from, Math.max(0.1, ...points.map(({ high }) => high))], [bottom, TOP]).nice(5);
   const ticks = x.ticks(5).map((value) => ({ x: x(value), label: whole(value) }));
   const rules = y
     .ticks(5)
@@ -45,21 +66,21 @@ export function tradeOffPlot(arms: Arm[]): string {
       text(LEFT - 8, y(value), `${whole(value * 100)}%`, { class: "note", "text-anchor": "end" }),
     ]);
   let above = Number.NEGATIVE_INFINITY;
-  const layers = points.map(({ arm, value, low, high, tokens }, index) => {
+  const layers = points.map(({ name, filled, value, low, high, tokens }, index) => {
     const lowest = bottom - LABEL_HEIGHT * (points.length - 1 - index);
     above = Math.min(lowest, Math.max(y(value), above + LABEL_HEIGHT));
-    const tone = best.includes(arm) ? "accent" : undefined;
+    const tone = filled ? "accent" : undefined;
     return {
       behind: [
         line(x(tokens), y(value), right + 20, above, "reference"),
         `<g opacity="0.35">${line(x(tokens), y(low), x(tokens), y(high), markClass(tone))}</g>`,
-        text(right + 26, above, shortLabel(arm.toolset), tone ? { "font-weight": 600 } : {}),
+        text(right + 26, above, shortLabel(name), tone ? { "font-weight": 600 } : {}),
       ],
       front: dot(x(tokens), y(value), tone),
     };
   });
-  return plot("Solved against tokens (filled: no other design is better on both)", bottom, [
-    ...xAxis(ticks, bottom, `tokens an episode${estimated}`),
+  return plot(title, bottom, [
+    ...xAxis(ticks, bottom, axis),
     ...rules,
     ...layers.flatMap(({ behind }) => behind),
     ...layers.map(({ front }) => front),

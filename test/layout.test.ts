@@ -46,3 +46,9 @@ test("no file imports itself through others, even for a type", () => {
   for (const file of imports.keys()) visit(file, []);
   expect(circles).toEqual([]);
 });
+
+test("only scenario/ looks at a scenario's kind", () => {
+  const looks = (file: string) => /scenario\.kind\b/.test(readFileSync(new URL(`src/${file}`, ROOT), "utf8"));
+  const folders = [...imports.keys()].filter(looks).map((file) => file.split("/")[0]);
+  expect([...new Set(folders)]).toEqual(["scenario"]);
+});

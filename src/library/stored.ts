@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.js";
 import { summarise } from "../compare/report/summary.js";
 import type { Summary } from "../compare/report/types.js";
 import type { Episode } from "../episode/score/episode.js";
-import { loadInputs } from "../run/inputs.js";
+import { loadOnlyScenarios } from "../run/inputs.js";
 import { readEpisodes, readManifest } from "../run/read.js";
 import { type Rescored, rescoreRun } from "../run/rescore.js";
 import type { Scorer } from "../run/scorer.js";
@@ -32,7 +32,7 @@ export async function rescore(folder: string, options: RescoreOptions): Promise<
   refuseUnknown("rescore", options, ["out", "scenarios", "scorer", ...Object.keys(OBSERVED)]);
   const { out, scenarios: edited, provided } = labelObjects(options);
   if (!out) throw new InputError('rescore needs a new folder in "out".');
-  const scenarios = edited ? loadInputs({ ...provided, scenarios: edited, toolsets: [] }).scenarios : [];
+  const scenarios = edited ? loadOnlyScenarios({ ...provided, scenarios: edited }) : [];
   const result = await rescoreRun(folder, { ...hooksOf(options), out, scenarios, scorer: provided.scorer });
   return { ...result, summary: await report(out) };
 }

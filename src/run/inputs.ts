@@ -10,27 +10,26 @@ export interface Inputs {
   toolsets: Toolset[];
 }
 
+export function loadOnlyScenarios(
+  { scenarios, documents }: Pick<Settings, "scenarios" | "documents">,
+  fix?: string,
+): Scenario[] {
+  return namingMixUps("scenarios", () => loadScenarios(scenarios, documents), fix);
+}
+
 /** The problems of the scenarios and of the tool sets come at once. */
 export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "crowd" | "documents">): Inputs {
-  const inputs: Inputs = { scenarios: [], toolsets: [] };
   const loaders = [
-    () => ({
-      scenarios: namingMixUps(
-        "scenarios",
-        () => loadScenarios(settings.scenarios, settings.documents),
-        "Give it to --toolsets, not --scenarios.",
-      ),
-    }),
-    () => ({
-      toolsets: namingMixUps(
+    () => loadOnlyScenarios(settings, "Give it to --toolsets, not --scenarios."),
+    () =>
+      namingMixUps(
         "toolsets",
         () => loadToolsets(settings.toolsets, settings),
         "Give it to --scenarios, not --toolsets.",
       ),
-    }),
   ];
-  collectProblems(loaders, (load) => Object.assign(inputs, load()));
-  return inputs;
+  const [scenarios, toolsets] = collectProblems(loaders, (load) => load()) as [Scenario[], Toolset[]];
+  return { scenarios, toolsets };
 }
 
 export function checkInputs({ scenarios, toolsets }: Inputs): void {

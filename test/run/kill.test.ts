@@ -32,5 +32,5 @@ test("a run that is killed at 50 random points ends with the episodes of an undi
 
   expect((await tooltrial([...flags, "--out", troubled], { env })).code).toBe(0);
   expect(contentOf(troubled)).toEqual(contentOf(calm));
-  expect(readdirSync(troubled).sort()).toEqual(["episodes.jsonl", "run.json"]);
+  expect(readdirSync(troubled).sort()).toEqual(["episodes.jsonl", "run.json", "tools.json"]);
 }, 400_000);

@@ -1,7 +1,7 @@
 import { plural } from "../../base/figures.js";
 import { checkTasks } from "../../episode/fit-task.js";
 import { ModelError } from "../../model/types.js";
-import { loadInputs } from "../../run/inputs.js";
+import { loadOnlyScenarios } from "../../run/inputs.js";
 import { openDefinitions } from "../../run/probe/inputs.js";
 import { loadSides, pairSides } from "../../run/sides/load.js";
 import { openSides } from "../../run/sides/open.js";
@@ -33,7 +33,7 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   const by = options.tokensOnly ? undefined : probedBy(settings);
   const loaded = loadSides(references, settings);
   const toolsets = pairSides(loaded, warn);
-  const written = options.tokensOnly ? [] : loadInputs({ ...settings, toolsets: [] }).scenarios;
+  const written = options.tokensOnly ? [] : loadOnlyScenarios(settings);
   const { sides, renames, close } = await openSides(
     toolsets,
     { ...settings, warn, signal: options.signal, renames: statedRenames(written) },

@@ -82,7 +82,10 @@ export function readOptions(options: GateOptions): { references: Sides<string>; 
   const rules: [holds: unknown, message: string][] = [
     [base && head, "Give both --base and --head, or name one tool set in tooltrial.yaml."],
     [margin > 0 && margin < 1, "--margin must be a share above 0 and below 1, such as 0.1."],
-    [toolMargin > 0 && toolMargin <= 1, "--tool-margin must be a share above 0 and up to 1, such as 0.2."],
+    [
+      options.toolMargin === undefined || (toolMargin > 0 && toolMargin <= 1),
+      "--tool-margin must be a share above 0 and up to 1, such as 0.2.",
+    ],
     [by || options.toolMargin === undefined, "--tool-margin needs --by choice or --by call."],
     [!misplaced, `A gate by ${by} plays no episodes. Remove ${misplaced}, or use --by episodes.`],
     [

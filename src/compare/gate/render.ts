@@ -73,6 +73,7 @@ function behaviourSections(behaviour: Behaviour): Section[] {
       title: `Played by ${model}${scripted ? ", a script" : ""}`,
       items: [
         `${plural(pairs, "pair")}, on ${played} of ${plural(scenarios.length, "scenario")}`,
+        ...(behaviour.resumed > 0 ? [`${behaviour.resumed} of them read from --out, and not played again`] : []),
         ...(tokens ? [`${tokens.base} → ${tokens.head} tokens an episode`] : []),
         ...(["base", "head"] as const)
           .filter((side) => overflows[side] > 0)

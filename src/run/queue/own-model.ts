@@ -44,7 +44,8 @@ export function ownModel(spec: string, own: Settings): OwnModel {
       // A server may hold other weights by now, and asking costs little. Loading a file costs much.
       if (held === undefined || held.key !== key || !inProcess) {
         await close();
-        held = { model: await openAnyModel(spec, settings, warn), key };
+        // Without the order's signal, since a worker that is told to stop still finishes its episodes.
+        held = { model: await openAnyModel(spec, { ...settings, signal: undefined }, warn), key };
       }
       return { ...held.model, close: async () => {} };
     },

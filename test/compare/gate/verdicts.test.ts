@@ -21,7 +21,7 @@ test("a harmless rewording passes, and the gate says what it could not see", asy
   });
   const tasks = [task("owner", "payments"), task("port", "no such answer")];
   const { gate, read } = await project({ "head.json": head, "tasks.json": tasks });
-  const { code, stdout, result } = await gate("--margin 0.2");
+  const { code, stdout, result } = await gate("--margin 0.2 --accept-uncovered get_hours");
   expect(code).toBe(0);
   expect(stdout).toContain(`get_owner: description "${OWNER.description}" → "Says who is a service's owner."`);
   expect(stdout).toMatch(

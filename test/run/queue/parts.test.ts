@@ -5,7 +5,7 @@ import { expect, it } from "vitest";
 import { inputsFor } from "../../../src/run/queue/own-inputs.js";
 import { modelLabel, VERSION } from "../../../src/run/queue/protocol.js";
 import { parseAddress } from "../../../src/run/queue/redis.js";
-import { runOnQueue } from "../../../src/run/queue/workers.js";
+import { runTrial } from "../../../src/run/run.js";
 import { loadSettings } from "../../../src/run/settings.js";
 import { loadToolsets } from "../../../src/tools/load.js";
 import { tempFolder, tooltrial, writeFiles } from "../../support/cli.js";
@@ -60,7 +60,9 @@ it("takes no path, version or recording from an order", () => {
 });
 
 it("refuses to record on a queue", async () => {
-  await expect(runOnQueue(loadSettings({ record: "calls.json" }), "")).rejects.toThrow(/--record .* excludes --queue/);
+  await expect(runTrial(loadSettings({ record: "calls.json" }), { queue: "" })).rejects.toThrow(
+    /--record .* excludes --queue/,
+  );
 });
 
 it("prints the install command when the optional packages are missing", async () => {

@@ -1,7 +1,7 @@
 import { forXml } from "../../base/escape.js";
 import { percent, plural } from "../../base/figures.js";
+import { htmlDocument } from "../report/html/document.js";
 import { tableHtml } from "../report/html/page.js";
-import { STYLE } from "../report/html/style.js";
 import { share } from "./figures.js";
 import { type Move, moveName, rightMoves, shareOf } from "./moves.js";
 import type { ConfusionRow, ProbeArm } from "./summary.js";
@@ -21,25 +21,13 @@ const HEAT_STYLE = `
 .heat .wrong { --hue: var(--worse); }
 `;
 
-/** One file, which loads nothing and runs no script. */
 export function probesHtml(views: ProbeView[], whenEmpty: string): string {
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>tooltrial probes: ${forXml(views.map(({ heading }) => heading).join(", "))}</title>
-<style>${STYLE}${HEAT_STYLE}</style>
-</head>
-<body>
-<main>
-<h1>tooltrial probes</h1>
-${views.flatMap(sectionsOf).join("\n") || faint(whenEmpty)}
-</main>
-</body>
-</html>
-`;
+  const sections = views.flatMap(sectionsOf).join("\n") || faint(whenEmpty);
+  return htmlDocument({
+    title: `tooltrial probes: ${views.map(({ heading }) => heading).join(", ")}`,
+    body: `<main>\n<h1>tooltrial probes</h1>\n${sections}\n</main>`,
+    style: HEAT_STYLE,
+  });
 }
 
 function sectionsOf(view: ProbeView): string[] {

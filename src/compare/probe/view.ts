@@ -76,12 +76,23 @@ function prefaceOf({ tasks, temperature }: ProbeSummary, arms: ProbeArm[]): stri
     ...arms.flatMap(({ toolset, call, callEstimate }) =>
       call && callEstimate ? [`${toolset}: ${estimateNote(callEstimate.tasks)} Without that: ${scoreText(call)}.`] : [],
     ),
+    ...(arms.some((arm) => arms.some((other) => orderIn(arm, other) !== orderIn(other, arm)))
+      ? [
+          "The tools come in different orders, which alone can move one tool by many points. The gate measures that apart.",
+        ]
+      : []),
     ...arms
       .filter((arm) => arm.tasks.length < tasks)
       .map(
         (arm) => `${arm.toolset} has probes of only ${arm.tasks.length} of them; a difference uses the shared tasks.`,
       ),
   ];
+}
+
+/** The order in `arm` of the tools that `other` has too. */
+function orderIn(arm: ProbeArm, other: ProbeArm): string {
+  const shared = new Set(other.tools.map(({ name }) => name));
+  return JSON.stringify(arm.tools.map(({ name }) => name).filter((name) => shared.has(name)));
 }
 
 function armScore({ choice, call = choice, callEstimate }: ProbeArm, measure: Measure): Bounded {

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors.js";
+import { plural } from "../../base/figures.js";
 import { shellWord } from "../../base/shell.js";
 import { checkTasks } from "../../episode/fit-task.js";
 import type { Probe } from "../../episode/probe/record.js";
@@ -64,6 +65,8 @@ export async function openSubjects(
   for (const toolset of toolsets)
     providers.push(await openDefinitionsOrSnapshot(toolset, { ...settings, renames, signal }));
   for (const warning of [...leftOut, ...providers.flatMap(({ warnings }) => warnings)]) warn(warning);
+  const placeholders = tasks.filter(({ placeholder }) => placeholder).length;
+  if (placeholders > 0) warn(`The figures include ${plural(placeholders, "placeholder task")}, not yet written.`);
   checkTasks(tasks, providers, warn);
   return { tasks, providers };
 }

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { probe } from "../../../src/index.js";
 import { fakeOpenAi } from "../../support/fake-openai.js";
-import { project, TASKS, task, variant } from "./support.js";
+import { callText } from "../../support/fake-prober.js";
+import { project, TASKS, TOOLS, task, variant } from "./support.js";
 
 const BOTH = "probe --toolsets base.json head.json";
 const near = (value: number) => expect.closeTo(value, 2);
@@ -54,6 +55,45 @@ describe("tooltrial probe", () => {
     const { run } = await project({ "tasks.json": [task("owner"), task("port"), ...again] });
     const { comparisons } = JSON.parse((await run(`${BOTH} --by choice --format json`)).stdout);
     expect(comparisons[0].difference).toEqual(near(-7 / 30));
+  });
+
+  it("draws the confusion matrix, with a row for the tasks that need no call", async () => {
+    const greeting = { name: "greeting", prompt: "Hello there", expect: { calls: [] } };
+    const { run } = await project({ "tasks.json": [...TASKS, greeting], "turned.json": { tools: TOOLS.toReversed() } });
+    const { stdout } = await run("probe --toolsets head.json turned.json --by choice --format html");
+    const cells = [...stdout.matchAll(/<td class="(\w+)"[^>]* title="([^"]*)"/g)].map(
+      ([, kind, title]) => `${kind} ${title}`,
+    );
+    expect(cells.slice(4, 8)).toEqual([
+      "wrong get_port → get_owner: 33.3%",
+      "right get_port → get_port: 33.3%",
+      "wrong get_port → get_hours: 33.3%",
+      "wrong get_port → no call: 0.0%",
+    ]);
+    expect(cells[15]).toBe("right no call → no call: 90.0%");
+    expect(stdout).toContain("different orders");
+  });
+
+  it("shows as a range what a server leaves unlisted, and claims no difference from it", async () => {
+    const { run } = await project({}, undefined, { mostListed: 2 });
+    const { arms, comparisons } = JSON.parse((await run(`${BOTH} --by choice --format json`)).stdout);
+    const { low, high } = arms[0].choice;
+    expect([low < 0.8 + 1e-6, high > 0.8, high - low > 0.05]).toEqual([true, true, true]);
+    expect(comparisons[0]).toMatchObject({ verdict: "unclear" });
+    expect((await run(`${BOTH} --by choice`)).stdout).toMatch(/base +[\d.]+% to [\d.]+%/);
+  });
+
+  it("keeps strict bounds beside an estimate that follows one wording of free text", async () => {
+    const properties = { note: { type: "string" }, topic: { type: "string" } };
+    const tools = [{ name: "get_port", inputSchema: { type: "object", properties, required: ["note", "topic"] } }];
+    const script = () => ({
+      [callText("get_port", { note: "Some", topic: "billing" })]: 0.6,
+      [callText("get_port", { note: "Other", topic: "wrong" })]: 0.4,
+    });
+    const { run } = await project({ "tools.json": { tools }, "tasks.json": [task("port")] }, script);
+    const [arm] = JSON.parse((await run("probe --toolsets base.json --format json")).stdout).arms;
+    expect(arm).toMatchObject({ call: { low: near(0.6), high: near(1) }, callEstimate: { low: near(1), tasks: 1 } });
+    expect((await run("probe --toolsets base.json")).stdout).toMatch(/free text.*60.0% to 100.0%/s);
   });
 
   it("resumes a torn folder, and asks nothing that the cache holds", async () => {

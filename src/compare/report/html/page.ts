@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { forXml } from "../../../base/escape.js";
 import { METRICS } from "../metrics.js";
 import { forestPlot } from "../plots/intervals.js";
@@ -8,12 +7,11 @@ import type { Collected } from "../results.js";
 import type { Table } from "../tables.js";
 import type { ModelPart, Summary } from "../types.js";
 import { partsOf, type View, viewOf, withCode } from "../view.js";
+import { htmlDocument } from "./document.js";
 import { gridHtml } from "./grid.js";
-import { STYLE } from "./style.js";
 import { packTranscripts } from "./transcripts.js";
 import { DIALOG, VIEWER } from "./viewer.js";
 
-/** One file, whose policy lets it load nothing and run no script but its own. */
 export async function renderHtml(summary: Summary, collected: Collected): Promise<string> {
   const transcripts = await packTranscripts(collected);
   const { lastSeed } = transcripts;
@@ -38,26 +36,11 @@ export async function renderHtml(summary: Summary, collected: Collected): Promis
       ...lists("Episodes", view.facts),
     ];
   });
-  const script = createHash("sha256").update(VIEWER).digest("base64");
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${script}'">
-<title>tooltrial: ${forXml(summary.models.map(({ name }) => name).join(", "))}</title>
-<style>${STYLE}</style>
-</head>
-<body>
-<main>
-<h1>tooltrial report</h1>
-${sections.join("\n")}
-</main>
-${DIALOG}
-<script>${VIEWER}</script>
-</body>
-</html>
-`;
+  return htmlDocument({
+    title: `tooltrial: ${summary.models.map(({ name }) => name).join(", ")}`,
+    body: ["<main>", "<h1>tooltrial report</h1>", ...sections, "</main>", DIALOG].join("\n"),
+    script: VIEWER,
+  });
 }
 
 function plotsOf({ model, script, arms, comparisons }: ModelPart): string[] {

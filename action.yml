@@ -13,6 +13,16 @@ inputs:
   model:
     description: The model that plays the pairs.
     default: hf:Qwen/Qwen2.5-Coder-1.5B-Instruct-GGUF:Q4_K_M
+  by:
+    description: choice or call, to ask the model for probabilities, or episodes, the default.
+  from-snapshots:
+    description: '"true" reads both tool sets from their snapshots, and starts no server.'
+    default: "false"
+  fill-cache:
+    description: >-
+      "true" compares nothing, and only plays head, so that later pull requests find the model and its responses cached.
+      Use it on a push to the default branch.
+    default: "false"
   base-url:
     description: The address of the model's server, for ollama and openai models.
   tokens-only:
@@ -21,7 +31,9 @@ inputs:
   max-token-growth:
     description: How far the definitions may grow, such as 10%.
   margin:
-    description: The drop in solve rate that a pass rules out, such as 0.1.
+    description: The drop that a pass rules out, such as 0.1.
+  tool-margin:
+    description: The same for any one tool, by choice or call.
   max-pairs:
     description: The most pairs to play.
   max-time:
@@ -76,14 +88,14 @@ runs:
     - id: model
       name: Restore the model
       if: inputs.tokens-only != 'true' && startsWith(inputs.model, 'hf:')
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v5
       with:
         path: ${{ runner.temp }}/tooltrial/models
         key: tooltrial-model-${{ steps.install.outputs.model }}
 
     - name: Restore the responses
       if: inputs.tokens-only != 'true'
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v5
       with:
         path: ${{ runner.temp }}/tooltrial/responses
         key: tooltrial-responses-${{ steps.install.outputs.model }}-${{ github.run_id }}-${{ github.run_attempt }}
@@ -100,10 +112,14 @@ runs:
         GATE_HEAD: ${{ inputs.head }}
         GATE_SCENARIOS: ${{ inputs.scenarios }}
         GATE_MODEL: ${{ inputs.model }}
+        GATE_BY: ${{ inputs.by }}
+        GATE_FROM_SNAPSHOTS: ${{ inputs.from-snapshots }}
+        GATE_FILL_CACHE: ${{ inputs.fill-cache }}
         GATE_BASE_URL: ${{ inputs.base-url }}
         GATE_TOKENS_ONLY: ${{ inputs.tokens-only }}
         GATE_MAX_TOKEN_GROWTH: ${{ inputs.max-token-growth }}
         GATE_MARGIN: ${{ inputs.margin }}
+        GATE_TOOL_MARGIN: ${{ inputs.tool-margin }}
         GATE_MAX_PAIRS: ${{ inputs.max-pairs }}
         GATE_MAX_TIME: ${{ inputs.max-time }}
         GATE_ON_UNDECIDED: ${{ inputs.on-undecided }}
@@ -111,21 +127,35 @@ runs:
         GATE_JUNIT: ${{ inputs.junit }}
       run: |
         results=$(mktemp -d "$RUNNER_TEMP/tooltrial-gate.XXXXXX")
-        flags=("--markdown=$results/gate.md" "--json=$results/gate.json")
+        flags=()
         add() { if [[ -n $2 ]]; then flags+=("--$1=$2"); fi; }
-        add base "$GATE_BASE"
-        add head "$GATE_HEAD"
+        is() { [[ $1 == [Tt][Rr][Uu][Ee] ]]; }
         add model "$GATE_MODEL"
         add base-url "$GATE_BASE_URL"
+        add replay "$GATE_REPLAY"
+        while IFS= read -r line; do add scenarios "$line"; done <<< "$GATE_SCENARIOS"
+        if is "$GATE_FROM_SNAPSHOTS"; then flags+=(--from-snapshots); fi
+
+        if is "$GATE_FILL_CACHE"; then
+          if is "$GATE_TOKENS_ONLY"; then exit 0; fi
+          command=run
+          if [[ $GATE_BY == choice || $GATE_BY == call ]]; then command=probe; add by "$GATE_BY"; fi
+          exec node "$MAIN" "$command" "--toolsets=$GATE_HEAD" "--out=$results" "${flags[@]}"
+        fi
+
+        add markdown "$results/gate.md"
+        add json "$results/gate.json"
+        add base "$GATE_BASE"
+        add head "$GATE_HEAD"
+        add by "$GATE_BY"
         add max-token-growth "$GATE_MAX_TOKEN_GROWTH"
         add margin "$GATE_MARGIN"
+        add tool-margin "$GATE_TOOL_MARGIN"
         add max-pairs "$GATE_MAX_PAIRS"
         add max-time "$GATE_MAX_TIME"
         add on-undecided "$GATE_ON_UNDECIDED"
-        add replay "$GATE_REPLAY"
         add junit "$GATE_JUNIT"
-        while IFS= read -r line; do add scenarios "$line"; done <<< "$GATE_SCENARIOS"
-        if [[ $GATE_TOKENS_ONLY == [Tt][Rr][Uu][Ee] ]]; then flags+=(--tokens-only); fi
+        if is "$GATE_TOKENS_ONLY"; then flags+=(--tokens-only); fi
 
         code=0
         node "$MAIN" gate "${flags[@]}" || code=$?
@@ -137,20 +167,28 @@ runs:
         echo "verdict=$verdict" >> "$GITHUB_OUTPUT"
         exit "$code"
 
+    # A download takes its name only once it is whole, and a saved cache can never be replaced.
+    - id: kept
+      name: See what there is to save
+      if: always() && steps.install.outcome == 'success' && inputs.tokens-only != 'true'
+      shell: bash
+      env:
+        CACHE: ${{ runner.temp }}/tooltrial
+      run: |
+        if [[ -n $(find "$CACHE/models" -name '*.gguf' 2>/dev/null) ]]; then echo model=true; fi >> "$GITHUB_OUTPUT"
+        if [[ -d $CACHE/responses ]]; then echo responses=true; fi >> "$GITHUB_OUTPUT"
+
     # Saved whatever the verdict: a failed gate is the one most likely to be run again.
     - name: Save the responses
-      if: always() && inputs.tokens-only != 'true' && steps.gate.outputs.verdict != ''
-      uses: actions/cache/save@v4
+      if: always() && steps.kept.outputs.responses == 'true'
+      uses: actions/cache/save@v5
       with:
         path: ${{ runner.temp }}/tooltrial/responses
         key: tooltrial-responses-${{ steps.install.outputs.model }}-${{ github.run_id }}-${{ github.run_attempt }}
 
-    # After an error the download may be partial, and a saved cache can never be replaced.
     - name: Save the model
-      if: >-
-        always() && steps.model.outcome == 'success' && steps.model.outputs.cache-hit != 'true' &&
-        steps.gate.outputs.markdown != '' && steps.gate.outputs.verdict != 'error'
-      uses: actions/cache/save@v4
+      if: always() && steps.kept.outputs.model == 'true' && steps.model.outputs.cache-hit != 'true'
+      uses: actions/cache/save@v5
       with:
         path: ${{ runner.temp }}/tooltrial/models
         key: tooltrial-model-${{ steps.install.outputs.model }}

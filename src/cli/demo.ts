@@ -1,11 +1,11 @@
-import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { forTerminal } from "../base/escape.js";
+import { canAsk, confirm } from "./confirm.js";
 import { chooseModel } from "./demo/choose-model.js";
 import { demoSettings } from "./demo/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { addModelFlags } from "./flags.js";
-import { inform, interruptSignal, print, warn } from "./output.js";
+import { inform, print, warn } from "./output.js";
 import { runAndReport } from "./run.js";
 
 export function define(command: Command): void {
@@ -23,7 +23,7 @@ export function define(command: Command): void {
       }
 
       const choice = await chooseModel(settings, {
-        ask: process.stdin.isTTY && process.stderr.isTTY ? confirm : undefined,
+        ask: canAsk() ? confirm : undefined,
         warn,
         command: process.env.npm_lifecycle_event === "start" ? "npm start --" : "npx tooltrial demo",
       });
@@ -33,16 +33,4 @@ export function define(command: Command): void {
       print("\nNo model ran. reference is a script that knows the answers, so only the token figures mean anything.");
       print(forTerminal(`To compare on a real model:\n  ${choice.advice.join("\nor:\n  ")}`));
     });
-}
-
-/** Only a typed yes counts: a stray Enter must not start a download of gigabytes. */
-async function confirm(question: string): Promise<boolean> {
-  const signal = interruptSignal();
-  process.stderr.write(`${forTerminal(question)} [y/N] `);
-  if (process.stdin.readableEnded) return false;
-  const lines = createInterface({ input: process.stdin, terminal: false, signal });
-  const answer = await new Promise<string>((resolve) => lines.once("line", resolve).once("close", () => resolve("")));
-  lines.close();
-  signal.throwIfAborted();
-  return /^y(?:es)?$/i.test(answer.trim());
 }

@@ -35,5 +35,6 @@ export function addRunFlags(command: Command): Command {
     .option("--tool-timeout <time>", "the most that one tool call may take (default: 60s)")
     .option("--crowd <n>", "how many tools of other servers a crowded tool set has, up to 300")
     .option("--record <file>", "store a live server's replies")
+    .option("--from-snapshots", "offer the tool sets' snapshots, and start no server")
     .option("--replay <file>", "answer calls from a recording, and start no server");
 }

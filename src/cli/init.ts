@@ -1,13 +1,24 @@
 import type { Command } from "commander";
-import { type InitOptions, init } from "../author/init/init.js";
-import { describeInit } from "../author/init/next-steps.js";
+import { type Initialised, type InitOptions, init } from "../author/init/init.js";
+import { describeFiles, nextSteps } from "../author/init/next-steps.js";
 import { isWholeTarget } from "../author/init/target.js";
+import { WRITER_DEFAULTS } from "../author/tasks/generate/generate.js";
+import { generatedText } from "../author/tasks/generate/text.js";
 import { didYouMean, InputError } from "../base/errors.js";
 import { forTerminal } from "../base/escape.js";
-import { loadSettings } from "../run/settings.js";
-import { interruptSignal, print, warn } from "./output.js";
+import type { Model } from "../model/types.js";
+import { loadSettings, type Settings } from "../run/settings.js";
+import { canAsk, confirm } from "./confirm.js";
+import { chooseModel } from "./demo/choose-model.js";
+import { downloadWatcher } from "./download-progress.js";
+import { inform, interruptSignal, print, warn } from "./output.js";
+import { openWriter, refuseScriptAsWriter, writeTasks } from "./write-tasks.js";
 
-type Flags = Pick<InitOptions, "server" | "env" | "header" | "name" | "dir" | "force"> & { toolTimeout?: string };
+type Flags = Pick<InitOptions, "server" | "env" | "header" | "name" | "dir" | "force"> & {
+  toolTimeout?: string;
+  model?: string;
+  baseUrl?: string;
+};
 
 const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -22,6 +33,8 @@ export function define(command: Command): void {
     .option("--header <name: value>", "a header for the URL; may be repeated", gather)
     .option("--name <name>", "the tool set's name (default: from the config entry, URL, command or folder)")
     .option("--dir <dir>", "where the tool set, snapshot and tasks go (default: tooltrial)")
+    .option("--model <spec>", "have this model write the tasks (default: ask on a terminal, else write placeholders)")
+    .option("--base-url <url>", "the address of the model's server")
     .option("--force", "replace files that exist")
     .option("--tool-timeout <time>", "the most that the server may take to start and list its tools (default: 60s)")
     .passThroughOptions()
@@ -32,11 +45,38 @@ export function define(command: Command): void {
     .action(async (words: string[]) => {
       const target = withoutOurFlags(command, words);
       const flags = command.opts<Flags>();
-      const { toolTimeoutMs } = loadSettings({ toolTimeout: flags.toolTimeout });
-      print(
-        forTerminal(describeInit(await init(target, { ...flags, toolTimeoutMs, warn, signal: interruptSignal() }))),
-      );
+      const signal = interruptSignal();
+      const given = { toolTimeout: flags.toolTimeout, model: flags.model, baseUrl: flags.baseUrl };
+      const settings = loadSettings(given, { ...WRITER_DEFAULTS, download: downloadWatcher(), signal });
+      refuseScriptAsWriter(flags.model);
+      const result = await init(target, { ...flags, toolTimeoutMs: settings.toolTimeoutMs, warn, signal });
+      print(forTerminal(describeFiles(result)));
+      let generated = false;
+      try {
+        const model = await (flags.model ? openWriter(flags.model, settings) : offerWriter(settings));
+        generated = model !== undefined && (await replacePlaceholders(result, model));
+      } finally {
+        print(forTerminal(nextSteps(result, generated)));
+      }
     });
+}
+
+/** A model that the settings name takes minutes, and may cost money, so it too needs a yes. */
+async function offerWriter(settings: Settings): Promise<Model | undefined> {
+  const spec = settings.model.find((each) => each !== "reference");
+  const question = `Have ${spec ?? "a local model"} write tasks for every tool now?`;
+  if (!canAsk() || !(await confirm(question))) return undefined;
+  if (spec !== undefined) return openWriter(spec, settings);
+  const { model } = await chooseModel({ ...settings, calls: "prompted" }, { ask: confirm, warn, command: "" });
+  if (model === undefined) inform("No model is at hand, so the placeholders stay.");
+  return model;
+}
+
+/** Whether every tool now has its tasks. */
+async function replacePlaceholders({ tools, files }: Initialised, model: Model): Promise<boolean> {
+  const generated = await writeTasks({ tools, model, output: files.tasks }, '"tooltrial tasks generate"');
+  print(`\n${generatedText(generated, files.tasks)}`);
+  return generated.gaps.length === 0;
 }
 
 /** What follows a URL, a config or a quoted command line can only be ours. */

@@ -29,6 +29,7 @@ export function define(command: Command): void {
         "choice, the first move alone, or call, with its arguments (default: call)",
       ).argParser(oneOf(MEASURES)),
     )
+    .option("--from-snapshots", "probe the tool sets' snapshots, and start no server")
     .option("--watch", "probe again after each edit, evaluating only what it made stale")
     .option("--out <dir>", "the probes' folder (default: under results/, named from the inputs)")
     .option("--format <format>", "text, markdown, json, csv or html (default: by the ending of --output, else text)")

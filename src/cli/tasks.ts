@@ -3,7 +3,7 @@ import { InputError } from "../base/errors.js";
 import { loadSettings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { oneOf, wholeNumber } from "./flag-values.js";
-import { inform, interruptSignal, print, warn } from "./output.js";
+import { interruptSignal, print, warn } from "./output.js";
 
 type Format = "text" | "json";
 
@@ -45,38 +45,19 @@ function defineGenerate(command: Command): void {
     .option("--seed <n>", "(default: 1 for a new file, else random)", wholeNumber(0, 2 ** 31 - 1))
     .option("--verbose", "also show the drafts that are dropped, and why");
   addCommonFlags(command).action(async (reference: string, flags: GenerateFlags) => {
-    const { generateTasks, WRITER_DEFAULTS } = await import("../author/tasks/generate/generate.js");
+    const { WRITER_DEFAULTS } = await import("../author/tasks/generate/generate.js");
     const { generatedText } = await import("../author/tasks/generate/text.js");
     const { listTools } = await import("../author/tasks/offered-tools.js");
-    const { openModel } = await import("../model/open.js");
+    const { openWriter, refuseScriptAsWriter, writeTasks } = await import("./write-tasks.js");
     const { DEFAULT_MODEL } = await import("../run/models.js");
     const signal = interruptSignal();
     const settings = loadSettings(flags, { ...WRITER_DEFAULTS, download: downloadWatcher(), signal });
     const [spec = DEFAULT_MODEL] = settings.model;
-    if (spec === "reference") throw new InputError("reference is a script, and cannot write. Name a model in --model.");
+    refuseScriptAsWriter(spec);
     const { tools } = await listTools(reference, { toolTimeoutMs: settings.toolTimeoutMs, signal, warn });
-    const model = await openModel(spec, { ...settings, calls: "prompted" }, warn);
-    let saved = 0;
-    try {
-      const result = await generateTasks({
-        ...flags,
-        tools,
-        model,
-        signal,
-        onDraft({ prompt, fault, tool, done, total }) {
-          saved = done;
-          if (fault === undefined) inform(`${done}/${total} ${prompt}`);
-          else if (flags.verbose) inform(`dropped for ${tool}, as it ${fault}${prompt && `: ${prompt}`}`);
-        },
-      });
-      print(flags.format === "json" ? JSON.stringify(result, null, 2) : generatedText(result, flags.output));
-      if (result.gaps.length > 0) process.exitCode = 1;
-    } catch (error) {
-      if (saved > 0) inform(`What was written so far is in ${flags.output}. The same command goes on from there.`);
-      throw error;
-    } finally {
-      await model.close();
-    }
+    const result = await writeTasks({ ...flags, tools, model: await openWriter(spec, settings) }, "The same command");
+    print(flags.format === "json" ? JSON.stringify(result, null, 2) : generatedText(result, flags.output));
+    if (result.gaps.length > 0) process.exitCode = 1;
   });
 }
 

@@ -27,6 +27,12 @@ export function bindTask(task: Task, tools: OfferedTool[]): Task {
  */
 export function checkTasks(tasks: Task[], providers: Offer[], warn: (text: string) => void): void {
   if (providers.length === 0) return;
+  const unwritten = tasks.filter(({ placeholder }) => placeholder).length;
+  if (unwritten > 0) {
+    warn(
+      `${unwritten} of ${tasks.length} tasks are placeholders, whose scores mean nothing. Run "tooltrial tasks generate".`,
+    );
+  }
   const problems = tasks.flatMap((task) => {
     const misfits = providers.map(({ tools }) => misfitsOf(task, tools));
     if (misfits.every((found) => found.length > 0)) return misfits[0] ?? [];

@@ -1,6 +1,6 @@
 import { collectProblems, InputError } from "../base/errors.js";
 import { loadScenarios, type Scenario } from "../scenario/load.js";
-import { loadToolsets, type Toolset } from "../tools/load.js";
+import { loadToolsets, type Toolset, withoutServer } from "../tools/load.js";
 import { uncoveredBy } from "./describe.js";
 import { namingMixUps } from "./file-kind.js";
 import type { Settings } from "./settings.js";
@@ -18,7 +18,9 @@ export function loadOnlyScenarios(
 }
 
 /** The problems of the scenarios and of the tool sets come at once. */
-export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "crowd" | "documents">): Inputs {
+export function loadInputs(
+  settings: Pick<Settings, "scenarios" | "toolsets" | "crowd" | "documents" | "fromSnapshots">,
+): Inputs {
   const loaders = [
     () => loadOnlyScenarios(settings, "Give it to --toolsets, not --scenarios."),
     () =>
@@ -29,7 +31,7 @@ export function loadInputs(settings: Pick<Settings, "scenarios" | "toolsets" | "
       ),
   ];
   const [scenarios, toolsets] = collectProblems(loaders, (load) => load()) as [Scenario[], Toolset[]];
-  return { scenarios, toolsets };
+  return { scenarios, toolsets: settings.fromSnapshots ? toolsets.map(withoutServer) : toolsets };
 }
 
 export function checkInputs({ scenarios, toolsets }: Inputs): void {

@@ -33,6 +33,8 @@ export interface Settings extends ModelSettings, Provided {
   crowd?: number;
   record?: string;
   replay?: string;
+  /** Tool sets offer their snapshots' definitions, and no server starts. */
+  fromSnapshots?: boolean;
   shard?: { index: number; count: number };
   /** What a gate decides by, and how much of a call is probed. */
   by?: "choice" | "call" | "episodes";
@@ -42,7 +44,7 @@ export interface Settings extends ModelSettings, Provided {
   acceptUncovered?: boolean | string[];
 }
 
-const CONFIG_FILES = ["tooltrial.yaml", "tooltrial.yml", "tooltrial.json"];
+export const CONFIG_FILES = ["tooltrial.yaml", "tooltrial.yml", "tooltrial.json"];
 const DAY_MS = 86_400_000;
 
 const text = z.string().min(1);
@@ -83,6 +85,7 @@ const FIELDS = {
   crowd: whole(0, 300),
   record: text,
   replay: text,
+  fromSnapshots: z.boolean(),
   shard,
   by: z.enum(["choice", "call", "episodes"]),
   acceptTokens: whole(1, 100_000_000),
@@ -151,7 +154,7 @@ function fromEnvironment(): Given {
   return fromValues(spelling, (field) => {
     const value = process.env[spelling(field)] || undefined;
     if (FIELDS[field] === names) return value?.split(",").map((name) => name.trim());
-    const isSwitch = field === "cache" || field === "acceptUncovered";
+    const isSwitch = ["cache", "fromSnapshots", "acceptUncovered"].includes(field);
     return isSwitch && /^(0|1|true|false)$/.test(value ?? "") ? value === "1" || value === "true" : value;
   });
 }

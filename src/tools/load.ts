@@ -4,7 +4,7 @@ import { isRecord } from "../base/input/conform.js";
 import { type Document, readDocuments } from "../base/input/documents.js";
 import { bundlePath, locateFiles } from "../base/input/locate.js";
 import { problemAt } from "../base/input/validate.js";
-import { isLiveDocument, type LiveToolset, parseLiveToolset } from "./live/format.js";
+import { isLiveDocument, type LiveToolset, parseLiveToolset, pinToSnapshot } from "./live/format.js";
 import { MAX_CROWD } from "./simulated/crowd.js";
 import type { SimulatedToolset } from "./simulated/format.js";
 import { inherit } from "./simulated/inherit.js";
@@ -147,4 +147,10 @@ function once<T>(compute: (file: string) => T, keyOf: (file: string) => string):
     results.set(keyOf(file), result);
     return result;
   };
+}
+
+/** Offers its snapshot's definitions, and runs no call. */
+export function withoutServer(toolset: Toolset): Toolset {
+  if (toolset.kind !== "live" || toolset.server === undefined) return toolset;
+  return pinToSnapshot(toolset, { ...toolset, server: undefined });
 }

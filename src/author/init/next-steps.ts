@@ -1,46 +1,51 @@
-import { existsSync, readFileSync } from "node:fs";
 import { plural } from "../../base/figures.js";
 import { shellWord } from "../../base/shell.js";
 import { textTable } from "../../base/table.js";
 import type { Initialised } from "./init.js";
 import { secretFor } from "./workflow.js";
 
-/** What was written, what the user must still do, and what to try. */
-export function describeInit(result: Initialised): string {
-  const { files, replaced, tools, readOnly, allow, tasks } = result;
+export function describeFiles({ files, replaced, tools, readOnly, tasks }: Initialised): string {
   const notes = {
-    toolset: `${plural(tools, "tool")}, ${readOnly} marked read-only`,
+    toolset: `${plural(tools.length, "tool")}, ${readOnly} marked read-only`,
     snapshot: "the server's definitions, the base of a gate",
-    tasks: plural(tasks, "starter task"),
-    workflow: "a token gate and a behaviour gate",
+    tasks: plural(tasks, "placeholder task"),
+    workflow: "a gate, and a check of the snapshot",
+    archive: "this tooltrial, for the workflow to install",
+    settings: "so that bare commands mean this project",
   };
   const rows = Object.entries(files).map(([part, file]) => [
     `${replaced.includes(file) ? "Replaced" : "Wrote"} ${file}`,
     notes[part as keyof typeof notes],
   ]);
-  const written = textTable(rows, { textColumns: "all" });
-  const [toolset, snapshot, scenarios] = [files.toolset, files.snapshot, files.tasks].map(shellWord);
-  const proposal = `Check "allow" before a run. These will really run, proposed from their wording alone: ${allow.join(", ")}.`;
-  const toDo = [...(allow.length > 0 ? [proposal] : []), ...setUpSteps(result)];
-  return [
-    ...written,
-    ...(toDo.length > 0 ? ["", "To do:", ...toDo.map((step) => `  ${step}`)] : []),
-    "",
-    "Try, with no model:",
-    `  tooltrial inspect ${toolset}`,
-    `  tooltrial run --toolsets ${toolset} --scenarios ${scenarios} --model reference`,
-    `  tooltrial gate --base ${snapshot} --head ${toolset} --tokens-only`,
-  ].join("\n");
+  return textTable(rows, { textColumns: "all" }).join("\n");
 }
 
-function setUpSteps({ variables, withheld }: Initialised): string[] {
+/** What the user must still do, and what to try. `generated` says that a model has written the tasks. */
+export function nextSteps(result: Initialised, generated: boolean): string {
+  const { files, keptSettings, readers, variables, withheld, startsServer } = result;
+  const [toolset, snapshot, tasks] = [files.toolset, files.snapshot, files.tasks].map(shellWord);
   const secrets = variables.map(secretFor).filter((name) => name !== "GITHUB_TOKEN");
-  const installed = existsSync("package.json") && /"tooltrial"\s*:/.test(readFileSync("package.json", "utf8"));
-  return [
+  const toDo = [
+    generated
+      ? `Read ${files.tasks}, and correct or delete any task that is unfair.`
+      : `No gate passes on placeholders. Write the tasks, or have a model write them:\n    tooltrial tasks generate ${toolset} --output ${tasks}`,
+    readers.length > 0 &&
+      `Check "read_only" before a run. These will really run, proposed from their wording alone: ${readers.join(", ")}.`,
     withheld.length > 0 &&
       `Export ${withheld.join(", ")}. The tool set names these variables, and holds no value of theirs.`,
     secrets.length > 0 && `Add these secrets to the GitHub repository: ${secrets.join(", ")}.`,
-    !installed &&
-      "Add tooltrial to the devDependencies in package.json, and commit the lock file. The workflow runs that copy.",
-  ].filter((step) => step !== false);
+    !startsServer && `Add the steps that your server needs to start, where ${files.workflow} says.`,
+    keptSettings && `${keptSettings} was left as it is. Check its "toolsets" and "scenarios", which bare commands use.`,
+    "Commit these files.",
+  ].filter(Boolean);
+  return [
+    "",
+    "To do:",
+    ...toDo.map((step) => `  ${step}`),
+    "",
+    "Try, with no model:",
+    `  tooltrial inspect ${toolset}`,
+    `  tooltrial run --toolsets ${toolset} --scenarios ${tasks} --model reference`,
+    `  tooltrial gate --base ${snapshot} --head ${toolset} --tokens-only`,
+  ].join("\n");
 }

@@ -121,7 +121,7 @@ function variablesIn(text: string): { name: string; hasDefault: boolean }[] {
   );
 }
 
-function isInside(folder: string, path: string): boolean {
+export function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] !== ".." && !isAbsolute(way);
 }

@@ -9,7 +9,7 @@ const WRITES =
   /\b(add|append|cancel|clear|creat|delet|deploy|drop|edit|execut|insert|kill|mark|modif|mov|overwrit|post|publish|purg|remov|renam|replac|reset|restart|run|sav|send|set|start|stop|updat|upload|writ)(e|es|s|y|ies)?\b/i;
 
 /** Tools that say nothing of their effects, but whose names and descriptions speak only of reading. */
-export function proposeAllow(tools: ToolDefinition[]): string[] {
+export function proposeReaders(tools: ToolDefinition[]): string[] {
   return tools.flatMap(({ name, description = "", annotations }) => {
     if (annotations?.readOnlyHint !== undefined || annotations?.destructiveHint === true) return [];
     const words = name
@@ -27,18 +27,22 @@ export function proposeAllow(tools: ToolDefinition[]): string[] {
 export function toolsetText(
   head: { name: string; server: ServerFields; snapshot: string },
   tools: ToolDefinition[],
-  allow: string[],
+  readers: string[],
 ): string {
-  const blocked = tools.filter((tool) => !isReadOnly(tool) && !allow.includes(tool.name));
+  const blocked = tools.filter((tool) => !isReadOnly(tool) && !readers.includes(tool.name));
   const lines = [stringify(head, { lineWidth: 0 })];
-  if (allow.length + blocked.length > 0) {
+  if (readers.length > 0) {
     lines.push(
-      "# A tool that is not marked read-only really runs only if it is listed here. Other calls are scored, not run.",
-      ...(allow.length > 0
-        ? ["# These are proposed from their wording alone. Remove any that can change something."]
-        : []),
+      "# These really run. They are proposed from their wording alone: remove any that can change something.",
+      "read_only:",
+      ...readers.map((name) => `  - ${scalar(name)}`),
+      "",
+    );
+  }
+  if (blocked.length > 0) {
+    lines.push(
+      "# Any other tool that is not marked read-only runs only if it is listed here. Its calls are scored all the same.",
       "allow:",
-      ...allow.map((name) => `  - ${scalar(name)}`),
       ...blocked.map(({ name }) => `  # - ${scalar(name)}`),
       "",
     );

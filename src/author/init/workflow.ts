@@ -1,42 +1,24 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { stringify } from "yaml";
+import { hashOf } from "../../base/hash.js";
 import { shellWord } from "../../base/shell.js";
+import type { Step } from "./toolchains.js";
 
 export const GATE_MODEL = "hf:Qwen/Qwen2.5-Coder-1.5B-Instruct-GGUF:Q4_K_M";
-const RUNTIME = "node-llama-cpp@3.21.1";
+/** With its CPU build alone: the others are several times its size, and a runner has no GPU. */
+const RUNTIME = ["node-llama-cpp@3.21.1", "@node-llama-cpp/linux-x64@3.21.1"];
+const CACHE = "~/.cache/tooltrial";
 
 /** Paths are from the project's folder, which is `workingDirectory` inside the repository. */
 export interface WorkflowPlan {
   toolset: string;
   tasks: string;
   workingDirectory: string;
+  branches: string[];
   variables: string[];
-  manager: PackageManager;
-}
-
-interface PackageManager {
-  install: string;
-  /** The runtime is large, so only the job that needs it installs it. */
-  addRuntime: string;
-}
-
-const MANAGERS: [lockFile: string, manager: PackageManager][] = [
-  [
-    "pnpm-lock.yaml",
-    {
-      install: "corepack enable && pnpm install --frozen-lockfile",
-      addRuntime: `pnpm add --save-dev --ignore-workspace-root-check ${RUNTIME}`,
-    },
-  ],
-  [
-    "yarn.lock",
-    { install: "corepack enable && yarn install --frozen-lockfile", addRuntime: `yarn add --dev ${RUNTIME}` },
-  ],
-];
-const NPM = { install: "npm ci", addRuntime: `npm install --no-save ${RUNTIME}` };
-
-export function packageManagerOf(folders: string[]): PackageManager {
-  return MANAGERS.find(([file]) => folders.some((folder) => existsSync(join(folder, file))))?.[1] ?? NPM;
+  /** Where `npm install` finds tooltrial: a file or a repository, never a name. */
+  source: string;
+  /** Undefined where the user must write them. */
+  serverSteps: Step[] | undefined;
 }
 
 /** GitHub keeps names that start with GITHUB_ for itself. */
@@ -44,83 +26,144 @@ export function secretFor(variable: string): string {
   return /^GITHUB_(?!TOKEN$)/i.test(variable) ? `MCP_${variable}` : variable;
 }
 
-export function workflowText({ toolset, tasks, workingDirectory, variables, manager }: WorkflowPlan): string {
-  const file = shellWord(toolset);
-  const setUp = `      - uses: actions/checkout@v4
-        with:
-          fetch-depth: 0
-      - uses: actions/setup-node@v4
-        with:
-          node-version: 22
-      # tooltrial must be among the project's dependencies. Add whatever else your server needs to start.
-      - run: ${manager.install}
-      - run: npm run build --if-present`;
-  // Given to our steps alone, so that no package's install script sees a secret.
-  const secrets = variables.map((name) => `\n          ${name}: \${{ secrets.${secretFor(name)} }}`).join("");
-  const gate = `npx --no-install tooltrial gate --base "git:$BASE:"${file} --head ${file}`.replace(
-    /:"([\w./-]+) /,
-    ':$1" ',
-  );
+export function workflowText(plan: WorkflowPlan): string {
+  const { workingDirectory, branches, source, serverSteps } = plan;
   const folder =
     workingDirectory === "." ? "" : `\ndefaults:\n  run:\n    working-directory: ${JSON.stringify(workingDirectory)}\n`;
-
+  const server = serverSteps ? stepsText(serverSteps) : "      # Add here the steps that your server needs to start.\n";
   return `name: tooltrial
 
-on: pull_request
+# A pull request sees only the caches of its own branch and its base, so a push fills them.
+on:
+  pull_request:
+  push:
+    branches: ${JSON.stringify(branches)}
 
 permissions:
   contents: read
 
 env:
-  BASE: \${{ github.event.pull_request.base.sha }}
+  BASE: ${expression("github.event.pull_request.base.sha")}
 ${folder}
 jobs:
-  tokens:
-    runs-on: ubuntu-latest
-    timeout-minutes: 15
-    outputs:
-      has-base: \${{ steps.base.outputs.found }}
-    steps:
-${setUp}
-      - name: The snapshot matches the server${secrets && `\n        env:${secrets}`}
-        run: |
-          npx --no-install tooltrial snapshot ${file} --check
-      - id: base
-        name: Look for the tool set on the base branch
-        run: |
-          if git cat-file -e "$BASE":./${file} 2>/dev/null; then
-            echo found=true >> "$GITHUB_OUTPUT"
-          else
-            echo "::notice::The base branch has no tool set yet, so nothing was compared."
-          fi
-      - name: The definitions have not grown too much
-        if: steps.base.outputs.found == 'true'${secrets && `\n        env:${secrets}`}
-        run: |
-          ${gate} \\
-            --tokens-only --max-token-growth 10%
-
-  behaviour:
-    needs: tokens
-    if: needs.tokens.outputs.has-base == 'true'
+  # Reads the committed snapshots, so it needs neither the server nor a secret.
+  gate:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    env:
+      TOOLTRIAL_MODEL: ${GATE_MODEL}
     steps:
-${setUp}
-      - run: ${manager.addRuntime}
-      - uses: actions/cache@v4
-        with:
-          path: ~/.cache/tooltrial/models
-          key: tooltrial-model-${GATE_MODEL.replace(/\W+/g, "-")}
-      - uses: actions/cache@v4
-        with:
-          path: ~/.cache/tooltrial/responses
-          key: tooltrial-responses-\${{ github.run_id }}-\${{ github.run_attempt }}
-          restore-keys: tooltrial-responses-
-      # With few tasks the gate often cannot decide. Once yours are real, change --on-undecided to fail.
-      - name: The model does no worse${secrets && `\n        env:${secrets}`}
-        run: |
-          ${gate} \\
-            --scenarios ${shellWord(tasks)} --model ${GATE_MODEL} \\
-            --max-time 30m --on-undecided pass
-`;
+${stepsText([...setUp({ "fetch-depth": 0 }), install([source, ...RUNTIME]), ...gateSteps(plan)])}
+  # Starts the server, to check that the snapshot is what it lists.
+  snapshot:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+${stepsText([...setUp(), install([source])])}${server}${stepsText([checkSnapshot(plan)])}`;
+}
+
+function expression(text: string): string {
+  return `\${{ ${text} }}`;
+}
+
+function stepsText(steps: Step[]): string {
+  return steps.length === 0
+    ? ""
+    : stringify(steps, { lineWidth: 0, aliasDuplicateObjects: false }).replace(/^(?=.)/gm, "      ");
+}
+
+function setUp(checkout: Step["with"] = {}): Step[] {
+  return [
+    { uses: "actions/checkout@v6", with: { ...checkout, "persist-credentials": false } },
+    { uses: "actions/setup-node@v6", with: { "node-version": 22, "package-manager-cache": false } },
+  ];
+}
+
+function install(packages: string[]): Step {
+  return {
+    name: "Install tooltrial",
+    run: `npm install --prefix "$RUNNER_TEMP/tooltrial" --omit=optional --ignore-scripts --no-audit --no-fund \\
+  ${packages.map(shellWord).join(" ")}
+echo "$RUNNER_TEMP/tooltrial/node_modules/.bin" >> "$GITHUB_PATH"
+`,
+  };
+}
+
+function gateSteps({ toolset, tasks, workingDirectory }: WorkflowPlan): Step[] {
+  const file = shellWord(toolset);
+  const inputs = `--scenarios ${shellWord(tasks)} --from-snapshots --by call`;
+  const model = { path: `${CACHE}/models`, key: `tooltrial-model-${expression("env.TOOLTRIAL_MODEL")}` };
+  // Two servers of one repository must not restore each other's responses.
+  const earlier = `tooltrial-responses-${hashOf([workingDirectory, toolset]).slice(0, 8)}-`;
+  const responses = {
+    path: `${CACHE}/responses`,
+    key: `${earlier}${expression("github.run_id")}-${expression("github.run_attempt")}`,
+  };
+  return [
+    { id: "model", name: "Restore the model", uses: "actions/cache/restore@v5", with: model },
+    {
+      name: "Restore the responses",
+      uses: "actions/cache/restore@v5",
+      with: { ...responses, "restore-keys": earlier },
+    },
+    {
+      name: "The tools are no worse",
+      if: "github.event_name == 'pull_request'",
+      run: `git cat-file -e "$BASE^{commit}"
+if git cat-file -e "$BASE":./${file} 2>/dev/null; then
+  tooltrial gate --base "git:$BASE:${toolset.replace(/["$`\\]/g, "\\$&")}" --head ${file} \\
+    ${inputs}
+else
+  echo "::notice::The base branch has no tool set yet, so nothing was compared."
+fi
+`,
+    },
+    {
+      name: "Fill the caches for pull requests",
+      if: "github.event_name == 'push'",
+      run: `tooltrial probe --toolsets ${file} --out "$RUNNER_TEMP/probes" \\\n  ${inputs}\n`,
+    },
+    {
+      id: "kept",
+      name: "See what there is to save",
+      if: "always()",
+      // A download takes its name only once it is whole, and a saved cache can never be replaced.
+      run: `if find ${model.path} -name '*.gguf' 2>/dev/null | grep -q .; then echo model=true >> "$GITHUB_OUTPUT"; fi
+if [ -d ${responses.path} ]; then echo responses=true >> "$GITHUB_OUTPUT"; fi
+`,
+    },
+    {
+      name: "Save the model",
+      if: "always() && steps.kept.outputs.model == 'true' && steps.model.outputs.cache-hit != 'true'",
+      uses: "actions/cache/save@v5",
+      with: model,
+    },
+    {
+      name: "Save the responses",
+      if: "always() && steps.kept.outputs.responses == 'true'",
+      uses: "actions/cache/save@v5",
+      with: responses,
+    },
+  ];
+}
+
+/** The secrets go to this step alone, so that no package's install script sees one. */
+function checkSnapshot({ toolset, variables }: WorkflowPlan): Step {
+  const name = "The snapshot matches the server";
+  const check = `tooltrial snapshot ${shellWord(toolset)} --check`;
+  if (variables.length === 0) return { name, run: `${check}\n` };
+  // A fork's pull request gets no secrets, and most servers list their tools with any key.
+  const secrets = variables.map((each) => [each, expression(`secrets.${secretFor(each)} || 'tooltrial-no-secret'`)]);
+  return {
+    name,
+    env: { ...Object.fromEntries(secrets), SECRET_SOURCE: expression("github.secret_source") },
+    run: `code=0
+${check} || code=$?
+if [ "$code" -gt 1 ] && [ "$SECRET_SOURCE" != Actions ]; then
+  echo "::warning::The server did not start without its secrets, so the snapshot will be checked only after the merge."
+  exit 0
+fi
+exit "$code"
+`,
+  };
 }

@@ -5,7 +5,7 @@ import type { OfferedTool } from "../../tools/mcp/types.js";
 import { argumentNotes, undescribedArguments } from "./argument-rules.js";
 import { type Finding, note, SEVERITIES, sharedBy, someOf } from "./finding.js";
 import { withoutGenerated } from "./lean-schema.js";
-import { tokenFindings } from "./token-rules.js";
+import { overflow, tokenFindings } from "./token-rules.js";
 import { unknownTools } from "./unknown-tools.js";
 import { wordingFindings } from "./wording-rules.js";
 
@@ -14,15 +14,20 @@ const USUAL_CONTEXT = 8192;
 
 /** The most serious first: by severity, then by the tokens at stake, then by how many tools a rule flags. */
 export function findingsOf(
-  tools: OfferedTool[],
+  offered: OfferedTool[],
   { instructions, contextSize = USUAL_CONTEXT }: { instructions?: string; contextSize?: number } = {},
 ): Finding[] {
-  const counts = countOffer({ tools, instructions });
-  const names = tools.map(({ name }) => name);
+  // Other servers' tools fill the context, but are not the author's to change.
+  const tools = offered.filter(({ foreign }) => !foreign);
+  const counts = countOffer({ tools: offered, instructions });
+  const names = offered.map(({ name }) => name);
   const findings = [
-    ...tokenFindings(tools, counts, contextSize),
+    ...overflow(counts, contextSize),
+    ...tokenFindings(tools, countOffer({ tools, instructions })),
     ...undescribedArguments(tools),
-    ...unknownTools(tools, instructions),
+    ...unknownTools(offered, instructions).filter(
+      ({ tool }) => !offered.some((each) => each.foreign && each.name === tool),
+    ),
     ...wordingFindings(tools),
     ...tools.flatMap((tool) => argumentNotes(tool, names).map((each) => ({ ...each, tool: tool.name }))),
   ];

@@ -42,7 +42,7 @@ export async function inspect(reference: string, options: InspectOptions = {}): 
     tokenizer: "o200k_base",
     ...counts,
     contexts: CONTEXT_SIZES.map((size) => ({ size, share: counts.tokens / size })),
-    findings: findingsOf(tools, { instructions, contextSize }),
+    findings: findingsOf(tools, { instructions: (provider.own ?? provider).instructions, contextSize }),
     warnings,
     text: [instructions, promptedDefinitions(tools)].filter(Boolean).join("\n\n"),
   };

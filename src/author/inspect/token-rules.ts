@@ -19,7 +19,7 @@ interface Saving {
 }
 
 /** Each saving is counted after those before it, so that no token of an unused definition counts twice. */
-export function tokenFindings(tools: OfferedTool[], counts: OfferTokens, contextSize: number): Finding[] {
+export function tokenFindings(tools: OfferedTool[], counts: OfferTokens): Finding[] {
   const used = tools.map((tool) => ({ ...tool, inputSchema: withoutUnusedDefinitions(tool.inputSchema) }));
   const generated = new Set<string>();
   const lean = used.map((tool) => ({ ...tool, inputSchema: withoutGenerated(tool.inputSchema, generated) }));
@@ -50,7 +50,6 @@ export function tokenFindings(tools: OfferedTool[], counts: OfferTokens, context
     return sharedBy(names, notes).map((each) => ({ ...each, tokens }));
   };
   return [
-    ...overflow(counts, contextSize),
     ...finding(
       "unused_definitions",
       unused,
@@ -87,7 +86,7 @@ function savingsBetween(before: OfferTokens, after: OfferTokens): Saving[] {
   }));
 }
 
-function overflow({ tokens, tools }: OfferTokens, contextSize: number): Finding[] {
+export function overflow({ tokens, tools }: OfferTokens, contextSize: number): Finding[] {
   const context = `a context of ${whole(contextSize)}`;
   const fits = tokens < contextSize;
   const cause = fits ? `leave only ${whole(contextSize - tokens)} of ${context} for the task` : `do not fit ${context}`;

@@ -7,7 +7,7 @@ import { clustered, METRICS } from "./metrics.js";
 import { countMistakes, neverAsked } from "./mistakes.js";
 import type { Setup } from "./remedies.js";
 import { type ArmResults, isScored, type Result } from "./results.js";
-import type { Arm, Solves } from "./types.js";
+import type { Arm, Solves, Waste } from "./types.js";
 
 const LARGEST_K = 8;
 const TIERS = ["easy", "medium", "hard"] as const;
@@ -52,6 +52,8 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], model: Setup
     outcomes: Object.fromEntries(countEach(results.flatMap((result) => result.outcomes))),
     recovered: total((result) => result.recovered),
     protocolErrors: total((result) => result.protocolErrors),
+    toolErrors: wasteOf(results, "toolErrors"),
+    needlessCalls: wasteOf(results, "needlessCalls"),
     notRun: Object.fromEntries(countEach(results.flatMap((result) => result.notRun))),
     confusions: confusionsOf(results),
     mistakes: countMistakes(results),
@@ -68,6 +70,12 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], model: Setup
 
 function solvesOf(name: string, results: Result[]): Solves {
   return { name, episodes: results.length, solved: results.filter((result) => result.solved).length };
+}
+
+function wasteOf(results: Result[], field: "toolErrors" | "needlessCalls"): Waste {
+  const having = results.filter((result) => result[field] > 0);
+  const solved = having.filter((result) => result.solved).length;
+  return { calls: sum(having.map((result) => result[field])), episodes: having.length, solved };
 }
 
 function rateOf(results: Result[], of: (result: Result) => number | undefined): Arm["solved"] {

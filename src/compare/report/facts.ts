@@ -10,10 +10,19 @@ export function armFacts(arm: Arm, uncovered: Summary["uncovered"]): string[] {
   const scores = arm.script ? scriptFacts(arm) : modelFacts(arm);
   const unasked = `the first prompt did not fit, so no tokens were counted: ${plural(arm.neverAsked, "episode")}`;
   return [
-    ...(arm.episodes === 0 ? [] : scores),
+    ...(arm.episodes === 0 ? [] : [...scores, ...wasteFacts(arm)]),
     ...(arm.neverAsked > 0 ? [unasked] : []),
     ...omissions(arm, uncovered),
   ];
+}
+
+function wasteFacts({ toolErrors, needlessCalls }: Arm): string[] {
+  return Object.entries({ "tool errors": toolErrors, "needless calls": needlessCalls })
+    .filter(([, { calls }]) => calls > 0)
+    .map(
+      ([what, { calls, episodes, solved }]) =>
+        `${what}: ${whole(calls)} in ${plural(episodes, "episode")}, ${whole(solved)} of them solved`,
+    );
 }
 
 /** A script that fails stops early, which would flatter its tokens. */

@@ -4,6 +4,8 @@ import type { Interval } from "../../base/stats/sample.js";
 import { METRICS } from "./metrics.js";
 import type { MetricName } from "./types.js";
 
+const DIGITS: Partial<Record<MetricName, number>> = { steps: 1, toolErrors: 2, needlessCalls: 2 };
+
 export function rateText(rate: Rate): string {
   const digits = digitsFor(rate, 100, 0);
   return `${percent(rate.value)} [${fixed(rate.low * 100, digits)}, ${fixed(rate.high * 100, digits)}]`;
@@ -36,7 +38,7 @@ export function points(difference: number): string {
 }
 
 function unitOf(metric: MetricName): { scale: number; digits: number } {
-  return { scale: METRICS[metric].kind === "count" ? 1 : 100, digits: metric === "steps" ? 1 : 0 };
+  return { scale: METRICS[metric].kind === "count" ? 1 : 100, digits: DIGITS[metric] ?? 0 };
 }
 
 /** One more digit where rounding would close an interval, or hide on which side of zero it ends. */

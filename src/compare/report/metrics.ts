@@ -25,6 +25,15 @@ function tokenMetric(label: string, field: Exclude<keyof Tokens, `${string}Estim
   };
 }
 
+function wasteMetric(label: string, field: "toolErrors" | "needlessCalls"): Metric {
+  return {
+    label,
+    kind: "count",
+    of: (result) => (result.kind === "task" && !neverAsked(result) ? result[field] : undefined),
+    ofArm: (arm) => (arm.episodes > arm.neverAsked ? arm[field].calls / (arm.episodes - arm.neverAsked) : undefined),
+  };
+}
+
 export const METRICS: Record<MetricName, Metric> = {
   solved: { label: "solved", kind: "binary", of: (result) => Number(result.solved), ofArm: (arm) => arm.solved },
   evidence: {
@@ -46,6 +55,8 @@ export const METRICS: Record<MetricName, Metric> = {
     of: (result) => (neverAsked(result) ? undefined : Number(result.outcomes.every((outcome) => outcome === "ok"))),
     ofArm: (arm) => arm.noBadCall,
   },
+  toolErrors: wasteMetric("tool errors", "toolErrors"),
+  needlessCalls: wasteMetric("needless calls", "needlessCalls"),
   steps: { label: "steps", kind: "count", of: (result) => result.steps, ofArm: (arm) => arm.steps },
   tokens: tokenMetric("tokens", "total"),
   "tokens.instructions": tokenMetric("  instructions", "instructions"),

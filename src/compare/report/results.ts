@@ -1,5 +1,6 @@
 import { byText } from "../../base/lists.js";
 import type { Episode, Outcome, ScoredCall, Tokens } from "../../episode/score/episode.js";
+import { needlessCalls, toolErrors } from "../../episode/score/waste.js";
 import type { Traits } from "../../run/traits.js";
 import { storedTraits } from "./designs.js";
 import { choseRightly, type Mistake, mistakesOf } from "./mistakes.js";
@@ -19,6 +20,8 @@ export interface Result
   notRun: NonNullable<ScoredCall["notRun"]>[];
   recovered: number;
   protocolErrors: number;
+  toolErrors: number;
+  needlessCalls: number;
   tokens: Tokens;
   promptTokens: number;
   cachedTokens: number;
@@ -105,6 +108,8 @@ function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
     notRun: shared(calls.flatMap((call) => call.notRun ?? [])),
     recovered: calls.filter((call) => call.recovered).length,
     protocolErrors: calls.filter((call) => call.protocolError).length,
+    toolErrors: toolErrors(episode),
+    needlessCalls: needlessCalls(episode),
     promptTokens: timing.promptTokens,
     cachedTokens: timing.cachedTokens,
     mistakes: mistakesOf(episode).map(shared),

@@ -1,4 +1,5 @@
 import { percent, plural, whole } from "../../base/figures.js";
+import { sum } from "../../base/stats/sample.js";
 import { differenceText, points } from "./figures.js";
 import { overflowsMore } from "./overflow.js";
 import type { Comparison, ModelPart } from "./types.js";
@@ -27,6 +28,17 @@ export function closingSentence(part: ModelPart): string {
   if (arms.length === 1) return `Only ${model.base} was played, so there is nothing to compare: add a second tool set.`;
   if (solved.length === 0) return `No other tool set has finished a pair with ${model.base}, so there is no verdict.`;
   return only ? oneComparison(only, part) : manyComparisons(solved, part);
+}
+
+/** "Solved" says only that the expected calls were made. */
+export function wasteCaveat({ arms }: ModelPart): string {
+  const solved = sum(arms.flatMap(({ scenarios }) => scenarios.map((scenario) => scenario.solved)));
+  const clauses = (["toolErrors", "needlessCalls"] as const).flatMap((field) => {
+    const count = sum(arms.map((arm) => arm[field].solved));
+    const deed = field === "toolErrors" ? "got an error from a tool" : "made a needless call";
+    return count > 0 ? [`${whole(count)} ${deed}`] : [];
+  });
+  return clauses.length === 0 ? "" : ` Of ${plural(solved, "solved episode")}, ${clauses.join(" and ")}.`;
 }
 
 function oneComparison(comparison: Comparison, part: ModelPart): string {

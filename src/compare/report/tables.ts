@@ -57,6 +57,7 @@ function shownMetrics({ script, arms, comparisons }: ModelPart): MetricName[] {
   return METRIC_NAMES.filter((metric) => {
     const { ofArm, estimatedIf } = METRICS[metric];
     if (script && estimatedIf === undefined) return false;
+    if (metric === "toolErrors" || metric === "needlessCalls") return arms.some((arm) => arm[metric].calls > 0);
     return arms.some((arm) => (ofArm(arm) ?? null) !== null) || comparisons.some((each) => each.metric === metric);
   });
 }

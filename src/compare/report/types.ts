@@ -64,6 +64,9 @@ export interface Arm {
   recovered: number;
   /** Calls that a server answered with a JSON-RPC error, and not with a tool's own. */
   protocolErrors: number;
+  /** Neither keeps a task from being solved. */
+  toolErrors: Waste;
+  needlessCalls: Waste;
   notRun: Partial<Record<NonNullable<ScoredCall["notRun"]>, number>>;
   confusions: { expected: string; picked: string; episodes: number }[];
   mistakes: MistakeCount[];
@@ -71,6 +74,13 @@ export interface Arm {
   /** By difficulty, for the scenarios that have one. */
   tiers: Solves[];
   scenarios: Solves[];
+}
+
+export interface Waste {
+  calls: number;
+  /** The episodes that had such a call, and those of them that count as solved. */
+  episodes: number;
+  solved: number;
 }
 
 export interface Solves {
@@ -84,6 +94,8 @@ export type MetricName =
   | "evidence"
   | "correctCalls"
   | "noBadCall"
+  | "toolErrors"
+  | "needlessCalls"
   | "steps"
   | "tokens"
   | `tokens.${(typeof TOKEN_PARTS)[number]}`

@@ -2,7 +2,7 @@ import { plural } from "../../base/figures.js";
 import { describeAdaptations, describeTemperature } from "../../model/adaptations.js";
 import { armFacts } from "./facts.js";
 import { type Footnotes, footnotes } from "./footnotes.js";
-import { closingSentence } from "./sentences.js";
+import { closingSentence, wasteCaveat } from "./sentences.js";
 import { sideBySide, type Table, tablePerMetric } from "./tables.js";
 import type { Arm, ModelPart, Summary } from "./types.js";
 
@@ -44,7 +44,7 @@ export function viewOf(summary: Summary, part: ModelPart, fits: (table: Table) =
     footnotes: notes.list,
     facts: perArm((arm) => armFacts(arm, summary.uncovered)),
     advice: perArm((arm) => arm.advice),
-    closing: closingSentence(part),
+    closing: closingSentence(part) + wasteCaveat(part),
   };
 }
 

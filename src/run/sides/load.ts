@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { collectProblems, InputError } from "../../base/errors.js";
 import { canonicalJson } from "../../base/hash.js";
 import { type LiveToolset, pinToSnapshot, type ServerEntry } from "../../tools/live/format.js";
-import type { Toolset } from "../../tools/load.js";
+import { type Toolset, withoutServer } from "../../tools/load.js";
 import { loadOneToolset } from "../one-toolset.js";
 import type { Settings } from "../settings.js";
 import { isGitReference, openGitFile } from "./git.js";
@@ -17,9 +17,12 @@ export interface LoadedSides extends Sides<Toolset> {
   baseFromGit: boolean;
 }
 
-export function loadSides(references: Sides<string>, settings: Pick<Settings, "crowd" | "documents">): LoadedSides {
+export function loadSides(
+  references: Sides<string>,
+  settings: Pick<Settings, "crowd" | "documents" | "fromSnapshots">,
+): LoadedSides {
   const loaded = collectProblems([references.base, references.head], (each) => loadSide(each, settings));
-  const [base, head] = loaded as [Toolset, Toolset];
+  const [base, head] = (settings.fromSnapshots ? loaded.map(withoutServer) : loaded) as [Toolset, Toolset];
   return { base, head, baseFromGit: isGitReference(references.base) };
 }
 

@@ -2,8 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { tempFolder, tooltrial, writeFiles } from "../../support/cli.js";
-import { everythingIn, fakeModel, jsonLines, referenceServer } from "../../tools/mcp/support.js";
-import { literalReader, server, yamlIn } from "./support.js";
+import { fakeOpenAi } from "../../support/fake-openai.js";
+import { everythingIn, jsonLines, referenceServer } from "../../tools/mcp/support.js";
+import { server, TOOLS, yamlIn } from "./support.js";
 
 const SECRET = "zq8-Vx31kP77";
 
@@ -26,7 +27,7 @@ describe("in an empty folder", () => {
     expect(yamlIn(cwd, "tooltrial/toolset.yaml")).toMatchObject({
       name: "ops",
       snapshot: "ops.snapshot.json",
-      allow: ["list_services"],
+      read_only: ["list_services"],
     });
     expect(stdout).toMatch(/will really run.*list_services\./);
 
@@ -40,13 +41,41 @@ describe("in an empty folder", () => {
   });
 
   test.each([
-    ["filesystem", ["."], 12],
+    ["filesystem", ["."], 15],
     ["memory", [], 10],
-  ])("the starter tasks of server-%s can be solved from their prompts", async (name, args, count) => {
+  ])("every tool of server-%s gets a placeholder, which bare commands mean", async (name, args, count) => {
     const cwd = tempFolder();
     expect((await tooltrial(["init", "node", referenceServer(name), ...args], { cwd })).code).toBe(0);
-    expect(await play(cwd, ["--model", "reference"])).toHaveLength(count);
-    expect(await play(cwd, (await fakeModel(literalReader)).flags)).toHaveLength(count);
+    const { tools } = yamlIn(cwd, `tooltrial/${yamlIn(cwd, "tooltrial/toolset.yaml").snapshot}`);
+    const tasks = yamlIn(cwd, "tooltrial/tasks.yaml");
+    expect(tasks.flatMap((task) => task.expect.calls)).toEqual(tools.map((tool) => ({ tool: tool.name })));
+    expect(tasks.filter(({ placeholder }) => placeholder)).toHaveLength(count);
+    for (const { description } of tools) expect(JSON.stringify(tasks)).not.toContain(description.slice(0, 20));
+
+    const { stdout, stderr } = await tooltrial(["run", "--model", "reference", "--seeds", "1"], { cwd });
+    expect(stdout).toContain(`${count} episodes on ${count} scenarios`);
+    expect(stderr).toContain(`${count} of ${count} tasks are placeholders`);
+  });
+
+  test("a model that is named writes the tasks, and one that fails leaves the placeholders", async () => {
+    let count = 0;
+    const writer = await fakeOpenAi(() => `Could you ${"bcdfghjklmnp"[count++ % 12].repeat(5)} for me?`);
+    const command = ["node", ...server({ tools: TOOLS.slice(1, 2) }).server.args];
+    const written = async (model) => {
+      const cwd = tempFolder();
+      const { code } = await tooltrial(["init", "--model", model, "--base-url", writer.url, ...command], { cwd });
+      return { code, first: yamlIn(cwd, "tooltrial/tasks.yaml").find((task) => task.expect.calls.length > 0) };
+    };
+    expect(await written("openai:fake")).toMatchObject({ code: 0, first: { written_by: "openai:fake" } });
+    expect(await written("gguf:none.gguf")).toMatchObject({ code: 2, first: { placeholder: true } });
+  });
+
+  test("a settings file that is there stays, even with --force", async () => {
+    const cwd = writeFiles(tempFolder(), { "tooltrial.yml": "seeds: 2\n" });
+    const { code, stdout } = await tooltrial(["init", "--force", "node", ...server().server.args], { cwd });
+    expect([code, yamlIn(cwd, "tooltrial.yml")]).toEqual([0, { seeds: 2 }]);
+    expect(readdirSync(cwd)).not.toContain("tooltrial.yaml");
+    expect(stdout).toContain("tooltrial.yml was left as it is");
   });
 
   test("a URL's token is used, and only its variable is written", async () => {

@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { placeholderTasks } from "../../../src/author/init/placeholder-tasks.js";
 import { makePortable } from "../../../src/author/init/portable.js";
-import { starterTasks } from "../../../src/author/init/starter-tasks.js";
 import { readTarget, type TargetFlags } from "../../../src/author/init/target.js";
-import { proposeAllow, toolsetText } from "../../../src/author/init/toolset-file.js";
+import { proposeReaders, toolsetText } from "../../../src/author/init/toolset-file.js";
 import { parseDocuments } from "../../../src/base/input/documents.js";
 import { checkTasks } from "../../../src/episode/fit-task.js";
 import { loadScenarios } from "../../../src/scenario/load.js";
 import type { Task } from "../../../src/scenario/task.js";
 import { tempFolder, writeFiles } from "../../support/cli.js";
-import { open, reader, scripted, takes, writer } from "../../tools/mcp/support.js";
+import { open, reader, scripted, writer } from "../../tools/mcp/support.js";
 
 function fromConfig(file: string, text: string, flags: TargetFlags = {}, others = {}) {
   const root = writeFiles(tempFolder(), { [file]: text, ...others });
@@ -138,7 +138,7 @@ describe("a command or URL", () => {
   });
 });
 
-test("allow is proposed only for unannotated tools that speak of nothing but reading", () => {
+test("read_only is proposed only for unannotated tools that speak of nothing but reading", () => {
   const safe = [
     writer("get_issue"),
     writer("github.listRepos", { description: "Lists repositories." }),
@@ -158,7 +158,7 @@ test("allow is proposed only for unannotated tools that speak of nothing but rea
     writer("get_next", { description: "Removes a job from the queue." }),
     writer("get_token", { annotations: { readOnlyHint: false } }),
   ];
-  expect(proposeAllow([...safe, ...unsafe])).toEqual(safe.map(({ name }) => name));
+  expect(proposeReaders([...safe, ...unsafe])).toEqual(safe.map(({ name }) => name));
 });
 
 test("a server's names for its tools stay text in the tool set", () => {
@@ -168,30 +168,13 @@ test("a server's names for its tools stay text in the tool set", () => {
     names.toReversed().map((name) => writer(name)),
     names.slice(0, 2),
   );
-  expect(parseDocuments(Buffer.from(text), "t.yaml")[0].value).toMatchObject({ allow: names.slice(0, 2) });
+  expect(parseDocuments(Buffer.from(text), "t.yaml")[0].value).toMatchObject({ read_only: names.slice(0, 2) });
 });
 
-test("starter tasks fit odd schemas, and leave out a tool whose arguments cannot be guessed", async () => {
-  const needing = (name: string, value: unknown, rest = {}) =>
-    reader(name, takes({ value }, { required: ["value"], ...rest }));
-  const tools = [
-    needing("a.b", { type: ["integer", "null"], minimum: 10 }),
-    needing("a_b", { $ref: "#/$defs/Level" }, { $defs: { Level: { enum: ["1.10", "no"] } } }),
-    needing("matcher_like", { type: "object", properties: { contains: { type: "string" } }, required: ["contains"] }),
-    needing("either", { anyOf: [{ type: "string", format: "date" }, { type: "null" }] }),
-    needing("日本語", true),
-    reader("undeclared", takes({}, { required: ["id"] })),
-    needing("ticket", { type: "string", pattern: "^T-\\d+$" }),
-    needing("endless", { $ref: "#" }),
-  ];
-  const { text } = starterTasks(tools, []);
+test("placeholders load whatever the tools are called", async () => {
+  const tools = ["a.b", "a_b", "日本語", "true", "no_tool_needed"].map((name) => reader(name));
+  const { text } = placeholderTasks(tools);
   const tasks = loadScenarios([join(writeFiles(tempFolder(), { "tasks.yaml": text }), "tasks.yaml")]) as Task[];
-  checkTasks(tasks, [await open({ server: scripted({ tools }).server })], expect.fail);
-  expect(tasks.flatMap((task) => task.expect.calls?.map(({ tool }) => tool)).sort()).toEqual([
-    "a.b",
-    "a_b",
-    "either",
-    "matcher_like",
-    "日本語",
-  ]);
+  checkTasks(tasks, [await open({ server: scripted({ tools }).server })], () => {});
+  expect(tasks.flatMap((task) => task.expect.calls?.map(({ tool }) => tool))).toEqual(tools.map(({ name }) => name));
 });

@@ -164,3 +164,8 @@ test("a timestamp is no fault beside an argument that takes a relative time", ()
   const since = text("A relative time, such as 2h.");
   expect(found("timestamp_argument", [tool("trips", "Lists them.", { from, since })])).toEqual([]);
 });
+
+test("another server's tools get no findings", () => {
+  const theirs = { ...tool("data", "", { input: { type: "string" } }), foreign: true };
+  expect(findingsOf([tool("ship_crate", "Sends one by road."), theirs])).toEqual([]);
+});

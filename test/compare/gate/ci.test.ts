@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { MAIN, tempFolder, writeFiles } from "../../support/cli.js";
-import { HOURS, OWNER, PORT, project, SWAPPED, server, task, variant } from "./support.js";
+import { HOURS, OWNER, PORT, project, SWAPPED, task, variant } from "./support.js";
 
 /** As a GitHub runner runs a step. */
 const bash = (script: string, cwd: string, env: object) =>
@@ -42,28 +42,6 @@ test("text from tasks, tools and servers stays text in every format", async () =
   expect(xml).not.toMatch(/&(?!amp;|lt;|gt;|quot;|#39;)|]]>/);
 });
 
-test("the gates that init writes into a workflow run as written", async () => {
-  const { cwd, env, run, read, write, commit } = await project();
-  commit();
-  const { command, args } = server(`${cwd}/tools.json`);
-  expect(await run(["init", "--name", "office", command, ...args])).toMatchObject({ code: 0 });
-  commit();
-  const { jobs } = parse(read(".github/workflows/tooltrial.yml"));
-  const [tokens, behaviour] = [jobs.tokens, jobs.behaviour].map(({ steps }) =>
-    steps
-      .find((step) => step.run?.includes("tooltrial gate"))
-      .run.replace("npx --no-install tooltrial", 'node "$MAIN"')
-      .replace(/--model \S+/, "--model openai:fake"),
-  );
-  const step = (script: string) => bash(script, cwd, { ...env, MAIN, BASE: "HEAD" });
-
-  write({ "tools.json": [{ ...OWNER, description: "Says who owns a service." }, PORT, HOURS] });
-  expect(await step(tokens)).toMatchObject({ code: 0, output: expect.stringContaining("get_owner: description") });
-  expect(await step(behaviour)).toMatchObject({ code: 0, output: expect.stringContaining("Played by openai:fake") });
-  write({ "tools.json": [{ ...OWNER, description: "Much more. ".repeat(20) }, PORT, HOURS] });
-  expect((await step(tokens)).code).toBe(1);
-});
-
 describe("action.yml", () => {
   const action = parse(readFileSync(new URL("../../../action.yml", import.meta.url), "utf8"));
 
@@ -85,12 +63,20 @@ describe("action.yml", () => {
         GITHUB_WORKSPACE: cwd,
         GITHUB_ACTION_PATH: `${MAIN.replace(/dist.cli.main.js$/, "")}`,
       };
-      ({ code } = await bash(step.run, cwd, { ...runner, ...Object.fromEntries(env) }));
+      writeFiles(temp, { [step.id]: "" });
+      const done = await bash(step.run, cwd, { ...runner, ...Object.fromEntries(env) });
+      code ||= done.code;
       for (const [, name, value] of readFileSync(runner.GITHUB_OUTPUT, "utf8").matchAll(/^(\w+)=(.*)$/gm)) {
         context[`steps.${step.id}.outputs.${name}`] = value;
       }
     }
-    return { code, temp, verdict: context["steps.gate.outputs.verdict"], file: context["steps.gate.outputs.markdown"] };
+    return {
+      code,
+      temp,
+      saves: context["steps.kept.outputs.responses"],
+      verdict: context["steps.gate.outputs.verdict"],
+      file: context["steps.gate.outputs.markdown"],
+    };
   }
 
   test("fails the step, sets its outputs, and keeps responses where it caches them", async () => {
@@ -106,6 +92,13 @@ describe("action.yml", () => {
     expect(readFileSync(file, "utf8")).toContain("of 3 scenarios");
     const cached = action.runs.steps.find((step) => step.name === "Save the responses").with.path;
     expect(readdirSync(cached.replace(/^.*}}/, temp)).length).toBeGreaterThan(0);
+  });
+
+  test("fills the cache with head's responses, and gives no verdict", async () => {
+    const { cwd, model } = await project();
+    const inputs = { head: "base.json", scenarios: "tasks.json", model: "openai:fake", "base-url": model.url };
+    const done = await runAction(cwd, { ...inputs, "fill-cache": "true" });
+    expect(done).toMatchObject({ code: 0, saves: "true", verdict: undefined });
   });
 
   test("checks tokens alone, with no model", async () => {

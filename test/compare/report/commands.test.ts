@@ -29,7 +29,10 @@ describe("several folders", () => {
 
   it.for([
     [{ harness: { wording: 2, world: 1, scoring: 1 } }, "the version of the loop's wording differs: 1 against 2"],
-    [{ harness: { wording: 1, world: 1, scoring: 2 } }, "the version of the scoring differs: 1 against 2"],
+    [
+      { harness: { wording: 1, world: 1, scoring: 2 } },
+      "the version of the scoring (see tooltrial rescore) differs: 1 against 2",
+    ],
     [
       { settings: { temperature: 0, contextSize: 8192, maxSteps: 10, maxOutputTokens: 512 } },
       "the temperature differs",

@@ -312,3 +312,16 @@ describe("a difference that is the same in every pair", () => {
     for (const metric of ["solved", "steps", "tokens"]) expect(of(metric).low).toBeLessThan(of(metric).high);
   });
 });
+
+it("shows tool errors and needless calls beside a task's success", async () => {
+  const making = (calls) => () => ({ kind: "task" as const, evidenceStep: undefined, calls });
+  const wasteful = [call({ outcome: "tool_error", failed: true }), call({ needless: true }), call({ needless: true })];
+  const { summary, text } = await report(
+    arm("base", "11 11", making([call()])),
+    arm("head", "11 11", making(wasteful)),
+  );
+  expect(summary.arms[1].needlessCalls).toEqual({ calls: 8, episodes: 4, solved: 4 });
+  expect(text).toMatch(/tool errors 0.00 1.00 .* needless calls 0.00 2.00/);
+  expect(text).toContain("Of 8 solved episodes, 4 got an error from a tool and 4 made a needless call.");
+  expect((await report(arm("base", "11 11", making([call()])))).text).not.toMatch(/tool errors|needless/);
+});

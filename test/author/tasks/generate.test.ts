@@ -115,6 +115,23 @@ test.each([
   },
 );
 
+test("a deprecated tool's successor is right too, and an undeclared argument is not expected", async () => {
+  const folder = tempFolder();
+  const old = { name: "borrowed", description: "Deprecated: use list_loans.", inputSchema: { type: "object" } };
+  const loose = { name: "pay_fine", inputSchema: { type: "object", properties: {}, required: ["card"] } };
+  const model = writer((texts, schema) => (schema ? '{"card":"V-1"}' : scriptedReply(texts)));
+  await generate(folder, { tools: [old, TOOLS[2], loose], model, perTool: 1 });
+  expect(
+    writtenIn(folder)
+      .slice(0, 3)
+      .map((task) => task.expect),
+  ).toEqual([
+    { first: ["borrowed", "list_loans"], max_calls: 3 },
+    { calls: [{ tool: "list_loans" }], max_calls: 3 },
+    { calls: [{ tool: "pay_fine" }], max_calls: 3 },
+  ]);
+});
+
 test("an interruption loses nothing", async () => {
   const folder = tempFolder();
   const stop = new AbortController();

@@ -7,6 +7,7 @@ import { expectsNoCall, toolsAskedBy } from "../../../scenario/coverage.js";
 import type { Task } from "../../../scenario/task.js";
 import { shuffled } from "../../../scenario/world/random.js";
 import type { OfferedTool, ToolDefinition } from "../../../tools/mcp/types.js";
+import { propertiesOf } from "../../../tools/schema-forms.js";
 import { freeName, openTaskFile, type TaskEntry } from "../task-file.js";
 import type { Surroundings } from "./filters.js";
 import { type Draft, draftsFor, questionDraft, vagueDraft } from "./requests.js";
@@ -82,7 +83,7 @@ export async function generateTasks(options: GenerateOptions): Promise<Generated
   const seed = options.seed ?? (kept === 0 ? 1 : randomInt(2 ** 31));
   const writer = writerOver(model, seed, options.signal);
   const missingFor = ({ name }: ToolDefinition): number =>
-    Math.max(0, perTool - tasks().filter((task) => toolsAskedBy(task).includes(name)).length);
+    Math.max(0, perTool - tasks().filter((task) => isWrittenFor(task, name)).length);
   const missingWithCall = (): number => tools.reduce((sum, tool) => sum + missingFor(tool), 0);
 
   const faults: string[] = [];
@@ -132,6 +133,24 @@ export async function generateTasks(options: GenerateOptions): Promise<Generated
   };
 }
 
+/** The other tools under `first` are only allowed, so they still need tasks of their own. */
+function isWrittenFor({ expect }: Task, tool: string): boolean {
+  return expect.calls?.some(({ names }) => names.includes(tool)) ?? expect.first?.[0] === tool;
+}
+
+/** A model that heeds "Deprecated: use X" is right. */
+function expectationOf(draft: Draft, { tool, tools }: Surroundings): TaskEntry["expect"] {
+  const [notice = ""] = /\bdeprecated\b.*/is.exec(tool.description ?? "") ?? [];
+  const named = notice.match(/[\w-]+(\.[\w-]+)*/g) ?? [];
+  const successors = tools
+    .map(({ name }) => name)
+    .filter((name) => name !== tool.name && named.some((word) => word === name));
+  if (successors.length > 0) return { first: [tool.name, ...successors], max_calls: MAX_CALLS };
+  // A schema may require an argument that it never declares, which no task may expect.
+  const declared = Object.entries(draft.matchers ?? {}).filter(([key]) => propertiesOf(tool.inputSchema).has(key));
+  return { calls: [{ tool: tool.name, arguments: Object.fromEntries(declared) }], max_calls: MAX_CALLS };
+}
+
 function missingWithoutCall(tasks: Task[], toCome = 0): number {
   const held = tasks.filter(expectsNoCall).length;
   const others = tasks.length - held + toCome;
@@ -149,7 +168,7 @@ async function writeForTool(tool: ToolDefinition, wanted: number, index: number,
   for (let left = wanted * DRAFTS_PER_TASK, missing = wanted; left > 0 && missing > 0; left--) {
     const { value: draft } = await drafts.next();
     const call = canonicalJson(draft.args);
-    const expect = { calls: [{ tool: tool.name, arguments: draft.matchers }], max_calls: MAX_CALLS };
+    const expect = expectationOf(draft, work.around(tool));
     const name = work.take(draft, tool, { name: slugOf(tool), paraphrase_of: originals.get(call), expect });
     if (name === undefined) continue;
     missing--;

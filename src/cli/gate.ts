@@ -6,7 +6,7 @@ import { renderGateJunit } from "../compare/gate/junit.js";
 import type { GateOptions } from "../compare/gate/options.js";
 import { renderGateMarkdown, renderGateText } from "../compare/gate/render.js";
 import type { GateResult } from "../compare/gate/result.js";
-import { DEFAULT_MARGINS, type Margins } from "../compare/probe/gate/judge.js";
+import { DEFAULT_MARGINS } from "../compare/probe/gate/judge.js";
 import { downloadWatcher } from "./download-progress.js";
 import { oneOf } from "./flag-values.js";
 import { addRunFlags } from "./flags.js";
@@ -41,8 +41,16 @@ export function define(command: Command): void {
     )
     .option("--head <x>", "the tool set after it (default: the one in tooltrial.yaml)")
     .option("--by <measure>", "episodes, or the probability of the right first choice or call (default: episodes)")
-    .option("--margin <share>", `the drop that a pass rules out (default: 0.1, or ${defaultsOf("margin")})`, Number)
-    .option("--tool-margin <share>", `the same on one tool's tasks (default: ${defaultsOf("toolMargin")})`, Number)
+    .option(
+      "--margin <share>",
+      `the drop that a pass rules out (default: 0.1, or ${DEFAULT_MARGINS.margin} by choice or call)`,
+      Number,
+    )
+    .option(
+      "--tool-margin <share>",
+      `by choice or call, the same on one tool's tasks (default: ${DEFAULT_MARGINS.toolMargin})`,
+      Number,
+    )
     .option("--max-pairs <n>", "(default: 300)", Number)
     .option("--max-time <time>", "the longest that the model is asked for (default: 30m)")
     .option("--max-token-growth <percent>", "how far the definitions may grow (default: 10%)")
@@ -77,10 +85,6 @@ export function define(command: Command): void {
     for (const format of FILE_FORMATS) if (flags[format]) save(format, flags[format], result);
     process.exitCode = result.exitCode;
   });
-}
-
-function defaultsOf(name: keyof Margins): string {
-  return `${DEFAULT_MARGINS.choice[name]} by choice and ${DEFAULT_MARGINS.call[name]} by call`;
 }
 
 /** No bar, since a gate does not know how long it will take. */

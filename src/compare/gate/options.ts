@@ -65,7 +65,7 @@ export function readOptions(options: GateOptions): { references: Sides<string>; 
   // A folder in tooltrial.yaml is that of `run`, and holds other tool sets.
   const settings = { ...loadSettings(options, { download: options.download }), out: options.out };
   const by = probedBy(settings);
-  const defaults = by ? DEFAULT_MARGINS[by] : EPISODE_MARGINS;
+  const defaults = by ? DEFAULT_MARGINS : EPISODE_MARGINS;
   const { margin = defaults.margin, toolMargin = Math.max(defaults.toolMargin, margin) } = options;
   if (by) refuseFreeCalls(options);
   const ofEpisodes = {

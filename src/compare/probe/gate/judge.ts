@@ -11,10 +11,8 @@ export interface Margins {
   toolMargin: number;
 }
 
-export const DEFAULT_MARGINS: Record<Measure, Margins> = {
-  choice: { margin: 0.03, toolMargin: 0.15 },
-  call: { margin: 0.03, toolMargin: 0.15 },
-};
+/** Chosen on the development catalogues of bench/probe-gate. */
+export const DEFAULT_MARGINS: Margins = { margin: 0.04, toolMargin: 0.1 };
 
 /** Some tasks under both sides. */
 export interface Shift {

@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import type { Episode } from "../../src/episode/score/episode.js";
 import { startTooltrial, tempFolder } from "../support/cli.js";
 import { needs } from "../support/needs.js";
-import { TEST_LLAMA_SERVER, TEST_MODEL } from "./support.js";
+import { TEST_MODEL } from "./support.js";
 
 const SHORT = "--scenarios export-fills-disk --seeds 1 --max-steps 3 --max-output-tokens 80".split(" ");
 
@@ -48,27 +48,5 @@ describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("episodes in-process"
     expect(again.episodes).toEqual(
       episodes.map((episode) => ({ ...episode, timing: expect.objectContaining({ cacheHits: episode.steps + 1 }) })),
     );
-  });
-});
-
-describe.runIf(needs("llama-server at TEST_LLAMA_SERVER", TEST_LLAMA_SERVER))("episodes through llama-server", () => {
-  const served = ["--model", "openai:test", "--base-url", TEST_LLAMA_SERVER];
-
-  it("get native tools where the template has them", async () => {
-    const { episodes, model } = await run([...served, "--toolsets", "compact"]);
-    expect([model.callMode, episodes.length]).toEqual(["native", 1]);
-    episodes.forEach(expectSound);
-  });
-
-  it("hold only calls of offered tools when constrained", async () => {
-    const { episodes } = await run([...served, "--toolsets", "compact", "--calls", "constrained"]);
-    episodes.forEach(expectSound);
-    expect(repliesIn(episodes).map(({ calls }) => calls.length)).toEqual(Array(episodes[0]?.steps).fill(1));
-    expect(episodes[0]?.calls.map(({ outcome }) => outcome)).not.toContain("unknown_tool");
-  });
-
-  it("end in an overflow when the definitions do not fit", async () => {
-    const crowded = ["--toolsets", "compact-crowded", "--crowd", "300", "--context-size", "1000000"];
-    expect((await run([...served, ...crowded])).episodes).toMatchObject([{ ending: "context_overflow", steps: 0 }]);
   });
 });

@@ -5,6 +5,7 @@ import type { ModelSettings } from "../../src/model/types.js";
 import { tempFolder } from "../support/cli.js";
 
 export const { TEST_MODEL = "", TEST_GEMMA_MODEL = "", TEST_LLAMA_SERVER = "" } = process.env;
+export const { TEST_OLLAMA = "", TEST_OLLAMA_MODEL = "" } = process.env;
 
 const cacheDir = tempFolder();
 const opened: Backend[] = [];

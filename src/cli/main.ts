@@ -18,6 +18,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ["gate", "pass or fail a change to a tool set", () => import("./gate.js")],
   ["diff", "list what changed between two tool sets, breaking changes first", () => import("./diff.js")],
   ["inspect", "show what a tool set costs in tokens, and its likely faults", () => import("./inspect.js")],
+  ["optimize", "write a leaner or clearer tool set, and test it on unseen requests", () => import("./optimize.js")],
   ["init", "set up a tool set, tasks and a CI gate for your own server", () => import("./init.js")],
   ["tasks", "generate, import or check the tasks for your own server", () => import("./tasks.js")],
   ["snapshot", "freeze a server's tool definitions in a file", () => import("./snapshot.js")],

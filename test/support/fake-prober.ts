@@ -107,7 +107,7 @@ export function fakeProber(script: Script, options: FakeOptions = {}) {
     },
     close: async () => {},
   };
-  return { ...prober, usage: model.usage, prompts };
+  return { ...prober, usage: model.usage, prompts, countTokens: (text: string) => model.tokenize(text).length };
 }
 
 interface Body {

@@ -53,13 +53,19 @@ export function probeKey(options: ProbeOptions): string {
   ]);
 }
 
+/** The tools that are a right first move, and the calls by which its arguments are judged. */
+export function firstMoves(task: Task, tools: OfferedTool[]): { acceptable: string[]; expected: ExpectedCall[] } {
+  const { first, calls = [], ordered } = bindTask(task, tools).expect;
+  const expected = ordered && first === undefined ? calls.slice(0, 1) : calls;
+  return { acceptable: [...new Set(first ?? expected.map((call) => call.tool))], expected };
+}
+
 function decisionOf({ task, provider, by }: ProbeOptions): { decision: Decision; expected: ExpectedCall[] } {
   if (!isProbeable(task)) {
     const message = `${task.name} does not say what its first move should be, so it cannot be probed. Add first or calls.`;
     throw new InputError([problemAt(task.document, ["expect"], message)]);
   }
-  const { first, calls = [], ordered } = bindTask(task, provider.tools).expect;
-  const expected = ordered && first === undefined ? calls.slice(0, 1) : calls;
+  const { acceptable, expected } = firstMoves(task, provider.tools);
   const judgeOf: Decision["judgeOf"] = (tool) => {
     const alternatives = expected.filter((call) => call.tool === tool.ownName).map((call) => call.arguments ?? {});
     return callJudge(tool.inputSchema, alternatives.length > 0 ? alternatives : [{}]);
@@ -67,7 +73,7 @@ function decisionOf({ task, provider, by }: ProbeOptions): { decision: Decision;
   const decision = {
     messages: taskMessages(task, provider),
     tools: provider.tools,
-    acceptable: [...new Set(first ?? expected.map((call) => call.tool))],
+    acceptable,
     judgeOf: by === "call" ? judgeOf : undefined,
   };
   return { decision, expected };

@@ -53,7 +53,7 @@ export function runningNames(running: ToolDefinition[], renames: string[][]): (n
   };
 }
 
-export function reword(tool: ToolDefinition, override: Override): ToolDefinition {
+function reword(tool: ToolDefinition, override: Override): ToolDefinition {
   const reworded = rewordTexts(tool, override);
   return { ...reworded, inputSchema: editSchema(reworded.inputSchema, override.schema).schema };
 }

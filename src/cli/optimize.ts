@@ -1,0 +1,90 @@
+import type { Command } from "commander";
+import { optimize } from "../author/optimize/optimize.js";
+import { DEFAULT_MARGIN, DEFAULT_MAX_PROBES, GOALS, type OptimizeOptions } from "../author/optimize/options.js";
+import { renderMarkdown, renderText } from "../author/optimize/render.js";
+import type { Optimization } from "../author/optimize/result.js";
+import { InputError } from "../base/errors.js";
+import { DEFAULT_MODEL } from "../run/models.js";
+import { loadProbeSettings, MEASURES, type ProbeInput } from "../run/probe/settings.js";
+import { downloadWatcher } from "./download-progress.js";
+import { duration, oneOf, wholeNumber } from "./flag-values.js";
+import { addModelFlags } from "./flags.js";
+import { inform, interruptSignal, print, progressReporter, warn } from "./output.js";
+
+const RENDERERS = {
+  text: renderText,
+  markdown: renderMarkdown,
+  json: (report: Optimization): string => JSON.stringify(report, null, 2),
+};
+
+/** The original, the sealed test and one trial can take this many. */
+const LEAST_PROBES = 10;
+
+interface Flags extends OptimizeOptions, Omit<ProbeInput, "model"> {
+  model?: string[] | false;
+  format?: keyof typeof RENDERERS;
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<toolset>", "a tool set over a server, or a snapshot")
+    .requiredOption("--output <file>", "the tool set to write, which extends the original")
+    .option("--scenarios <x...>", "files or folders of tasks; without any, only the edits that need no model are made")
+    .option("--goal <goal>", "tokens, for fewer of them, or success (default: tokens)", oneOf(GOALS))
+    .option(
+      "--by <measure>",
+      "choice, the first move alone, or call, with its arguments (default: call)",
+      oneOf(MEASURES),
+    )
+    .option("--pin <text...>", "keep a tool, a TOOL.ARGUMENT, or the sentences that hold this text")
+    .option("--margin <share>", `tokens: the loss on the sealed tasks to accept (default: ${DEFAULT_MARGIN})`, Number)
+    .option("--keep-schemas", "tokens: edit only descriptions, as when a library writes the schemas")
+    .option("--writer <spec>", "success: the model that rewrites descriptions (default: the one under test)")
+    .option("--writer-base-url <url>", "success: the address of the writer's server (default: --base-url)")
+    .option("--allow-renames", "success: let the writer rename tools, which breaks clients")
+    .option(
+      "--max-tokens <n>",
+      "success: the most that the tools may take (default: 20% or 300 more)",
+      wholeNumber(1, 100_000_000),
+    )
+    .option("--max-time <time>", "end the search in time to test its best design", duration)
+    .option(
+      "--max-probes <n>",
+      `the budget, in probes of the whole suite (default: ${DEFAULT_MAX_PROBES})`,
+      wholeNumber(LEAST_PROBES, 10_000),
+    )
+    .option("--patch <dir>", "also print a diff of the server's source in this folder; no file there is changed")
+    .option("--format <format>", "text, markdown or json (default: text)", oneOf(["text", "markdown", "json"]))
+    .option("--tool-timeout <time>", "the most that a server may take to start and list its tools (default: 60s)");
+  for (const option of addModelFlags(command).options) {
+    if (option.long === "--model")
+      option.description = "ollama:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or openai:NAME on llama-server";
+    if (option.long === "--calls") option.hideHelp();
+  }
+  command
+    .option("--no-model", "make only the edits that need no model, whatever the settings say")
+    .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)
+    .action(async (reference: string, { model, ...flags }: Flags) => {
+      const defaults = { scenarios: [], download: downloadWatcher(), signal: interruptSignal() };
+      const settings = loadProbeSettings({ ...flags, model: model || undefined, toolsets: [reference] }, defaults);
+      if (model && settings.scenarios.length === 0) {
+        throw new InputError("A model needs tasks to be asked. Name them with --scenarios, or leave --model out.");
+      }
+      const scenarios = model === false ? [] : settings.scenarios;
+      const report = await optimize(
+        reference,
+        { ...settings, scenarios },
+        { ...flags, warn, say: inform, progress: progress() },
+      );
+      print(RENDERERS[flags.format ?? "text"](report));
+    });
+}
+
+/** A bar for each design that takes long enough to need one. */
+function progress(): (done: number, total: number) => void {
+  let [bar, started] = [progressReporter("probes"), 0];
+  return (done, total) => {
+    if (done === 0) [bar, started] = [progressReporter("probes"), performance.now()];
+    else if (performance.now() - started > 2000) bar(done, total);
+  };
+}

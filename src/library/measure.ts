@@ -19,7 +19,11 @@ import {
   type WithObjects,
 } from "./options.js";
 
-export interface RunOptions extends WithObjects<SettingsInput>, Observed {
+/** Settings that only a gate reads. */
+const OF_GATES = ["acceptTokens", "acceptUncovered"] as const;
+type OfGates = (typeof OF_GATES)[number];
+
+export interface RunOptions extends WithObjects<Omit<SettingsInput, OfGates | "by">>, Observed {
   scorer?: Scorer;
   /** The address of a Redis, whose workers play the episodes. */
   queue?: string;
@@ -35,7 +39,7 @@ export interface RunResult {
 /** Does what `tooltrial run` does, and prints nothing. */
 export async function run(options: RunOptions = {}): Promise<RunResult> {
   const known: Known<RunOptions> = { ...OBSERVED, scorer: true, queue: true };
-  refuseUnknown("run", options, [...settingNames(), ...Object.keys(known)]);
+  refuseUnknown("run", options, [...settingNames("by", ...OF_GATES), ...Object.keys(known)]);
   const { download, ...hooks } = hooksOf(options);
   const { folder, errors } = await runTrial(loadSettings(labelObjects(options), { download }), {
     ...hooks,
@@ -45,12 +49,12 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
   return { folder, errors, summary: await summarise([folder], {}) };
 }
 
-export interface ProbeOptions extends WithObjects<ProbeInput>, Observed {}
+export interface ProbeOptions extends WithObjects<Omit<ProbeInput, OfGates>>, Observed {}
 
 /** Does what `tooltrial probe` does, and prints nothing. `summary` is what `--format json` prints. */
 export async function probe(options: ProbeOptions = {}): Promise<{ folder: string; summary: ProbeSummary }> {
-  const settings = settingNames("seeds", "firstSeed", "concurrency", "maxSteps", "record", "replay", "shard");
-  refuseUnknown("probe", options, [...settings, ...Object.keys(OBSERVED)]);
+  const ofEpisodes = ["seeds", "firstSeed", "concurrency", "maxSteps", "record", "replay", "shard"];
+  refuseUnknown("probe", options, [...settingNames(...ofEpisodes, ...OF_GATES), ...Object.keys(OBSERVED)]);
   const { download, ...hooks } = hooksOf(options);
   const folder = await runProbes(loadProbeSettings(labelObjects(options), { download }), {
     ...hooks,

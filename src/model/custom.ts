@@ -9,7 +9,8 @@ const count = z.number().nonnegative().optional();
 const replySchema = z.preprocess(
   (reply) => (typeof reply === "string" ? { text: reply } : reply),
   z.strictObject({
-    text: z.string().default(""),
+    // A model API has null for the text beside calls.
+    text: z.preprocess((text) => text ?? "", z.string()),
     calls: z.array(z.object({ name: z.string(), arguments: z.unknown().optional() })).optional(),
     reasoning: z.string().optional(),
     stop: z.enum(["done", "output_limit", "context_overflow"]).default("done"),
@@ -21,7 +22,7 @@ export type CustomRequest = Omit<ChatRequest, "schemaOptional"> &
   Pick<ModelSettings, "temperature" | "maxOutputTokens">;
 
 /** Text alone, or its parts. A call's `arguments` are an object or JSON text. */
-export type CustomReply = string | Partial<z.output<typeof replySchema>>;
+export type CustomReply = string | (Partial<Omit<z.output<typeof replySchema>, "text">> & { text?: string | null });
 
 /** A program's own model. Call modes, parsing and scoring are built on top, as for any back end. */
 export interface CustomModel {

@@ -5,6 +5,7 @@ import type { Offers } from "./offers.js";
 import { type Job, jobKey } from "./plan.js";
 import { readEpisodes } from "./read.js";
 import { applyScorer, type Scorer, scorerHash } from "./scorer.js";
+import type { Provided } from "./settings.js";
 import { openStore } from "./store.js";
 
 /** Plays any episode of its manifest, in this process or on workers. */
@@ -33,6 +34,8 @@ export interface Executor {
   /** A finished episode is stored. One that ended in an error counts as failed instead. */
   has(job: Job): boolean;
   hasFailed(job: Job): boolean;
+  /** How many finished episodes are stored. */
+  count(): number;
   /** The stored episode, or one that is played when its turn comes. */
   episode(job: Job, signal: AbortSignal): Promise<Episode>;
   /** Stores an episode. A policy that plays ahead keeps only those that it counts. */
@@ -42,8 +45,12 @@ export interface Executor {
 }
 
 /** Locks the folder. Without one, nothing is stored. */
-export async function openExecutor(runner: Runner, folder: string | undefined): Promise<Executor> {
-  const opening = folder === undefined ? undefined : openStore(folder, runner.manifest, runner.offers);
+export async function openExecutor(
+  runner: Runner,
+  folder: string | undefined,
+  onLocked?: (folder: string) => void,
+): Promise<Executor> {
+  const opening = folder === undefined ? undefined : openStore(folder, runner.manifest, runner.offers, onLocked);
   const store = await opening?.catch(async (error: unknown) => {
     await runner.close();
     throw error;
@@ -53,6 +60,7 @@ export async function openExecutor(runner: Runner, folder: string | undefined): 
   return {
     has: (job) => store?.has(job) ?? false,
     hasFailed: (job) => store?.hasFailed(job) ?? false,
+    count: () => store?.count() ?? 0,
     async episode(job, signal) {
       if (folder !== undefined && store?.has(job)) {
         stored ??= episodesByKey(folder);
@@ -76,4 +84,9 @@ async function episodesByKey(folder: string): Promise<Map<string, Episode>> {
   const episodes = new Map<string, Episode>();
   for await (const episode of readEpisodes(folder)) episodes.set(jobKey(episode), episode);
   return episodes;
+}
+
+/** A scorer, and a model object with no digest, are known by their source, which does not show what they close over. */
+export function hasUnhashedCode({ scorer, customModels }: Provided): boolean {
+  return scorer !== undefined || [...(customModels?.values() ?? [])].some(({ digest }) => digest === undefined);
 }

@@ -31,6 +31,8 @@ export const manifestSchema = z.object({
   scenarios: z.array(input),
   /** The first is the base of the comparisons. `extends` names the tool set that this one varies. */
   toolsets: z.array(input.extend({ extends: z.string().optional(), traits: traits.optional() })),
+  /** From a gate: the names that one tool has on the two sides, under any of which a task knows it. */
+  renames: z.array(z.array(z.string())).optional(),
   seeds: z.array(z.number().int()),
   /** Never played, because the tool set has no way to the scenario's evidence. */
   uncovered: z.array(z.object({ scenario: z.string(), toolset: z.string(), reason: z.string() })),

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { InputError } from "../base/errors.js";
 import { plural } from "../base/figures.js";
 import { bindTask, checkTasks } from "../episode/fit-task.js";
@@ -9,9 +9,10 @@ import { groupOf, isTask } from "../scenario/kinds.js";
 import type { Scenario } from "../scenario/load.js";
 import type { Task } from "../scenario/task.js";
 import type { Manifest } from "./manifest.js";
-import { type Offers, readOffers } from "./offers.js";
+import { type Offers, offersFile, readOffers } from "./offers.js";
 import { episodesFile, manifestFile, readEpisodes, readManifest } from "./read.js";
 import { applyScorer, type Scorer, scorerHash } from "./scorer.js";
+import { followRenames } from "./sides/renames.js";
 import { openStore } from "./store.js";
 
 export interface Rescoring {
@@ -42,7 +43,9 @@ export async function rescoreRun(
   }
   if (stored.scorer && !scorer) warn("A program's own scorer judged this run. Now the built-in rules alone do.");
   const offers = readOffers(folder);
-  const edited = editedTasks(stored, scenarios, warn);
+  const { renames } = stored;
+  const given = renames ? scenarios.map((each) => followRenames(each, renames, offers)) : scenarios;
+  const edited = editedTasks(stored, given, warn);
   // The state is not read again, so it does not matter which tools could run.
   const unread = [...edited.values()].map((task) => ({ ...task, expect: { ...task.expect, state: undefined } }));
   checkTasks(
@@ -57,8 +60,6 @@ export async function rescoreRun(
     const task = edited.get(episode.scenario);
     return scoreEpisode(task ? withTask(played, bindTask(task, tools)) : played, tools);
   };
-  // A first pass, so that a refusal leaves no folder with half of the episodes.
-  for await (const episode of readEpisodes(folder)) scoreAgain(episode);
 
   const manifest: Manifest = {
     ...stored,
@@ -67,6 +68,7 @@ export async function rescoreRun(
     scenarios: stored.scenarios.map((each) => ({ ...each, hash: edited.get(each.name)?.hash ?? each.hash })),
   };
   const result = { folder: out, episodes: 0, gained: 0, lost: 0 };
+  const isNew = !existsSync(out);
   const store = await openStore(out, manifest, offers);
   try {
     for await (const before of readEpisodes(folder)) {
@@ -75,9 +77,14 @@ export async function rescoreRun(
       result.episodes++;
       if (after.solved !== before.solved) result[after.solved ? "gained" : "lost"]++;
     }
-  } finally {
+  } catch (error) {
     await store.close();
+    // Half of the episodes would pass for a run, and stand in the way of the next attempt.
+    for (const file of [episodesFile, manifestFile, offersFile]) rmSync(file(out), { force: true });
+    if (isNew && readdirSync(out).length === 0) rmdirSync(out);
+    throw error;
   }
+  await store.close();
   return result;
 }
 
@@ -96,7 +103,7 @@ function editedTasks({ scenarios: stored }: Manifest, given: Scenario[], warn: R
 }
 
 function recordOf(episode: Episode, offers: Offers, folder: string): { played: Played; tools: Offers[0]["tools"] } {
-  const { solved, lucky, evidenceStep, calls, unmet, scoring, ...rest } = episode;
+  const { solved, overruled, lucky, evidenceStep, calls, unmet, scoring, ...rest } = episode;
   const tools = offers.find(({ toolset }) => toolset === episode.toolset)?.tools;
   if (scoring && tools) return { played: { ...rest, scoring }, tools };
   const lacks = [

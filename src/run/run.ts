@@ -1,7 +1,8 @@
+import { randomUUID } from "node:crypto";
 import type { Episode } from "../episode/score/episode.js";
 import type { Model } from "../model/types.js";
 import { failureBreaker } from "./breaker.js";
-import { type Executor, openExecutor, type Runner, withScorer } from "./executor.js";
+import { type Executor, hasUnhashedCode, openExecutor, type Runner, withScorer } from "./executor.js";
 import { loadInputs } from "./inputs.js";
 import { folderFor, type Job, planJobs } from "./plan.js";
 import type { Settings } from "./settings.js";
@@ -34,7 +35,9 @@ export async function runTrial(settings: Settings, hooks: RunHooks = {}): Promis
       ? await openTrial(inputs, settings, warn, { models, signal })
       : await (await import("./queue/workers.js")).openWorkers(inputs, settings, warn, { queue, signal });
   const runner = withScorer(opened, settings.scorer);
-  const folder = folderFor(runner.manifest, settings);
+  // Equal inputs name one folder, and that must not resume the episodes of other code.
+  const unique = settings.out === undefined && hasUnhashedCode(settings) ? `_${randomUUID().slice(0, 8)}` : "";
+  const folder = folderFor(runner.manifest, settings) + unique;
   const executor = await openExecutor(runner, signal?.aborted ? undefined : folder);
   try {
     signal?.throwIfAborted();

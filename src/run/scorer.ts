@@ -24,5 +24,5 @@ export async function applyScorer(episode: Episode, scorer: Scorer | undefined):
   if (ruling === undefined) throw new InputError("The scorer must return true, false or { solved, reason }.");
   const { solved, reason = episode.solved ? "the scorer said no" : undefined } = ruling;
   const unmet = [...(episode.unmet ?? []), ...(reason === undefined ? [] : [{ reason }])];
-  return { ...episode, solved, unmet: solved ? [] : unmet };
+  return { ...episode, solved, ...(solved !== episode.solved && { overruled: true }), unmet: solved ? [] : unmet };
 }

@@ -18,6 +18,8 @@ export interface Store<Key = Job, Item = Episode> {
   /** Whether the record is stored and finished. One that ended in an error is not. */
   has(job: Key): boolean;
   hasFailed(job: Key): boolean;
+  /** How many are finished. */
+  count(): number;
   append(item: Item): void;
   close(): Promise<void>;
 }
@@ -27,12 +29,21 @@ export class StoreError extends Error {
   override name = "StoreError";
 }
 
-/** Locks a run's folder, creating or extending it. The manifest gains any seed or adaptation that an episode brings. */
-export async function openStore(folder: string, manifest: Manifest, offers: Offers = []): Promise<Store> {
+/**
+ * Locks a run's folder, creating or extending it. The manifest gains any seed or adaptation that an episode brings.
+ * `onLocked` runs once the inputs are known to fit, and before any episode is read.
+ */
+export async function openStore(
+  folder: string,
+  manifest: Manifest,
+  offers: Offers,
+  onLocked?: (folder: string) => void,
+): Promise<Store> {
   let listed = manifest;
   const extend = (): Manifest => {
     listed = extendManifest(folder, listed);
     save(offersFile(folder), withOffers(folder, offers));
+    onLocked?.(folder);
     return listed;
   };
   // What a server refuses shows only in play, so the manifest cannot tell beforehand that it has changed.
@@ -95,6 +106,7 @@ export async function openRecords<Key, Item extends Key>(
     return {
       has: (job) => finished.has(kind.keyOf(job)),
       hasFailed: (job) => failed.has(kind.keyOf(job)),
+      count: () => finished.size,
       append(item) {
         if (finished.has(kind.keyOf(item))) return;
         appendLine(file, JSON.stringify(shareable(item)), folder);

@@ -97,7 +97,7 @@ test("across a rename, each side of a gate gets the history and the replies unde
   const sides = { base: { tools: [offered("old")] }, head: { tools: [offered("new")] } };
   const written =
     "history: [{ user: Hi }, { call: { tool: old }, result: a }]\nreplies: { old: b }\nexpect: { first: old }";
-  const task = followRenames(taskOf(written), [["old", "new"]], sides);
+  const task = followRenames(taskOf(written), [["old", "new"]], [sides.base, sides.head]);
   expect([sides.base, sides.head].map((side) => taskMessages(task, side)[3].name)).toEqual(["old", "new"]);
   expect(task.replies).toEqual({ old: "b", new: "b" });
 });

@@ -1,6 +1,6 @@
 import { McpServer as OlderServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { McpServer } from "@modelcontextprotocol/server";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { diff, gate, InputError, inspect, ModelError, probe, report, run, ServerError } from "../../src/index.js";
 import { tempFolder } from "../support/cli.js";
 import { office, stored, task, wordMatcher } from "./support.js";
@@ -74,6 +74,18 @@ test("a scorer has the last word, and its run is not resumed by another", async 
   await expect(run(options({ scorer: () => "yes" }))).rejects.toThrow("The scorer must return");
 });
 
+test("functions of one source do not share a default folder, since they may close over other values", async () => {
+  const cwd = process.cwd();
+  process.chdir(tempFolder());
+  onTestFinished(() => process.chdir(cwd));
+  const solved = async (more) => (await run(options({ out: undefined, ...more }))).summary.arms[0].solved.value;
+  const model = (inner) => ({ name: "wrapped", chat: (request) => inner(request) });
+  expect(await solved({ model: model(wordMatcher().chat) })).toBe(1);
+  expect(await solved({ model: model(() => ({ text: null })) })).toBe(0);
+  const within = (most) => ({ model: { ...wordMatcher(), digest: "1" }, scorer: ({ steps }) => steps <= most });
+  expect([await solved(within(5)), await solved(within(1))]).toEqual([1, 0]);
+});
+
 test("a model object's replies are cached only under its digest", async () => {
   for (const [digest, requests] of [
     [undefined, 8],
@@ -106,6 +118,8 @@ test("faults in objects are errors of the exported classes, which name the objec
 
 test.each([
   [() => run({ dryRun: true }), 'run has no option "dryRun"'],
+  [() => run({ by: "choice" }), 'run has no option "by"'],
+  [() => probe({ acceptTokens: 9 }), 'probe has no option "acceptTokens"'],
   [() => run({ toolset: "naive", seed: 1 }), /"toolset".*"toolsets".*\n.*"seed".*"seeds"/],
   [() => gate({ base: "naive", head: "compact", toolsets: "naive" }), 'gate has no option "toolsets"'],
   [() => probe({ seeds: 2 }), 'probe has no option "seeds"'],

@@ -9,13 +9,13 @@ export const DESCRIPTIONS = {
 };
 
 /** A server with these changes to its descriptions. One that is undefined removes its tool. */
-export function office(changes = {}) {
+export function office(changes = {}, reply = "the result") {
   const server = new McpServer({ name: "office", version: "1" });
   for (const [name, description] of Object.entries({ ...DESCRIPTIONS, ...changes })) {
     if (description === undefined) continue;
     const inputSchema = z.object({ topic: z.string().optional() });
     server.registerTool(name, { description, inputSchema, annotations: { readOnlyHint: true } }, () => ({
-      content: [{ type: "text", text: `the result of ${name}` }],
+      content: [{ type: "text", text: `${reply} of ${name}` }],
     }));
   }
   return server;

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { rescore, run } from "../../src/index.js";
-import { office, stored, task, wordMatcher } from "../library/support.js";
+import { gate, rescore, run } from "../../src/index.js";
+import { DESCRIPTIONS, office, stored, task, wordMatcher } from "../library/support.js";
 import { tempFolder, tooltrial, writeFiles } from "../support/cli.js";
 import { stubModel } from "./support.js";
 
@@ -81,4 +81,31 @@ test("it never writes into a run, and says when a program's scorer is left out",
   const warnings = [];
   expect((await rescore(folder, { out: tempFolder(), warn: (text) => warnings.push(text) })).gained).toBe(2);
   expect(warnings).toEqual([expect.stringContaining("own scorer")]);
+});
+
+test("a scorer that fails leaves nothing in the way of the next attempt", async () => {
+  const [folder, out] = [await taskRun(), tempFolder()];
+  const scorer = ({ scenario }) => scenario === "owner" || Promise.reject(new Error("the judge is down"));
+  await expect(rescore(folder, { out, scorer })).rejects.toThrow("the judge is down");
+  expect((await rescore(folder, { out })).episodes).toBe(2);
+});
+
+test("an edited task follows a rename, as it did in the gate", async () => {
+  const head = office({ get_port: undefined, port_of: DESCRIPTIONS.get_port });
+  const out = tempFolder();
+  await gate({ base: office(), head, scenarios: task("port"), model: wordMatcher(), maxPairs: 2, out });
+  const scenarios = task("port", { expect: { calls: [{ tool: "get_port" }], max_calls: 5 } });
+  expect(await rescore(out, { out: tempFolder(), scenarios })).toMatchObject({ episodes: 4, gained: 0, lost: 0 });
+});
+
+test("a scorer's refusal is not reported as a wrong answer, and rescoring lifts it", async () => {
+  const given = { toolsets: "compact", scenarios: "heap-leak", model: "reference", seeds: 1, out: tempFolder() };
+  const { folder, summary } = await run({ ...given, scorer: () => ({ solved: false, reason: "too slow" }) });
+  expect(summary.arms[0]).toMatchObject({
+    solved: { value: 0 },
+    right: { value: 1 },
+    mistakes: [{ kind: "overruled", reason: "too slow" }],
+  });
+  const [episode] = await stored((await rescore(folder, { out: tempFolder() })).folder);
+  expect([episode.solved, episode.overruled]).toEqual([true, undefined]);
 });

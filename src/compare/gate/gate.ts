@@ -47,7 +47,7 @@ export async function gate(options: GateOptions): Promise<GateResult> {
     const [base, head] = [tokensOf(sides.base), tokensOf(sides.head)];
     const growth = (head - base) / base;
     const tokens = { base, head, growth, limit: limits.tokenGrowth, accepted: settings.acceptTokens };
-    const scenarios = written.map((each) => followRenames(each, renames, sides));
+    const scenarios = written.map((each) => followRenames(each, renames, [sides.base, sides.head]));
     const { verdict, reason, message, ...found }: Covered =
       withoutModel(changes, tokens, options) ??
       (await withModel(scenarios, { options, settings, limits, loaded, sides, renames, changes, warn }));

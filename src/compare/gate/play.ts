@@ -2,7 +2,7 @@ import { InputError } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
 import { differences } from "../../run/compatibility.js";
 import { describeTrial } from "../../run/describe.js";
-import { openExecutor, type Runner, withScorer } from "../../run/executor.js";
+import { hasUnhashedCode, openExecutor, type Runner, withScorer } from "../../run/executor.js";
 import { modelSpecs } from "../../run/models.js";
 import type { Settings } from "../../run/settings.js";
 import type { LoadedSides, Sides } from "../../run/sides/load.js";
@@ -12,6 +12,7 @@ import type { Scenario } from "../../scenario/load.js";
 import type { ToolProvider } from "../../tools/provider.js";
 import { addPair, behaviourOf, noTotals } from "./behaviour.js";
 import type { Change } from "./changes.js";
+import { markDecided, setAsideDecided } from "./decided.js";
 import { explain } from "./message.js";
 import type { GateOptions, Limits } from "./options.js";
 import { playPairs } from "./play-pairs.js";
@@ -40,12 +41,15 @@ export async function compareEpisodes(scenarios: Scenario[], gate: Gate): Promis
   const { firstSeed, concurrency, out } = settings;
   const runner = withScorer(await openRunner(scenarios, gate), settings.scorer);
   // The folder lists a seed once a pair of it counts.
-  const manifest = { ...runner.manifest, seeds: [firstSeed], uncovered: [] };
-  const executor = await openExecutor({ ...runner, manifest }, out);
+  const manifest = { ...runner.manifest, seeds: [firstSeed], uncovered: [], renames: gate.renames };
+  // No hash holds what a server replies, so the last verdict on two servers says nothing of today's.
+  const mayBeStale = changes.some(({ kind }) => kind === "server") || hasUnhashedCode(settings);
+  const executor = await openExecutor({ ...runner, manifest }, out, mayBeStale ? setAsideDecided : undefined);
   try {
     const { name: model = "", backend } = manifest.models[0] ?? {};
     const names = scenarios.map(({ name }) => name);
     const totals = noTotals();
+    let used = 0;
     const played = await playPairs({
       rules: { scenarios: names, margin: limits.margin, maxPairs: limits.maxPairs(names.length), firstSeed },
       concurrency,
@@ -55,12 +59,16 @@ export async function compareEpisodes(scenarios: Scenario[], gate: Gate): Promis
       jobFor: (side, { scenario, seed }) => ({ scenario, seed, toolset: sides[side].toolset.name, model }),
       onPair(episodes, { all }) {
         addPair(totals, episodes);
+        used += [episodes.base, episodes.head].filter(({ ending }) => ending !== "error").length;
         options.progress?.({ pairs: all.pairs, base: all.base, head: all.head });
       },
     });
     const behaviour = behaviourOf(totals, played, { model, scripted: backend === "script", changes });
     const unsolved = behaviour.scenarios.filter(({ pairs, base, head }) => pairs > 0 && base + head === 0);
     const { verdict, reason } = played.decision;
+    if (out !== undefined && (verdict === "pass" || verdict === "fail")) markDecided(out);
+    const unused = executor.count() - used;
+    if (unused > 0) gate.warn(`${out} also holds ${plural(unused, "earlier episode")} that this verdict did not use.`);
     const message = explain(played.decision, behaviour);
     return { verdict, reason, message, behaviour, unsolved: unsolved.map(({ name }) => name) };
   } finally {

@@ -27,6 +27,7 @@ const DEEDS: Record<MistakeKind, string> = {
   wrong_answer: "went wrong only in the answer",
   wrong_server: "named the right cause on the wrong server",
   misread_evidence: "saw the evidence and still chose wrongly",
+  overruled: "met the built-in rules, but not the scorer's",
   no_call: "answered without calling a tool",
   no_evidence: "stopped before reaching the evidence",
   gave_up: "gave up, replying twice without a call",

@@ -13,6 +13,7 @@ export type MistakeKind =
   | "unreadable_answer"
   | "wrong_server"
   | "misread_evidence"
+  | "overruled"
   | "no_call"
   | "no_evidence";
 
@@ -42,6 +43,8 @@ export function neverAsked({ ending, steps }: Pick<Episode, "ending" | "steps">)
 
 /** What went wrong in an episode, each thing once. */
 export function mistakesOf(episode: Episode): Mistake[] {
+  if (episode.overruled && !episode.solved)
+    return [{ kind: "overruled", reason: shortened(episode.unmet?.[0]?.reason) }];
   // A model that was never asked has left nothing undone.
   const found = neverAsked(episode) ? [] : [...callMistakes(episode), ...unmetExpectations(episode)];
   const { kind, ending, closing, evidenceStep, calls } = episode;

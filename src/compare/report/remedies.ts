@@ -76,6 +76,7 @@ const REMEDIES: Record<MistakeKind, Remedy[]> = {
   wrong_answer: [{ text: "Check that the results state the answer plainly." }],
   wrong_server: [{ text: "Check that each record has its server's name beside it." }],
   misread_evidence: [{ text: "Make it stand out: return fewer records, or summarise them.", unless: "summaries" }],
+  overruled: [{ text: "Read one with `tooltrial show`." }],
   no_call: [
     { text: "Say in the first tool's description that work starts there.", unless: "names_a_start" },
     CONSTRAIN,

@@ -90,6 +90,7 @@ function plannedPairs({ manifests }: Runs): Map<string, { model: string; toolset
 
 function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
   const { scenario, seed, cluster, difficulty, ending, solved, lucky, steps, tokens, calls, timing } = episode;
+  const solvedByRules = episode.overruled ? !solved : solved;
   return {
     scenario: shared(scenario),
     seed,
@@ -103,7 +104,7 @@ function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
     kind: episode.kind,
     error: episode.error,
     evidence: episode.evidenceStep === undefined ? undefined : episode.evidenceStep !== null,
-    right: episode.kind === "task" ? undefined : solved || lucky || rightWithoutNeed(episode),
+    right: episode.kind === "task" ? undefined : solvedByRules || lucky || rightWithoutNeed(episode),
     outcomes: shared(calls.map((call) => call.outcome)),
     notRun: shared(calls.flatMap((call) => call.notRun ?? [])),
     recovered: calls.filter((call) => call.recovered).length,

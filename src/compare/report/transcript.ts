@@ -101,7 +101,7 @@ function resultBlock(entry: TranscriptEntry & { role: "tool" }, step: number, ep
 
 export function scoreWord({ ending, solved, lucky }: Episode): string {
   if (ending === "error") return "error, so no score";
-  if (lucky) return "lucky: right, but without evidence";
+  if (lucky && !solved) return "lucky: right, but without evidence";
   return solved ? "solved" : "not solved";
 }
 

@@ -134,6 +134,8 @@ export const episodeSchema = z.object({
   /** How its requests were changed for a strict server. */
   adaptations: z.array(z.string()).optional(),
   solved: z.boolean(),
+  /** A program's scorer reversed what the built-in rules made of `solved`. */
+  overruled: z.boolean().optional(),
   /** Right without having been shown evidence. */
   lucky: z.boolean(),
   /** The step whose result first showed evidence; null if none did, and absent where there is none to reach. */
@@ -161,7 +163,10 @@ export type Episode = z.infer<typeof episodeSchema>;
 export type AnswerKey = z.infer<typeof answerKey>;
 
 /** An episode before it is scored. */
-export type Played = Omit<Episode, "solved" | "lucky" | "evidenceStep" | "calls" | "unmet" | "closing"> & {
+export type Played = Omit<
+  Episode,
+  "solved" | "overruled" | "lucky" | "evidenceStep" | "calls" | "unmet" | "closing"
+> & {
   scoring: NonNullable<Episode["scoring"]>;
   closing?: { question: string; reply: string };
 };

@@ -97,8 +97,8 @@ async function openGateTrial(
   if (!base || !head) throw new InputError("The order is a gate's, and lacks a side.");
   const paired = pairSides({ base, head, baseFromGit }, warn);
   const { sides } = await openSides(paired, { ...settings, warn, signal: options.signal, renames });
-  const scenarios = inputs.scenarios.map((scenario) => followRenames(scenario, renames, sides));
   const providers = [sides.base, sides.head];
+  const scenarios = inputs.scenarios.map((scenario) => followRenames(scenario, renames, providers));
   return openTrial({ scenarios, toolsets: [paired.base, paired.head] }, settings, warn, { ...options, providers });
 }
 

@@ -2,8 +2,6 @@ import { canonicalJson } from "../../base/hash.js";
 import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
-import type { ToolProvider } from "../../tools/provider.js";
-import type { Sides } from "./load.js";
 
 /** Each lists the names that one tool has had on its server. */
 export type Renames = string[][];
@@ -32,10 +30,10 @@ export function evidentRenames(base: OfferedTool[], head: OfferedTool[]): Rename
 }
 
 /** Makes a task know a tool under each of its names. */
-export function followRenames(scenario: Scenario, renames: Renames, sides: Sides<ToolProvider>): Scenario {
+export function followRenames(scenario: Scenario, renames: Renames, offers: { tools: OfferedTool[] }[]): Scenario {
   if (!isTask(scenario)) return scenario;
   const { expect } = scenario;
-  const offered = [...sides.base.tools, ...sides.head.tools].map(({ ownName }) => ownName);
+  const offered = offers.flatMap(({ tools }) => tools).map(({ ownName }) => ownName);
   const follow = (written?: string[]): string[] | undefined =>
     written && [
       ...new Set(

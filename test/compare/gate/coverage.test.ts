@@ -87,3 +87,20 @@ test("the verdict of a second gate is of the episodes that show displays", async
   const solved = (await stored(out)).filter((episode) => episode.solved).length;
   expect(behaviour.scenarios.reduce((sum, { base, head }) => sum + base + head, 0)).toBe(solved);
 });
+
+test("a decided gate is not resumed where a server's replies may have changed", async () => {
+  const out = tempFolder();
+  const scenarios = task("owner", { expect: { first: "get_owner", answer: { contains: "result" } } });
+  const model = { ...wordMatcher(), digest: "1" };
+  const given = { out, scenarios, model, cache: false };
+  expect((await gated({}, given)).verdict).toBe("pass");
+  const broken = await gated({}, { ...given, head: office({}, "nothing") });
+  expect([broken.verdict, broken.behaviour.resumed]).toEqual(["fail", 0]);
+  expect(await stored(out)).toHaveLength(broken.behaviour.pairs * 2);
+});
+
+test("a gate says when its folder holds episodes that its verdict did not use", async () => {
+  const [out, warnings] = [tempFolder(), []];
+  for (const maxPairs of [4, 3]) await gated(REWORDED, { out, maxPairs, warn: (text) => warnings.push(text) });
+  expect(warnings).toEqual([expect.stringContaining("holds 2 earlier episodes")]);
+});

@@ -22,10 +22,11 @@ async function setUp(options?: Parameters<typeof fakeHub>[2]) {
   for (const [name, value] of Object.entries(hub.env)) vi.stubEnv(name, value);
   const cacheDir = tempFolder();
   const { path } = hubModel(SPEC, cacheDir);
+  const warnings: string[] = [];
   const get = (spec = SPEC, watcher: DownloadWatcher = { progress() {} }) =>
-    download(hubModel(spec, cacheDir), cacheDir, watcher);
+    download(hubModel(spec, cacheDir), cacheDir, watcher, (text) => warnings.push(text));
   const whole = () => readFileSync(path).equals(BYTES) && readdirSync(dirname(path)).length === 1;
-  return { hub, cacheDir, path, get, whole, ranges: () => hub.transfers.map(({ range }) => range) };
+  return { hub, cacheDir, path, get, whole, warnings, ranges: () => hub.transfers.map(({ range }) => range) };
 }
 
 test("a model is announced and downloaded once, however its name is spelt", async () => {
@@ -58,12 +59,15 @@ test("a transfer that keeps breaking goes on from where it stopped", async () =>
 
 test("the hub's rate limit is waited for, and one that outlasts the waiting asks for a token", async () => {
   const limited = (seconds: number) => ({ status: 429, headers: { ratelimit: `"api";r=0;t=${seconds}` } });
-  const { get, whole, hub } = await setUp({ mishaps: [limited(3600), limited(1)] });
+  const { get, whole, hub, warnings } = await setUp({ mishaps: [limited(3600), limited(1), limited(3600)] });
   await expect(get()).rejects.toThrow("HF_TOKEN");
   expect(hub.transfers).toHaveLength(1);
   const started = Date.now();
+  vi.stubEnv("HF_TOKEN", "mine");
+  await expect(get()).rejects.toThrow(/keeps what has arrived\.$/);
+  expect([warnings, Date.now() - started >= 990]).toEqual([["The hub answered HTTP 429. Trying again in 1 s."], true]);
   await get();
-  expect([whole(), Date.now() - started >= 990]).toEqual([true, true]);
+  expect(whole()).toBe(true);
 });
 
 test("an interrupted download is no model, and the next one keeps its bytes", async () => {

@@ -17,16 +17,21 @@ const MAX_IDLE_ATTEMPTS = 4;
 const FIRST_WAIT_MS = 200;
 /** The hub counts requests over five minutes. */
 const LONGEST_WAIT_MS = 310_000;
+const LONGEST_SILENT_WAIT_MS = 2000;
+
+type Warn = (text: string) => void;
+type Watch = DownloadWatcher & { warn: Warn };
 
 /** Puts the file at `model.path`, and only once its checksum is the hub's. An earlier attempt's bytes are kept. */
-export async function download(model: HubModel, cacheDir: string, watcher: DownloadWatcher): Promise<void> {
+export async function download(model: HubModel, cacheDir: string, watcher: DownloadWatcher, warn: Warn): Promise<void> {
   const hub = openHub();
+  const watch = { signal: watcher.signal, progress: watcher.progress.bind(watcher), warn };
   try {
-    const file = findFile(model, await listingOf(hub, model, watcher.signal));
+    const file = findFile(model, await listingOf(hub, model, watch));
     const partial = `${model.path}.${file.sha256.slice(0, 16)}.part`;
     await mkdir(dirname(partial), { recursive: true });
     const handle = await open(partial, constants.O_RDWR | constants.O_CREAT);
-    await fill(handle, hub, model, file, watcher).finally(() => handle.close());
+    await fill(handle, hub, model, file, watch).finally(() => handle.close());
 
     const digest = await sha256Of(partial);
     if (digest !== file.sha256) {
@@ -49,9 +54,9 @@ export async function download(model: HubModel, cacheDir: string, watcher: Downl
   }
 }
 
-async function listingOf(hub: Hub, { repo }: HubModel, signal?: AbortSignal): Promise<Parameters<typeof findFile>[1]> {
-  const read = async (): Promise<string> => (await hub.get(`/api/models/${repo}?blobs=true`, signal)).text();
-  const text = await persist(read, () => 0, signal).catch((error: unknown) => {
+async function listingOf(hub: Hub, { repo }: HubModel, watch: Watch): Promise<Parameters<typeof findFile>[1]> {
+  const read = async (): Promise<string> => (await hub.get(`/api/models/${repo}?blobs=true`, watch.signal)).text();
+  const text = await persist(read, () => 0, watch).catch((error: unknown) => {
     // The hub answers 401 for a name that does not exist, so as not to give away private ones.
     if (!(error instanceof HttpFailure) || ![401, 404].includes(error.status)) throw error;
     throw new InputError(`${hub.url} has no model "${repo}". Check the name; a private one needs HF_TOKEN.`);
@@ -62,13 +67,7 @@ async function listingOf(hub: Hub, { repo }: HubModel, signal?: AbortSignal): Pr
 }
 
 /** Writes by position, so two processes that share the partial file only write the same bytes twice. */
-async function fill(
-  handle: FileHandle,
-  hub: Hub,
-  model: HubModel,
-  file: HubFile,
-  watcher: DownloadWatcher,
-): Promise<void> {
+async function fill(handle: FileHandle, hub: Hub, model: HubModel, file: HubFile, watcher: Watch): Promise<void> {
   let { size: have } = await handle.stat();
   const { bavail, bsize } = await statfs(dirname(model.path));
   if (bavail * bsize < file.bytes - have) {
@@ -92,11 +91,11 @@ async function fill(
     }
     if (have < file.bytes) throw new HttpFailure(0, "the file ended early");
   };
-  if (have < file.bytes) await persist(fetchRest, () => have, watcher.signal);
+  if (have < file.bytes) await persist(fetchRest, () => have, watcher);
 }
 
 /** Repeats `attempt` after a failure of the network or the hub, for as long as `progress` keeps growing. */
-async function persist<T>(attempt: () => Promise<T>, progress: () => number, signal?: AbortSignal): Promise<T> {
+async function persist<T>(attempt: () => Promise<T>, progress: () => number, { signal, warn }: Watch): Promise<T> {
   for (let idle = 0; ; ) {
     const before = progress();
     try {
@@ -111,6 +110,9 @@ async function persist<T>(attempt: () => Promise<T>, progress: () => number, sig
         : error instanceof TypeError;
       const wait = (failure && retryAfterMs(failure)) ?? FIRST_WAIT_MS * (2 ** idle - 1);
       if (!passing || idle >= MAX_IDLE_ATTEMPTS || wait > LONGEST_WAIT_MS) throw error;
+      if (failure?.status === 429 || wait > LONGEST_SILENT_WAIT_MS) {
+        warn(`The hub answered ${reasonOf(error)}. Trying again in ${Math.ceil(wait / 1000)} s.${limitAdvice(error)}`);
+      }
       await sleep(wait, undefined, { signal });
     }
   }
@@ -121,8 +123,12 @@ function adviceFor(error: unknown): string {
   if (status === 401 || status === 403) {
     return "If it is gated, accept its licence and set HF_TOKEN. If a mirror or proxy refuses it, use --model gguf:FILE.";
   }
-  const limit = status === 429 ? "Without HF_TOKEN, the hub limits all who share an address together: set it. " : "";
-  return `${limit}The same command tries again, and keeps what has arrived.`;
+  return `The same command tries again, and keeps what has arrived.${limitAdvice(error)}`;
+}
+
+function limitAdvice(error: unknown): string {
+  const anonymous = error instanceof HttpFailure && error.status === 429 && !process.env.HF_TOKEN?.trim();
+  return anonymous ? " Without HF_TOKEN, the hub limits all who share an address together: set it." : "";
 }
 
 function reasonOf(error: unknown): string {

@@ -23,7 +23,7 @@ export async function sourceOf(spec: string, settings: ModelSettings, warn: (tex
   const watcher = settings.download ?? announcing(warn);
   return {
     ...model,
-    fetch: async () => (await import("../hub/download.js")).download(model, settings.cacheDir, watcher),
+    fetch: async () => (await import("../hub/download.js")).download(model, settings.cacheDir, watcher, warn),
   };
 }
 

@@ -226,8 +226,10 @@ export function parseTask(document: Document): Task {
   return {
     kind: "task",
     ...played,
+    // Names seed the sampling and pair the episodes. The hash is of the name as written, as stored runs hold it.
+    name: name.normalize(),
     hash,
-    cluster: original ?? name,
+    cluster: (original ?? name).normalize(),
     placeholder,
     writtenBy: file.written_by,
     document,

@@ -78,8 +78,9 @@ export function taskOf(entry: TaskEntry): Task {
 }
 
 export function freeName(wanted: string, taken: Set<string>): string {
-  let name = wanted;
-  for (let count = 2; taken.has(name); count++) name = `${wanted}-${count}`;
+  const stem = wanted.normalize();
+  let name = stem;
+  for (let count = 2; taken.has(name); count++) name = `${stem}-${count}`;
   return name;
 }
 
@@ -114,7 +115,7 @@ function withoutTasks(text: string, names: string[]): string {
   if (names.length === 0) return text;
   const nodes = parseAllDocuments(text).flatMap(({ contents }) => (isSeq(contents) ? contents.items : [contents]));
   return nodes.reduceRight((rest, node) => {
-    if (!isMap(node) || !names.includes(String(node.get("name")).trim())) return rest;
+    if (!isMap(node) || !names.includes(String(node.get("name")).trim().normalize())) return rest;
     const [start, end] = node.range;
     const before = rest.slice(0, start).replace(/(?<=^|\n) *-\s+$/, "");
     return before + rest.slice(end).replace(/^\s*,|^\n+/, "");

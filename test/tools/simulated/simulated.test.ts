@@ -27,7 +27,7 @@ describe("the bundled tool sets", () => {
 
   test("need no code that names them", () => {
     const names = new RegExp(`["'\`](${toolsets.map(({ name }) => name).join("|")})["'\`]`);
-    for (const area of ["scenario", "world", "toolset", "baseline", "check", "agent", "score"]) {
+    for (const area of ["scenario", "tools", "episode", "author/check"]) {
       const folder = join(bundlePath("toolsets"), "../src", area);
       for (const file of readdirSync(folder, { recursive: true }).filter((path) => path.endsWith(".ts"))) {
         expect(readFileSync(join(folder, file), "utf8"), file).not.toMatch(names);

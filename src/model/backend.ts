@@ -61,9 +61,9 @@ export interface Backend {
   cacheScope?: string;
   /**
    * A prompt that does not fit is `stop: "context_overflow"`, never cut. Applies `timeoutMs` itself.
-   * Throws only `ModelError`, or the signal's reason.
+   * Throws only `ModelError`, or the signal's reason. A back end that sees its reply grow may end it once `isEnough`.
    */
-  chat(request: ChatRequest): Promise<ChatReply>;
+  chat(request: ChatRequest, isEnough?: (written: string) => boolean): Promise<ChatReply>;
   /** A native tool as it reaches the model, where that is not the JSON that was sent. */
   shownDefinition?(tool: ToolDefinition): string;
   /** The paths of what a native tool's schema loses on the way. */

@@ -1,6 +1,7 @@
 import type { ToolDefinition } from "../tools/mcp/types.js";
 import type { Backend } from "./backend.js";
 import type { ResponseCache } from "./cache.js";
+import { isPastFirstCall, outputKept } from "./first-call.js";
 import { memoise } from "./json.js";
 import { nativeDefinitions, nativeWarnings } from "./native.js";
 import { offerOf } from "./offer.js";
@@ -24,8 +25,13 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
       const sent = offer.chatRequest(request);
       const key = cache?.keyOf(sent) ?? "";
       const stored = cache?.read(key);
-      const chat = stored ?? (await backend.chat(sent));
-      const reply = readReply(chat, { request, sent, offer, settings });
+      const asksForOneCall = mode === "prompted" && sent.schema === undefined && request.tools.length > 0;
+      const isEnough = asksForOneCall ? (written: string) => isPastFirstCall(written, offer.tools) : undefined;
+      const chat = stored ?? (await backend.chat(sent, isEnough));
+      const { overrun, ...reply } = readReply(chat, { request, sent, offer, settings });
+      if (overrun && reply.usage.output !== undefined) {
+        reply.usage = { ...reply.usage, ...(await outputKept(chat, overrun, backend.countTokens?.bind(backend))) };
+      }
       if (chat.adaptations) reply.adaptations = chat.adaptations;
       if (chat.hiddenTokens && reply.usage.output !== undefined) {
         reply.usage = { ...reply.usage, output: reply.usage.output + chat.hiddenTokens };

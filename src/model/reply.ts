@@ -3,6 +3,7 @@ import type { ChatReply, ChatRequest } from "./backend.js";
 import { type Attempt, malformed, withArguments } from "./calls/attempt.js";
 import { parseCalls } from "./calls/parse.js";
 import { splitReasoning } from "./calls/reasoning.js";
+import { type Overrun, overrunIn } from "./first-call.js";
 import { parseJson } from "./json.js";
 import type { Carried } from "./native.js";
 import type { Offer } from "./offer.js";
@@ -11,11 +12,13 @@ import type { Call, ModelRequest, ModelSettings, Reply } from "./types.js";
 /** Servers cut a prompt to no less than half of a 2,048-token window. */
 const SHORTEST_CUT_PROMPT = 1000;
 
+type Read = Reply & { overrun?: Overrun };
+
 /** Reads what a back end returned: finds its calls, and keeps every kind of failure apart from a plain answer. */
 export function readReply(
   chat: ChatReply,
   exchange: { request: ModelRequest; sent: ChatRequest; offer: Offer; settings: ModelSettings },
-): Reply {
+): Read {
   const { request, sent, offer, settings } = exchange;
   const { usage } = chat;
   if (chat.stop === "context_overflow" || (usage.prompt ?? 0) > settings.contextSize || wasCut(chat, request, sent)) {
@@ -27,7 +30,7 @@ export function readReply(
   // Some servers call a reply complete although it stopped at the cap.
   const stop = (usage.output ?? 0) >= settings.maxOutputTokens ? "output_limit" : chat.stop;
   const carried: Carried = { fields: chat.replay, promptTokens: usage.prompt, reasoned: reasoning !== "" };
-  const reply: Reply = { text: split.text, calls: [], stop, usage, replay: carried };
+  const reply: Read = { text: split.text, calls: [], stop, usage, replay: carried };
   if (reasoning !== "") reply.reasoning = reasoning;
 
   if (chat.mistake?.kind === "degenerate") return { ...reply, fault: "degenerate" };
@@ -42,7 +45,7 @@ export function readReply(
   return reply;
 }
 
-function addCalls(reply: Reply, chat: ChatReply, offer: Offer, turn: number): void {
+function addCalls(reply: Read, chat: ChatReply, offer: Offer, turn: number): void {
   const native = offer.mode === "native";
   // Some servers run the rest of a gpt-oss header into the name.
   const nameOf = (parsed: string): string => parsed.split(/ ?<\|(?:channel|constrain)\|>/)[0] ?? "";
@@ -54,14 +57,13 @@ function addCalls(reply: Reply, chat: ChatReply, offer: Offer, turn: number): vo
     attempts = parsed.attempts;
     recovered = native || !parseCalls(parsed.throughFirst, offer.tools).bare;
     if (native && attempts.length > 0) (reply.replay as Carried).prose = parsed.prose;
-    // A broken call has no sure end, so the output limit may be what broke it.
-    const wentOn = attempts.length > 1 || attempts[0]?.malformed === undefined;
-    if (!native && wentOn && parsed.throughFirst !== reply.text.trim()) endAt(reply, parsed.throughFirst);
+    const overrun = native ? undefined : overrunIn(chat.text, reply.text, parsed);
+    if (overrun) endAt(reply, parsed.throughFirst, overrun);
   } else if (!native) {
     // The server took these calls out of the text, and text is all that a prompted history holds.
-    const [first] = attempts as [Attempt];
-    const text = [reply.text, first.malformed?.raw ?? JSON.stringify(first)].filter(Boolean).join("\n");
-    if (attempts.length > 1) endAt(reply, text);
+    const [first, ...others] = attempts.map((attempt) => attempt.malformed?.raw ?? JSON.stringify(attempt));
+    const text = [reply.text, first].filter(Boolean).join("\n");
+    if (others.length > 0) endAt(reply, text, { kept: text, whole: [text, ...others].join("\n") });
     else reply.text = text;
   }
   reply.calls = (native ? attempts : attempts.slice(0, 1)).map((attempt, index) => {
@@ -72,8 +74,8 @@ function addCalls(reply: Reply, chat: ChatReply, offer: Offer, turn: number): vo
   });
 }
 
-/** A prompt asks for one call. What follows it, be it more calls or an invented result, was written blind. */
-function endAt(reply: Reply, text: string): void {
+function endAt(reply: Read, text: string, overrun: Overrun): void {
+  reply.overrun = overrun;
   reply.text = text;
   reply.stop = "done";
 }

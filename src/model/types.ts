@@ -24,6 +24,8 @@ export interface Usage {
   output?: number;
   /** The part of `prompt` that the server did not evaluate again. */
   cached?: number;
+  /** `output` is our estimate of a part of the server's count. */
+  estimated?: boolean;
 }
 
 export interface Reply {

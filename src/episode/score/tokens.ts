@@ -62,6 +62,7 @@ async function countByPart(conversation: Conversation, model: Counter): Promise<
     tokens.total += prompt + output;
     tokens.peakContext = Math.max(tokens.peakContext, prompt + output);
     tokens.totalEstimated ||= reply.usage.prompt === undefined || reply.usage.output === undefined;
+    tokens.totalEstimated ||= reply.usage.estimated === true;
     tokens.splitEstimated ||= !fitsAsCounted;
 
     seen.history += written;

@@ -1,4 +1,4 @@
-import type { LlamaModel, SequenceEvaluateOptions } from "node-llama-cpp";
+import type { LlamaModel, SequenceEvaluateOptions, Token } from "node-llama-cpp";
 import { InputError, messageOf } from "../../base/errors.js";
 import type { Backend, ChatReply, ChatRequest } from "../backend.js";
 import { LEAST_ROOM } from "../probe/prefix.js";
@@ -102,19 +102,23 @@ function openChat(
     };
   }
 
-  async function reply(request: ChatRequest): Promise<ChatReply> {
+  async function reply(request: ChatRequest, isEnoughText?: (written: string) => boolean): Promise<ChatReply> {
     const prompt = encode(request.messages);
     const room = contextSize - prompt.tokens.length;
     if (room < 1) return { text: "", stop: "context_overflow", usage: { prompt: prompt.tokens.length } };
     const maxTokens = Math.min(room, settings.maxOutputTokens);
     const sampling = await samplingFor(request);
+    // A template may open the model's thinking itself, and a call drafted there is not yet its reply.
+    const opened = /<think>\s*$/.exec(vocabulary.detokenize(prompt.tokens.slice(-8), true))?.[0] ?? "";
+    const isEnough = isEnoughText && ((tokens: Token[]) => isEnoughText(opened + vocabulary.detokenize(tokens, true)));
     const { tokens, ended, evaluated } = await sequencesUntil(request.signal)(
       prompt.tokens,
-      (sequence, states, checkpoint) => generate(sequence, states, { prompt, sampling, maxTokens, checkpoint }),
+      (sequence, states, checkpoint) =>
+        generate(sequence, states, { prompt, sampling, maxTokens, isEnough, checkpoint }),
     );
     return {
       text: vocabulary.detokenize(tokens, true),
-      stop: ended ? "done" : "output_limit",
+      stop: ended || tokens.length < maxTokens ? "done" : "output_limit",
       usage: {
         prompt: prompt.tokens.length,
         // Servers count the token that ends the turn.
@@ -143,7 +147,7 @@ function openChat(
 
   return {
     contextSize,
-    chat: (request) => tracked(() => reply(request), request.signal),
+    chat: (request, isEnough) => tracked(() => reply(request, isEnough), request.signal),
     async readReplies(messages, signal) {
       const prompt = await tracked(async () => encode(messages), signal);
       const room = contextSize - prompt.tokens.length;

@@ -10,6 +10,8 @@ export interface Generation {
   prompt: Prompt;
   sampling: SequenceEvaluateOptions;
   maxTokens: number;
+  /** Ends the reply before the model does. */
+  isEnough?(tokens: Token[]): boolean;
   /** Throws to stop the work. Called between batches and between tokens. */
   checkpoint(): void;
 }
@@ -26,7 +28,7 @@ export interface Generated {
 export async function generate(
   sequence: LlamaContextSequence,
   states: SavedStates,
-  { prompt, sampling, maxTokens, checkpoint }: Generation,
+  { prompt, sampling, maxTokens, isEnough, checkpoint }: Generation,
 ): Promise<Generated> {
   const before = meterOf(sequence);
   await catchUp(sequence, states, prompt, { checkpoint, setAside: true });
@@ -38,7 +40,7 @@ export async function generate(
     evaluated ??= meterOf(sequence) - before;
     if (sequence.model.isEogToken(token)) return { tokens, ended: true, evaluated };
     tokens.push(token);
-    if (tokens.length >= maxTokens) return { tokens, ended: false, evaluated };
+    if (tokens.length >= maxTokens || isEnough?.(tokens)) return { tokens, ended: false, evaluated };
     checkpoint();
   }
   throw new Error("llama.cpp sampled no token");

@@ -14,7 +14,7 @@ export interface FakeOptions {
   contextSize?: number;
   /** The most tokens that it lists at a step. */
   mostListed?: number;
-  /** A sliding window: past it, the model can go back only to the start of its last batch. */
+  /** A sliding window: past it, the model cannot go back in its last prompt. */
   window?: number;
 }
 
@@ -35,7 +35,6 @@ function fakeModel(script: Script, { temperature = 0.7, mostListed = Infinity, w
   const ids = new Map<string, number>();
   const usage = { evaluatedTokens: 0, passes: 0 };
   let held: number[] = [];
-  let lastBatch = 0;
 
   function tokenize(text: string) {
     const found = text.split("¦").flatMap((part) => Buffer.from(part).toString("latin1").match(PIECE) ?? []);
@@ -44,8 +43,7 @@ function fakeModel(script: Script, { temperature = 0.7, mostListed = Infinity, w
 
   function next(tokens: number[], width: number) {
     const shared = Math.min(sharedLength(held, tokens), tokens.length - 1);
-    const reused = lastBatch > window && shared < lastBatch ? 0 : shared;
-    lastBatch = reused;
+    const reused = held.length > window && shared < held.length ? 0 : shared;
     held = tokens;
     usage.evaluatedTokens += tokens.length - reused;
     usage.passes++;

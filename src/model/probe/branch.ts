@@ -3,7 +3,7 @@ import type { GrammarState } from "./gbnf.js";
 import type { NextTokens, ReplyToken } from "./types.js";
 
 /** No vocabulary is larger. */
-const MOST_TOKENS = 2 ** 19;
+export const MOST_TOKENS = 2 ** 19;
 const NO_BYTES = new Uint8Array();
 
 /** All the replies that open with these tokens. */

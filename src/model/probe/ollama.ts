@@ -31,7 +31,12 @@ interface Asked {
 }
 
 /** Reads a raw prompt, since a template need not leave a last assistant message open. */
-export function ollamaReader(backend: Backend, model: string, settings: ModelSettings): Prober["read"] {
+export function ollamaReader(
+  backend: Backend,
+  model: string,
+  settings: ModelSettings,
+  warn: (text: string) => void,
+): Prober["read"] {
   const { name, serverVersion: version } = backend.identity;
   const { contextSize } = settings;
   const refusal = (why: string): Error =>
@@ -74,12 +79,7 @@ export function ollamaReader(backend: Backend, model: string, settings: ModelSet
     return { next: { listed: [], unlisted: 1 }, tokens };
   }
 
-  /** Evaluates a prompt for the sake of Ollama's cache, and returns its length. */
-  async function warm(prompt: string, signal?: AbortSignal): Promise<number> {
-    return (await post("/api/generate", { ...common, prompt, raw: true }, generatedSchema, signal)).prompt_eval_count;
-  }
-
-  /** Past this many tokens, Ollama can go back no further than the start of the last batch that it evaluated. */
+  /** Past this many tokens, Ollama can add to a prompt that it holds, but not go back in it. */
   async function windowOf(signal?: AbortSignal): Promise<number> {
     if (!isBefore({ version }, FIRST_ON_LLAMA_SERVER)) return Infinity;
     const { model_info: facts } = await post("/api/show", { model }, shownSchema, signal);
@@ -88,6 +88,8 @@ export function ollamaReader(backend: Backend, model: string, settings: ModelSet
 
   /** Ollama does not say what it reused, so costs suppose that it keeps the last prompt and nothing else. */
   let prefix = { text: "", tokens: 0 };
+  let last = prefix;
+  let warned = false;
   let slidingWindow: number | undefined;
 
   return async (messages, signal) => {
@@ -98,18 +100,28 @@ export function ollamaReader(backend: Backend, model: string, settings: ModelSet
     const text = prompt.slice(0, sharedLength(prompt, other));
     const cost = { evaluatedTokens: 0, prefixTokens: 0 };
     if (text !== prefix.text) {
-      prefix = { text, tokens: text === "" ? 0 : await warm(text, signal) };
+      const body = { ...common, prompt: text, raw: true };
+      const tokens = text === "" ? 0 : (await post("/api/generate", body, generatedSchema, signal)).prompt_eval_count;
+      prefix = { text, tokens };
+      last = prefix;
       cost.prefixTokens = prefix.tokens;
       cost.evaluatedTokens = prefix.tokens;
     }
 
-    /** `held` is how many of its tokens Ollama has from the last request. */
-    async function step(whole: string, held: number): Promise<Asked> {
-      // Starting each batch where the prefix ends costs the request again, where going back would cost the prefix.
-      const restarts = prefix.tokens + Buffer.byteLength(whole.slice(text.length)) > window;
-      if (restarts) cost.evaluatedTokens += (await warm(text + BEFORE_ANY_REQUEST.text, signal)) - prefix.tokens;
+    /** `shared` is how many of its tokens it has in common with the last prompt. */
+    async function step(whole: string, shared: number): Promise<Asked> {
+      const isForgotten = last.tokens > window && !whole.startsWith(last.text);
+      if (isForgotten && !warned) {
+        warned = true;
+        warn(
+          `Ollama ${version} reads the whole prompt of ${name} again at every fork, since it is longer than the ` +
+            `model's sliding window of ${window} tokens. A gguf: or hf: model keeps it, and is many times faster.`,
+        );
+      }
       const asked = await ask(whole, signal);
-      cost.evaluatedTokens += Math.max(1, asked.tokens - (restarts ? prefix.tokens : held));
+      cost.evaluatedTokens += Math.max(1, asked.tokens - (isForgotten ? 0 : shared));
+      if (isForgotten) cost.prefixTokens += prefix.tokens;
+      last = { text: whole, tokens: asked.tokens };
       return asked;
     }
 
@@ -117,16 +129,16 @@ export function ollamaReader(backend: Backend, model: string, settings: ModelSet
     if (opening.next.listed.length === 0) throw refusal(`Ollama gave no probabilities for ${name}.`);
     const room = contextSize - opening.tokens;
     if (room < LEAST_ROOM) throw new PromptTooLong(name, contextSize, opening.tokens);
-    let last: ReplyToken[] = [];
+    let held: ReplyToken[] = [];
 
     return {
       room: room - 1,
       cost,
       async next(reply) {
         if (reply.length === 0) return opening.next;
-        const held = opening.tokens + sharedLength(reply, last);
-        last = reply;
-        return (await step(prompt + Buffer.concat(reply.flatMap(({ bytes }) => bytes ?? [])), held)).next;
+        const shared = opening.tokens + sharedLength(reply, held);
+        held = reply;
+        return (await step(prompt + Buffer.concat(reply.flatMap(({ bytes }) => bytes ?? [])), shared)).next;
       },
     };
   };

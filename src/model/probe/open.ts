@@ -17,7 +17,7 @@ export async function openProber(spec: string, settings: ModelSettings, warn: (t
       contextSize,
       temperature: settings.temperature,
       cacheScope: backend.cacheScope,
-      read: await readerOf(backend, spec.slice(spec.indexOf(":") + 1), { ...settings, contextSize }),
+      read: await readerOf(backend, spec.slice(spec.indexOf(":") + 1), { ...settings, contextSize }, warn),
       close: () => backend.close(),
     };
   } catch (error) {
@@ -26,8 +26,14 @@ export async function openProber(spec: string, settings: ModelSettings, warn: (t
   }
 }
 
-async function readerOf(backend: Backend, name: string, settings: ModelSettings): Promise<Prober["read"]> {
+async function readerOf(
+  backend: Backend,
+  name: string,
+  settings: ModelSettings,
+  warn: (text: string) => void,
+): Promise<Prober["read"]> {
   if ("readReplies" in backend) return backend.readReplies as Prober["read"];
-  if (backend.identity.backend === "ollama") return (await import("./ollama.js")).ollamaReader(backend, name, settings);
+  if (backend.identity.backend === "ollama")
+    return (await import("./ollama.js")).ollamaReader(backend, name, settings, warn);
   return (await import("./llama-server.js")).llamaServerReader(backend, name, settings);
 }

@@ -1,15 +1,16 @@
 import type { JsonObject } from "../../tools/mcp/types.js";
 import type { ChatMessage } from "../backend.js";
 import { grammarFor } from "../in-process/grammar.js";
-import { type Branch, childrenOf, probabilityOf, rootBranch } from "./branch.js";
+import { type Branch, childrenOf, MOST_TOKENS, probabilityOf, rootBranch } from "./branch.js";
 import { startOf } from "./gbnf.js";
 import type { Prober, ReplyReader, ReplyToken } from "./types.js";
 
 /** How many tokens to ask for. The wide list is for where the grammar overrules the model, as it may at the start. */
 const NARROW = 100;
 const WIDE = 4000;
-/** Losing more probability than this to unlisted tokens is worth asking again. */
+/** Losing more probability than this to unlisted tokens is worth asking for the wide list, or for every token. */
 const WORTH_WIDENING = 0.001;
+const WORTH_ALL_TOKENS = 0.02;
 /** A branch below this is not even kept. It counts as unexplored. */
 const NEGLIGIBLE = 1e-7;
 /** How the prompt tells the model to open a call. */
@@ -59,9 +60,11 @@ export async function openReplyTree(
     held = branch.tokens;
     const ask = async (width: number, likely: string): Promise<Branch[]> =>
       childrenOf(branch, await reader.next(branch.tokens, { width, likely }), prober.temperature);
-    if (branch.tokens.length === 0) return ask(WIDE, USUAL_OPENING);
-    const children = await ask(NARROW, forcedText(branch));
-    return prober.exact && branch.probability - probabilityOf(children) > WORTH_WIDENING ? ask(WIDE, "") : children;
+    const isRoot = branch.tokens.length === 0;
+    let children = await (isRoot ? ask(WIDE, USUAL_OPENING) : ask(NARROW, forcedText(branch)));
+    const loses = (most: number): boolean => prober.exact && branch.probability - probabilityOf(children) > most;
+    if (!isRoot && loses(WORTH_WIDENING)) children = await ask(WIDE, "");
+    return loses(WORTH_ALL_TOKENS) ? ask(MOST_TOKENS, "") : children;
   }
 
   async function walk<Outcome>(from: Branch[], question: Question<Outcome>): Promise<Settled<Outcome>[]> {

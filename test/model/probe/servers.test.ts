@@ -53,15 +53,15 @@ it("holds the value within Ollama's bounds, where the right tool is not among it
   expect(tools.a).toBeGreaterThan(0.035);
 });
 
-it("reads the prefix once on an Ollama whose sliding window forgets it", async () => {
+it("counts what an Ollama with a sliding window reads again, and warns once", async () => {
   const server = closedLater(await fakeProbeOllama(script, { window: 100 }));
-  const prober = await open("ollama:fake", server.url);
-  const first = await probe(prober);
-  const before = server.usage.evaluatedTokens;
-  const second = await probe(prober, "Run.");
-  expect(second.call).toEqual(first.call);
-  expect(second.cost.evaluatedTokens).toBe(server.usage.evaluatedTokens - before);
-  expect(second.cost.evaluatedTokens).toBeLessThan(first.cost.prefixTokens);
+  const warnings: string[] = [];
+  const settings = settingsWith({ baseUrl: server.url });
+  const prober = closedLater(await openProber("ollama:fake", settings, (text) => warnings.push(text)));
+  const [first, second] = [await probe(prober), await probe(prober, "Run.")];
+  expect(second.cost.prefixTokens).toBeGreaterThan(100);
+  expect(first.cost.evaluatedTokens + second.cost.evaluatedTokens).toBe(server.usage.evaluatedTokens);
+  expect(warnings.filter((text) => text.includes("sliding window of 100 tokens"))).toHaveLength(1);
 });
 
 it("says which models have no probabilities", async () => {

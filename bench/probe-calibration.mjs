@@ -115,15 +115,23 @@ function report() {
       [middle(choice), ({ move }) => move === (acceptable[0] ?? NO_CALL)],
     ]);
     const calls = cells(({ call }) => [[middle(call), (each) => each.call]]);
+    const noCalls = cells(({ none }) => [[none, ({ move }) => move === NO_CALL]]);
+    const amongCalls = groups.flatMap(([{ choice, none, acceptable }, drawn]) => {
+      const called = drawn.filter(({ move }) => move !== NO_CALL);
+      if (called.length === 0 || acceptable.length === 0) return [];
+      return [cellOf(middle(choice) / (1 - none), called, ({ move }) => move === acceptable[0])];
+    });
     print(`${samples.length} ${mode} samples of ${groups.length} tasks`, [
-      ["", "cases", "probed", "sampled", "z"],
+      ["", "cases", "probed", "sampled", "p"],
       calibrationRow("choice", choices),
       calibrationRow("call", calls),
+      calibrationRow("no call", noCalls),
+      calibrationRow("right tool, given a call", amongCalls),
       ...bandRows("any move", moves),
       ...bandRows("call", calls),
     ]);
     const tested = [...moves, ...calls].filter(({ p }) => p >= 0.05 && p <= 0.95);
-    const spread = mean(tested.map((cell) => zOf([cell]) ** 2));
+    const spread = mean(tested.map((cell) => zOf(cell) ** 2));
     console.log(`Mean z² of the ${tested.length} cases from 5% to 95%: ${spread.toFixed(2)} (1 by chance alone)\n`);
   }
   print("Back ends, against in-process on the same tasks", [
@@ -137,9 +145,18 @@ function cellOf(p, drawn, isHit) {
 }
 
 /** How far the count is from what the probe expects, in binomial standard errors. */
-function zOf(cells) {
-  const variance = sum(cells.map(({ p, trials }) => trials * p * (1 - p)));
-  return sum(cells.map(({ p, trials, hits }) => hits - p * trials)) / Math.sqrt(variance);
+function zOf({ p, trials, hits }) {
+  return (hits - p * trials) / Math.sqrt(trials * p * (1 - p));
+}
+
+/** The exact two-sided chance of so many hits in all, if the probe is right. */
+function chanceOf(cells) {
+  let masses = [1];
+  for (const p of cells.flatMap(({ p, trials }) => Array(trials).fill(p))) {
+    masses = [...masses, 0].map((mass, hits, before) => mass * (1 - p) + (before[hits - 1] ?? 0) * p);
+  }
+  const seen = sum(cells.map(({ hits }) => hits));
+  return Math.min(1, 2 * sum(masses.slice(0, seen + 1)), 2 * sum(masses.slice(seen)));
 }
 
 function calibrationRow(name, cells) {
@@ -149,7 +166,7 @@ function calibrationRow(name, cells) {
     `${cells.length}`,
     share(({ p, trials }) => p * trials),
     share(({ hits }) => hits),
-    zOf(cells).toFixed(1),
+    chanceOf(cells).toFixed(2),
   ];
 }
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 /** Raise it when a stored episode would be scored differently. Reading a reply as other calls changes the wording's version. */
-export const SCORING_VERSION = 1;
+export const SCORING_VERSION = 2;
 
 const REPORTED_OUTCOMES = [
   "unknown_tool",

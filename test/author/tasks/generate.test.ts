@@ -184,6 +184,11 @@ test("a request must say what sets its tool apart from one with a shorter name",
   expect([fits("What have I out?", 1), fits("What fines have I?", 1)]).toEqual([false, true]);
 });
 
+test("a server's prefix does not make two tools alike", () => {
+  const tools = ["lib_renew", "lib_loan", "lib_find"].map((name) => ({ name }));
+  expect(fitsAnotherTool("Extend my loan", {}, { tool: tools[0], tools })).toBe(false);
+});
+
 test.each([
   ["Open /srv/a.txt.", "/srv/a.txt", { equals: "/srv/a.txt" }],
   ["Open /srv/a.txt.bak", "/srv/a.txt", "lost"],

@@ -39,21 +39,27 @@ export function faultOf(request: string, args: JsonObject, { tool, tools, prompt
 }
 
 /**
- * Whether a request leaves out what sets its tool apart: the "sizes" of `list_with_sizes` beside `list`.
- * Or it has every word of another tool's name, and not of its own.
+ * Between tools whose names share a word, whether a request leaves out what sets its own apart, such as the "sizes" of
+ * `list_with_sizes` beside `list`, or says only what sets the other apart.
  */
 export function fitsAnotherTool(request: string, args: JsonObject, { tool, tools }: Surroundings): boolean {
-  const said = new Set(stemsOf(withoutValues(request, args)));
+  const said = stemsOf(withoutValues(request, args));
+  // Names abbreviate: "info" is said by "information".
+  const isSaid = (stem: string): boolean =>
+    said.some((word) => word === stem || (stem.length > 3 && word.startsWith(stem)));
   const stemsIn = (name: string): string[] => stemsOf(name).filter((stem) => !SMALL_WORDS.has(stem));
   const own = stemsIn(tool.name);
+  // A server's prefix makes no two tools alike.
+  const prefix = tools.length > 2 && tools.every(({ name }) => stemsIn(name)[0] === own[0]) ? own[0] : undefined;
   const argumentStems = Object.keys(args).flatMap(stemsOf);
   return tools.some((other) => {
     const theirs = stemsIn(other.name);
     const onlyOwn = own.filter((stem) => !theirs.includes(stem));
     const onlyTheirs = theirs.filter((stem) => !own.includes(stem) && !argumentStems.includes(stem));
-    if (other === tool || onlyOwn.some((stem) => said.has(stem))) return false;
+    const isAlike = other !== tool && own.some((stem) => stem !== prefix && theirs.includes(stem));
+    if (!isAlike || onlyOwn.some(isSaid)) return false;
     if (theirs.every((stem) => own.includes(stem))) return onlyOwn.length > 0;
-    return onlyTheirs.length > 0 && onlyTheirs.every((stem) => said.has(stem)) && onlyOwn.length < own.length;
+    return onlyTheirs.length > 0 && onlyTheirs.every(isSaid);
   });
 }
 

@@ -32,7 +32,7 @@ export async function* draftsFor(
   let lastFailed = false;
   for (let turn = 0; ; turn++) {
     // Every other request uses an optional argument, unless the last one was already too much for the model.
-    const wantsExtra = turn % 2 === 1 && !(lastFailed && turn > 3);
+    const wantsExtra = turn % 2 === 1 && !lastFailed;
     const chosen = await choose(turn, wantsExtra ? optional[(turn >> 1) % optional.length] : undefined);
     lastFailed = true;
     if ("fault" in chosen) {

@@ -100,3 +100,12 @@ export function collectProblems<T, R>(items: Iterable<T>, parse: (item: T) => R)
   if (problems.length > 0) throw new InputError(problems);
   return results;
 }
+
+/** For work whose failure only means that there is no answer. */
+export function orUndefined<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

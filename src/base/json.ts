@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { orUndefined } from "./errors.js";
 import { isRecord } from "./input/conform.js";
 import { LongInteger, numberFrom } from "./long-integer.js";
 
@@ -7,6 +8,11 @@ export function parseExactJson(text: string): unknown {
   const value: unknown = JSON.parse(text);
   const quoted = quoteLongIntegers(text);
   return quoted === text ? value : unquoteLongIntegers(JSON.parse(quoted));
+}
+
+/** Undefined for text that is not JSON. */
+export function parseJson(text: string): unknown {
+  return orUndefined(() => parseExactJson(text));
 }
 
 /** Opens the string that stands in for a long integer. It never leaves the process, so no input can hold it. */

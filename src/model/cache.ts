@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { z } from "zod";
 import { writeAtomically } from "../base/atomic-write.js";
 import { messageOf } from "../base/errors.js";
+import { parseJson } from "../base/json.js";
 import type { Backend, ChatReply, ChatRequest } from "./backend.js";
-import { parseJson } from "./json.js";
 import type { ModelSettings } from "./types.js";
 
 /** A key is a SHA-256 in hex. */

@@ -1,8 +1,8 @@
+import { memoise } from "../base/memoise.js";
 import type { ToolDefinition } from "../tools/mcp/types.js";
 import type { Backend } from "./backend.js";
 import type { ResponseCache } from "./cache.js";
 import { isPastFirstCall, outputKept } from "./first-call.js";
-import { memoise } from "./json.js";
 import { nativeDefinitions, nativeWarnings } from "./native.js";
 import { offerOf } from "./offer.js";
 import { promptedDefinitions } from "./prompted.js";

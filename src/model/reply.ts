@@ -1,10 +1,10 @@
 import { isRecord } from "../base/input/conform.js";
+import { parseJson } from "../base/json.js";
 import type { ChatReply, ChatRequest } from "./backend.js";
 import { type Attempt, malformed, withArguments } from "./calls/attempt.js";
 import { parseCalls } from "./calls/parse.js";
 import { splitReasoning } from "./calls/reasoning.js";
 import { type Overrun, overrunIn } from "./first-call.js";
-import { parseJson } from "./json.js";
 import type { Carried } from "./native.js";
 import type { Offer } from "./offer.js";
 import type { Call, ModelRequest, ModelSettings, Reply } from "./types.js";

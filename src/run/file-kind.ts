@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError, orUndefined } from "../base/errors.js";
 import { isRecord } from "../base/input/conform.js";
 import { readDocuments } from "../base/input/documents.js";
 
@@ -25,19 +25,11 @@ export function namingMixUps<T>(wanted: FileKind, load: () => T, fix = `Name ${N
     if (!(error instanceof InputError)) throw error;
     const other = wanted === "scenarios" ? "toolsets" : "scenarios";
     const files = [...new Set(error.problems.flatMap(({ file }) => file ?? []))];
-    const mixedUp = files.filter((file) => holds(file, other));
+    const mixedUp = files.filter((file) => orUndefined(() => kindOfFile(file)) === other);
     const message = `holds ${NOUNS[other]}. ${fix}`;
     throw new InputError([
       ...mixedUp.map((file) => ({ file, message })),
       ...error.problems.filter(({ file = "" }) => !mixedUp.includes(file)),
     ]);
-  }
-}
-
-function holds(file: string, kind: FileKind): boolean {
-  try {
-    return kindOfFile(file) === kind;
-  } catch {
-    return false;
   }
 }

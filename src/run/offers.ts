@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
-import { parseJson } from "../model/json.js";
+import { parseJson } from "../base/json.js";
 import type { OfferedTool } from "../tools/mcp/types.js";
 import type { ToolProvider } from "../tools/provider.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { InputError } from "../base/errors.js";
+import { InputError, orUndefined } from "../base/errors.js";
 import { hashOf } from "../base/hash.js";
 import { isRecord } from "../base/input/conform.js";
 import type { Document } from "../base/input/documents.js";
@@ -7,13 +7,10 @@ import { compilePattern } from "../base/input/pattern.js";
 import { problemAt, validate } from "../base/input/validate.js";
 import { type JsonNumber, LongInteger, magnitude } from "../base/long-integer.js";
 
-const pattern = z.string().refine((source) => {
-  try {
-    return Boolean(compilePattern(source));
-  } catch {
-    return false;
-  }
-}, "is not a regular expression. Put a backslash before brackets that are meant as text");
+const isPattern = (source: string): boolean => orUndefined(() => compilePattern(source)) !== undefined;
+const pattern = z
+  .string()
+  .refine(isPattern, "is not a regular expression. Put a backslash before brackets that are meant as text");
 
 /** Tests of one value, all of which must hold. */
 export interface Matcher {

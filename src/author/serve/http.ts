@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { messageOf } from "../../base/errors.js";
-import { parseExactJson } from "../../base/json.js";
+import { parseJson } from "../../base/json.js";
 import { answerProbe, type Health, isProbe, listen, sendJson } from "../../base/service/health.js";
 import type { Log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
@@ -72,12 +72,8 @@ export async function serveOverHttp(backend: Backend, settings: HttpSettings, lo
   async function post(request: IncomingMessage, response: ServerResponse, url: URL): Promise<void> {
     const bytes = await readBody(request, settings.maxBodyBytes, settings.callTimeoutMs);
     if ("status" in bytes) return refuse(response, bytes);
-    let body: unknown;
-    try {
-      body = parseExactJson(bytes.toString("utf8"));
-    } catch {
-      return refuse(response, { status: 400, code: -32700, message: "The body is not JSON." });
-    }
+    const body = parseJson(bytes.toString("utf8"));
+    if (body === undefined) return refuse(response, { status: 400, code: -32700, message: "The body is not JSON." });
     const exchange = await readExchange(mcpHeaders(request), body);
     if (exchange.kind === "malformed") {
       return refuse(

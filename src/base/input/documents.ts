@@ -21,6 +21,7 @@ import {
 } from "yaml";
 import { collectProblems, InputError, messageOf, type Problem } from "../errors.js";
 import { numberFrom } from "../long-integer.js";
+import { memoise } from "../memoise.js";
 import { decodeText, readText } from "./text.js";
 
 export { readText };
@@ -180,16 +181,11 @@ function expand(yaml: YamlDocument, file: string, lineAt: (offset: number) => nu
   }
 }
 
-const indexed = new WeakMap<YAMLMap, Map<string | undefined, Pair>>();
-
 /** By key, since each of a mapping's keys may have a problem whose line is wanted. */
-function pairsOf(map: YAMLMap): Map<string | undefined, Pair> {
-  const pairs =
-    indexed.get(map) ??
-    new Map(map.items.toReversed().map((pair) => [isScalar(pair.key) ? pair.key.source : undefined, pair]));
-  indexed.set(map, pairs);
-  return pairs;
-}
+const pairsOf = memoise(
+  (map: YAMLMap) =>
+    new Map(map.items.toReversed().map((pair) => [isScalar(pair.key) ? pair.key.source : undefined, pair])),
+);
 
 function find(yaml: YamlDocument, path: Path): { node: unknown; offset: number } {
   const resolve = (node: unknown): unknown => (isAlias(node) ? node.resolve(yaml) : node);

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { didYouMeanPath, InputError } from "../errors.js";
+import { didYouMeanPath, InputError, orUndefined } from "../errors.js";
 import { siblingsOf } from "./text.js";
 
 type Bundle = "scenarios" | "toolsets";
@@ -35,11 +35,7 @@ export function locateFiles(reference: string, bundle: Bundle): string[] {
 }
 
 function kindOf(path: string): "file" | "folder" | undefined {
-  try {
-    return statSync(path).isDirectory() ? "folder" : "file";
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => (statSync(path).isDirectory() ? "folder" : "file"));
 }
 
 function dataFiles(folder: string): string[] {

@@ -1,5 +1,5 @@
 import { createContext, Script } from "node:vm";
-import { InputError } from "../errors.js";
+import { InputError, orUndefined } from "../errors.js";
 
 const TIME_LIMIT_MS = 750;
 
@@ -9,12 +9,8 @@ let context: Record<string, unknown> | undefined;
 
 /** Throws a `SyntaxError` for a pattern that is none. */
 export function compilePattern(pattern: string, flags = ""): RegExp {
-  try {
-    return new RegExp(pattern, `${flags}u`);
-  } catch {
-    // Unicode mode refuses harmless escapes such as `\-`.
-    return new RegExp(pattern, flags);
-  }
+  // Unicode mode refuses harmless escapes such as `\-`.
+  return orUndefined(() => new RegExp(pattern, `${flags}u`)) ?? new RegExp(pattern, flags);
 }
 
 /** Throws an `InputError` past the time limit. */

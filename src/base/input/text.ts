@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { didYouMeanPath, InputError, messageOf } from "../errors.js";
+import { didYouMeanPath, InputError, messageOf, orUndefined } from "../errors.js";
 
 export const MAX_FILE_BYTES = 8 * 1024 * 1024;
 /** Western text has neither four accented letters in a row, nor Shift JIS's kana, nor bytes that Windows-1252 lacks. */
@@ -27,12 +27,9 @@ export function decodeText(content: Uint8Array | string, file: string): string {
 
 /** The paths beside one that does not exist, to suggest in its place. */
 export function siblingsOf(path: string): string[] {
-  try {
-    const prefix = path.slice(0, path.lastIndexOf(basename(path)));
-    return readdirSync(dirname(path)).map((name) => (prefix === "" ? name : join(prefix, name)));
-  } catch {
-    return [];
-  }
+  const prefix = path.slice(0, path.lastIndexOf(basename(path)));
+  const names = orUndefined(() => readdirSync(dirname(path))) ?? [];
+  return names.map((name) => (prefix === "" ? name : join(prefix, name)));
 }
 
 function decode(bytes: Uint8Array, file: string): string {

@@ -1,5 +1,5 @@
+import { memoise } from "../../base/memoise.js";
 import { estimateTokens } from "../../model/estimate-tokens.js";
-import { memoise } from "../../model/json.js";
 import { finishOf, promptedDefinitions, promptedMessages, promptedSection } from "../../model/prompted.js";
 import type { Briefing, Model, ModelRequest, Reply } from "../../model/types.js";
 import { investigationScript, type Move } from "./investigation-script.js";

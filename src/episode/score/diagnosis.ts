@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { orUndefined } from "../../base/errors.js";
 import type { ClosingQuestion } from "../../scenario/world/types.js";
 import type { Episode, ScoredCall } from "./episode.js";
 import type { Seen } from "./transcript.js";
@@ -43,12 +44,8 @@ function firstEvidenceShown({ steps, closing }: Seen, calls: ScoredCall[]): numb
 /** Where the back end could not constrain the answer, it may come in a fence or after prose. Several answers are none. */
 function readAnswer(reply: string): z.infer<typeof answerSchema> | undefined {
   const answers = [reply, ...(reply.match(/\{[^{}]*\}/g) ?? [])].flatMap((candidate) => {
-    try {
-      const answer = answerSchema.parse(JSON.parse(candidate));
-      return answer.cause === null && answer.answer === null ? [] : [answer];
-    } catch {
-      return [];
-    }
+    const answer = orUndefined(() => answerSchema.parse(JSON.parse(candidate)));
+    return answer && (answer.cause !== null || answer.answer !== null) ? [answer] : [];
   });
   return new Set(answers.map((answer) => JSON.stringify(answer))).size === 1 ? answers[0] : undefined;
 }

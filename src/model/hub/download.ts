@@ -3,10 +3,10 @@ import { type FileHandle, mkdir, open, rename, rm, statfs } from "node:fs/promis
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, messageOf } from "../../base/errors.js";
+import { parseJson } from "../../base/json.js";
 import { retryAfterMs } from "../http/retry.js";
 import { HttpFailure } from "../http/transport.js";
 import { rememberDigest, sha256Of } from "../in-process/model-file.js";
-import { parseJson } from "../json.js";
 import { type DownloadWatcher, ModelError } from "../types.js";
 import { type Hub, openHub } from "./client.js";
 import { findFile, type HubFile, listingSchema } from "./find-file.js";

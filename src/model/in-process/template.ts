@@ -1,4 +1,5 @@
 import { Template } from "@huggingface/jinja";
+import { orUndefined } from "../../base/errors.js";
 
 export interface Turn {
   role: string;
@@ -50,11 +51,8 @@ export function compileTemplate(source: string, tokens: { bos: string; eos: stri
       date_string: "26 Jul 2024",
     });
   const folded: Render = (turns) => direct(foldSystem(turns));
-  try {
-    if (showsEveryTurn(direct)) return direct;
-  } catch {
-    // Some templates refuse a system message outright. Any other fault shows again below.
-  }
+  // Some templates refuse a system message outright. Any other fault shows again below.
+  if (orUndefined(() => showsEveryTurn(direct))) return direct;
   if (showsEveryTurn(folded)) return folded;
   throw new Error("it leaves messages out of the prompt");
 }

@@ -1,11 +1,12 @@
 import type { ChatRequest as OllamaRequest } from "ollama/browser";
 import { z } from "zod";
 import { InputError } from "../../base/errors.js";
+import { parseJson } from "../../base/json.js";
+import { memoise } from "../../base/memoise.js";
 import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
 import type { Backend, ChatReply, ChatRequest } from "../backend.js";
 import { serverAt } from "../http/server.js";
 import type { HttpFailure } from "../http/transport.js";
-import { memoise, parseJson } from "../json.js";
 import { functionOf } from "../native.js";
 import { SAMPLER, SAMPLER_FIELDS } from "../sampler.js";
 import { ModelError, type ModelSettings } from "../types.js";

@@ -1,10 +1,10 @@
 import { isRecord } from "../../base/input/conform.js";
+import { parseJson } from "../../base/json.js";
 import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
 import type { ChatReply } from "../backend.js";
 import type { Attempt } from "../calls/attempt.js";
 import { parseCalls } from "../calls/parse.js";
 import { splitReasoning } from "../calls/reasoning.js";
-import { parseJson } from "../json.js";
 
 type ParsedCall = NonNullable<ChatReply["calls"]>[number];
 

@@ -1,5 +1,6 @@
 import OpenAI from "openai";
 import { didYouMean, InputError } from "../../base/errors.js";
+import { memoise } from "../../base/memoise.js";
 import type { ToolDefinition } from "../../tools/mcp/types.js";
 import { ADAPTATIONS } from "../adaptations.js";
 import type { Backend, ChatRequest } from "../backend.js";
@@ -7,7 +8,6 @@ import { isRefusal, WITHOUT_TOOL } from "../call-mode.js";
 import { LONGEST_TIMER_MS } from "../http/retry.js";
 import { serverAt, shownUrl } from "../http/server.js";
 import { jsonFetch } from "../http/transport.js";
-import { memoise } from "../json.js";
 import { functionOf } from "../native.js";
 import { SAMPLER } from "../sampler.js";
 import type { ModelSettings } from "../types.js";

@@ -1,5 +1,6 @@
 import type { Queue } from "bullmq";
-import { type Answer, answerSchema, type Order, parseJson } from "./protocol.js";
+import { parseJson } from "../../base/json.js";
+import { type Answer, answerSchema, type Order } from "./protocol.js";
 import type { Connection } from "./redis.js";
 
 export const PREFIX = "tooltrial";
@@ -54,7 +55,7 @@ export function boardFor({ redis, bullmq }: Connection, model: string): Board {
     },
     async takeAnswers(id) {
       const texts = (await redis.lpop(key(id, "answers"), ANSWERS_AT_ONCE)) ?? [];
-      return texts.flatMap((text) => parseJson(answerSchema, text) ?? []);
+      return texts.flatMap((text) => answerSchema.safeParse(parseJson(text)).data ?? []);
     },
     async attend(id) {
       await redis.set(key(id, "attended"), "1", "PX", PRESENCE_LIFE_MS);

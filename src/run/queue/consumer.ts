@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job as QueuedJob } from "bullmq";
 import { InputError } from "../../base/errors.js";
+import { parseJson } from "../../base/json.js";
 import type { Log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
 import type { Episode } from "../../episode/score/episode.js";
@@ -15,7 +16,7 @@ import { openTrial, type Trial, type TrialOptions } from "../trial.js";
 import { type Board, PREFIX } from "./board.js";
 import { checkAgreement, inputsFor } from "./own-inputs.js";
 import type { OwnModel } from "./own-model.js";
-import { jobSchema, type Order, orderSchema, parseJson } from "./protocol.js";
+import { jobSchema, type Order, orderSchema } from "./protocol.js";
 import type { Connection } from "./redis.js";
 
 const WATCH_EVERY_MS = 200;
@@ -43,7 +44,7 @@ export interface WorkerContext {
 /** Works on one order until it is withdrawn or the worker stops. Throws why this worker cannot go on with it. */
 export async function serveOrder(context: WorkerContext, id: string, text: string): Promise<void> {
   const { board, log, stop } = context;
-  const order = parseJson(orderSchema, text);
+  const order = orderSchema.safeParse(parseJson(text)).data;
   if (order === undefined) throw new InputError("This worker cannot read the run's order. Install the same tooltrial.");
   const inputs = inputsFor(order, context.settings, context.inputs);
   const settings = {
@@ -120,7 +121,7 @@ function watchOrder(board: Board, id: string): Watch {
   const look = async (): Promise<void> => {
     const text = await board.read(id);
     if (text === null) return withdrawal.abort();
-    watch.agreed ??= parseJson(orderSchema, text)?.agreed;
+    watch.agreed ??= orderSchema.safeParse(parseJson(text)).data?.agreed;
     await board.attend(id);
   };
   void (async (): Promise<void> => {

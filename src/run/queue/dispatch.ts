@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { InputError } from "../../base/errors.js";
+import { parseJson } from "../../base/json.js";
 import { type Episode, episodeSchema } from "../../episode/score/episode.js";
-import { parseJson } from "../../model/json.js";
 import { type Job, jobKey } from "../plan.js";
 import { boardFor } from "./board.js";
 import { type Answer, jobSchema, type Order, type Setup } from "./protocol.js";

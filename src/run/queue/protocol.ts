@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { hashOf } from "../../base/hash.js";
 import { readText } from "../../base/input/documents.js";
-import { parseExactJson } from "../../base/json.js";
 import { manifestSchema } from "../manifest.js";
 import { offersSchema } from "../offers.js";
 
@@ -66,12 +65,4 @@ export function modelLabel(spec: string): string {
 
 export function recordingHash(replay: string | undefined): string | undefined {
   return replay === undefined ? undefined : hashOf(readText(replay).replaceAll("\r\n", "\n"));
-}
-
-export function parseJson<T>(schema: z.ZodType<T>, text: string): T | undefined {
-  try {
-    return schema.parse(parseExactJson(text));
-  } catch {
-    return undefined;
-  }
 }

@@ -1,3 +1,4 @@
+import { once } from "../../base/memoise.js";
 import type { LiveOptions } from "../../tools/live/open.js";
 import type { Toolset } from "../../tools/load.js";
 import { openToolset } from "../../tools/open.js";
@@ -22,14 +23,7 @@ export async function openSides(
     open(toolsets.head, options).then(closingOnce),
   ] as const;
   const close = async (): Promise<void> => {
-    await Promise.all(
-      opening.map((side) =>
-        side.then(
-          (provider) => provider.close(),
-          () => {},
-        ),
-      ),
-    );
+    await Promise.all(opening.map(async (side) => (await side.catch(() => {}))?.close()));
   };
   const [base, head] = await Promise.all(opening).catch(async (error: unknown) => {
     await close();
@@ -52,6 +46,5 @@ export async function openSides(
 
 /** A trial closes what it is given, and so does the gate, which may end before there is a trial. */
 function closingOnce(provider: ToolProvider): ToolProvider {
-  let closing: Promise<void> | undefined;
-  return { ...provider, close: () => (closing ??= provider.close()) };
+  return { ...provider, close: once(() => provider.close()) };
 }

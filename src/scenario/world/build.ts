@@ -1,7 +1,8 @@
+import { once } from "../../base/memoise.js";
 import type { Incident, Question } from "../types.js";
 import { holdsEvidence } from "./evidence.js";
 import { runOperation } from "./operations.js";
-import { once, openRecords, trailsOf } from "./records.js";
+import { openRecords, trailsOf } from "./records.js";
 import { type Stage, setStage } from "./stage.js";
 import { EARLIEST, NOW } from "./time.js";
 import type { ClosingQuestion, Lead, World } from "./types.js";

@@ -1,3 +1,4 @@
+import { memoise, once } from "../../base/memoise.js";
 import { DAY } from "../times.js";
 import type { Usage } from "../types.js";
 import type { Trail } from "./evidence.js";
@@ -24,20 +25,11 @@ export interface Records {
   usages(): Usage[];
 }
 
-export function once<T>(make: () => T): () => T {
-  let made: { value: T } | undefined;
-  return () => {
-    made ??= { value: make() };
-    return made.value;
-  };
-}
-
 export function openRecords(stage: Stage): Records {
-  const logs = new Map(stage.servers.map((server) => [server, once(() => logStreams(stage, server))]));
   return {
     stage,
     ...alertRecords(stage),
-    logs: (server) => logs.get(server)?.() ?? [],
+    logs: memoise((server) => logStreams(stage, server)),
     exceptions: once(() => exceptionGroups(stage)),
     traces: once(() => traceStreams(stage)),
     usages: once(() => usagesOf(stage)),

@@ -1,14 +1,6 @@
-import { accessSync, constants, lstatSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { accessSync, constants, lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
-import { InputError, messageOf } from "../../base/errors.js";
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
+import { InputError, messageOf, orUndefined } from "../../base/errors.js";
 
 function isProgram(path: string): boolean {
   try {
@@ -34,7 +26,7 @@ export function filesNamed(args: string[], cwd: string, since: number): string[]
   return args
     .map((arg) => resolve(cwd, arg))
     .filter((path) => {
-      const stats = statOf(path);
+      const stats = orUndefined(() => statSync(path));
       return stats?.isFile() === true && stats.mtimeMs < since;
     });
 }

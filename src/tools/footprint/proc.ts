@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { orUndefined } from "../../base/errors.js";
 
 /** Linux reports CPU time in these units on every architecture that Node runs on. */
 const TICKS_PER_SECOND = 100;
@@ -23,11 +24,7 @@ export interface Traffic {
 
 /** Undefined when the process has ended or belongs to another user. */
 function readProc(path: string): string | undefined {
-  try {
-    return readFileSync(`/proc/${path}`, "utf8");
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => readFileSync(`/proc/${path}`, "utf8"));
 }
 
 function field(text: string, name: string): number | undefined {
@@ -83,10 +80,7 @@ export function readUniqueMemory(pid: number): number | undefined {
 }
 
 export function readCommand(pid: number): { program: string; args: string[]; cwd: string } | undefined {
-  try {
-    const args = (readProc(`${pid}/cmdline`) ?? "").split("\0").slice(1);
-    return { program: readlinkSync(`/proc/${pid}/exe`), args, cwd: readlinkSync(`/proc/${pid}/cwd`) };
-  } catch {
-    return undefined;
-  }
+  const args = (readProc(`${pid}/cmdline`) ?? "").split("\0").slice(1);
+  const target = (link: string): string => readlinkSync(`/proc/${pid}/${link}`);
+  return orUndefined(() => ({ program: target("exe"), args, cwd: target("cwd") }));
 }

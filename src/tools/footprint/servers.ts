@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
+import { orUndefined } from "../../base/errors.js";
 import { readDocuments } from "../../base/input/documents.js";
 import { validate } from "../../base/input/validate.js";
 import type { ProcessWatcher } from "../mcp/connect.js";
@@ -49,12 +50,8 @@ export interface ServerFootprints {
 function sizeOfPrograms(pids: number[], since: number): number | null {
   const commands = pids.flatMap((pid) => readCommand(pid) ?? []);
   const files = commands.flatMap(({ program, args, cwd }) => [program, ...filesNamed(args, cwd, since)]);
-  try {
-    return files.length === 0 ? null : diskSize(files);
-  } catch {
-    // A program that has been replaced since it started has no size, which is no reason to fail a run.
-    return null;
-  }
+  // A program that has been replaced since it started has no size, which is no reason to fail a run.
+  return files.length === 0 ? null : (orUndefined(() => diskSize(files)) ?? null);
 }
 
 function entryOf(toolset: string, { starts, lives, calls, latency }: Tally): Entry {

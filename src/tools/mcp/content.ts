@@ -1,5 +1,5 @@
 import { isRecord } from "../../base/input/conform.js";
-import { mapLeaves, parseExactJson } from "../../base/json.js";
+import { mapLeaves, parseJson } from "../../base/json.js";
 import type { JsonObject } from "./types.js";
 
 const EMPTY_RESULT = "(no output)";
@@ -31,7 +31,7 @@ function lacksValues(result: JsonObject): boolean {
   const wanted = wordsOfValues(result.structuredContent);
   if (wanted.length === 0) return false;
   const readings = (text: string): string[] =>
-    [wordsOf(text), wordsOf(text.replaceAll(",", "")), wordsOfValues(decoded(text))].flat();
+    [wordsOf(text), wordsOf(text.replaceAll(",", "")), wordsOfValues(parseJson(text))].flat();
   const shown = new Set(blocksOf(result).map(blockText).flatMap(readings));
   return wanted.some((word) => !shown.has(word));
 }
@@ -47,14 +47,6 @@ function wordsOfValues(data: unknown): string[] {
 /** Numbers lose their leading zeros, so `31%` may stand for 0.31. */
 function wordsOf(text: string): string[] {
   return text.toLowerCase().match(/\p{L}+|[1-9]\d*/gu) ?? [];
-}
-
-function decoded(text: string): unknown {
-  try {
-    return parseExactJson(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function blocksOf({ content }: JsonObject): unknown[] {

@@ -1,6 +1,7 @@
 import { type JSONRPCMessage, parseJSONRPCMessage } from "@modelcontextprotocol/client";
+import { orUndefined } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
-import { parseExactJson } from "../../base/json.js";
+import { parseJson } from "../../base/json.js";
 import type { JsonObject } from "./types.js";
 
 export interface MessageReader {
@@ -41,24 +42,14 @@ export function messageReader(warn: (text: string) => void, fail: (reason: strin
       if ("method" in message && "id" in message) waiting.add(String(message.id));
     },
     read(text) {
-      let value: unknown;
-      try {
-        value = parseExactJson(text);
-      } catch {
-        return undefined;
-      }
-      const found = [value].flat().map(readOne);
+      const found = [parseJson(text)].flat().map(readOne);
       return found.some(Boolean) ? found.flatMap((messages) => messages ?? []) : undefined;
     },
   };
 }
 
 function soundMessage(value: unknown): JSONRPCMessage | undefined {
-  try {
-    return parseJSONRPCMessage(value);
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => parseJSONRPCMessage(value));
 }
 
 /** A log line may have an `id` too, but then it has keys of its own. A server may also echo the request's method. */

@@ -1,4 +1,5 @@
 import { unescape as decodeLeniently } from "node:querystring";
+import { orUndefined } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
 import { isJsonNumber } from "../../base/long-integer.js";
 import type { JsonObject } from "./types.js";
@@ -99,9 +100,5 @@ function isSchema(value: unknown): boolean {
 }
 
 function isPattern(value: unknown): boolean {
-  try {
-    return typeof value === "string" && new RegExp(value) instanceof RegExp;
-  } catch {
-    return false;
-  }
+  return typeof value === "string" && orUndefined(() => new RegExp(value)) !== undefined;
 }

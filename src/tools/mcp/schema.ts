@@ -1,7 +1,8 @@
 import { createRequire } from "node:module";
 import type { Ajv, ErrorObject, Options } from "ajv";
-import { messageOf } from "../../base/errors.js";
+import { messageOf, orUndefined } from "../../base/errors.js";
 import { matchesPattern } from "../../base/input/pattern.js";
+import { memoise } from "../../base/memoise.js";
 import { compileExactly, stepsOf, type Validate } from "./exact-keywords.js";
 import { checkablePart } from "./schema-cleanup.js";
 import type { JsonObject } from "./types.js";
@@ -12,7 +13,6 @@ interface Checker {
 }
 
 const MAX_CACHED = 2000;
-const byIdentity = new WeakMap<JsonObject, Checker>();
 const byText = new Map<string, Checker>();
 
 /** Why the arguments break the schema. What cannot be checked is never held against them. */
@@ -31,12 +31,8 @@ export function schemaDefect(schema: JsonObject): string | undefined {
 
 function problemWith(schema: JsonObject, value: unknown, whole: string): string | undefined {
   const { validate } = checkerFor(schema);
-  let errors: ErrorObject[] | undefined;
-  try {
-    errors = validate?.(value);
-  } catch {
-    // A schema that refers to itself without end, or a pattern that ran out of time.
-  }
+  // A schema may refer to itself without end, and a pattern may run out of time.
+  const errors = orUndefined(() => validate?.(value));
   if (errors === undefined) return undefined;
   // The last error is the outermost; those before it belong to the branches of an anyOf or oneOf.
   const last = errors.at(-1);
@@ -65,34 +61,28 @@ function describe({ instancePath, keyword, params, message }: ErrorObject, whole
   }
 }
 
-function checkerFor(schema: JsonObject): Checker {
-  let checker = byIdentity.get(schema);
-  if (checker !== undefined) return checker;
+const checkerFor = memoise((schema: JsonObject): Checker => {
   try {
     const text = JSON.stringify(schema);
-    checker = byText.get(text) ?? compile(schema);
+    const checker = byText.get(text) ?? compile(schema);
     if (byText.size >= MAX_CACHED) byText.clear();
     byText.set(text, checker);
+    return checker;
   } catch (error) {
-    checker = { defect: messageOf(error) };
+    return { defect: messageOf(error) };
   }
-  byIdentity.set(schema, checker);
-  return checker;
-}
+});
 
 function compile(schema: JsonObject): Checker {
   const { checkable, skipped } = checkablePart(schema);
   const defect = skipped.length > 0 ? skipped.join("; ") : undefined;
   const draft = /draft-0\d/.test(String(schema.$schema));
+  const compileAs = (dialect: boolean): Validate => compileExactly(createAjv(dialect), checkable);
   try {
-    return { validate: compileExactly(createAjv(draft), checkable), defect };
-  } catch {
     // Many servers write one dialect and declare the other, or none.
-    try {
-      return { validate: compileExactly(createAjv(!draft), checkable), defect };
-    } catch (error) {
-      return { defect: messageOf(error) };
-    }
+    return { validate: orUndefined(() => compileAs(draft)) ?? compileAs(!draft), defect };
+  } catch (error) {
+    return { defect: messageOf(error) };
   }
 }
 

@@ -6,6 +6,7 @@ import {
   WebStandardStreamableHTTPServerTransport,
 } from "@modelcontextprotocol/server";
 import { z } from "zod";
+import { orUndefined } from "../../base/errors.js";
 import { createServingServer, requestIdOf, type Serving } from "./serving.js";
 
 const clientInfo = z.object({ name: z.string() }).optional().catch(undefined);
@@ -52,22 +53,15 @@ async function answerLegacy(request: Request, parsedBody: unknown, serving: Serv
   }
 }
 
-function isJsonRpc(body: unknown): boolean {
-  try {
-    return [body].flat().map(parseJSONRPCMessage).length > 0;
-  } catch {
-    return false;
-  }
-}
-
 export async function readExchange(headers: Headers, parsedBody: unknown): Promise<Exchange> {
   const request = new Request("http://localhost/mcp", { method: "POST", headers });
   const messages = [parsedBody].flat().flatMap((message) => messageSchema.safeParse(message).data ?? []);
   const [first] = messages;
+  const isJsonRpc = orUndefined(() => [parsedBody].flat().map(parseJSONRPCMessage).length > 0);
   const legacy = await isLegacyRequest(request, parsedBody);
   const kind = !legacy ? "stateless" : first?.method === "initialize" ? "opening" : "in-session";
   return {
-    kind: isJsonRpc(parsedBody) ? kind : "malformed",
+    kind: isJsonRpc ? kind : "malformed",
     id: requestIdOf(parsedBody),
     clientName: (first?.params?.clientInfo ?? first?.params?._meta?.[CLIENT_INFO_META_KEY])?.name,
     toolCalls: messages.filter(({ method }) => method === "tools/call").length,

@@ -1,7 +1,8 @@
 import type { Readable, Writable } from "node:stream";
-import { type JSONRPCMessage, parseJSONRPCMessage, type Transport } from "@modelcontextprotocol/server";
+import { parseJSONRPCMessage, type Transport } from "@modelcontextprotocol/server";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
-import { parseExactJson } from "../../base/json.js";
+import { orUndefined } from "../../base/errors.js";
+import { parseJson } from "../../base/json.js";
 import { createServingServer, requestIdOf, type Serving } from "./serving.js";
 
 const NEWLINE = 0x0a;
@@ -44,12 +45,9 @@ export async function serveOverStdio(serving: Serving, options: StdioOptions): P
       return;
     }
     if (line.trim() === "") return;
-    let value: unknown;
-    let message: JSONRPCMessage;
-    try {
-      value = parseExactJson(line);
-      message = parseJSONRPCMessage(value);
-    } catch {
+    const value = parseJson(line);
+    const message = orUndefined(() => parseJSONRPCMessage(value));
+    if (message === undefined) {
       if (value === undefined) refuse(-32700, "The line is not JSON.");
       else refuse(-32600, "The line is not a JSON-RPC message.", requestIdOf(value));
       return;

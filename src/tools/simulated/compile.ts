@@ -1,3 +1,4 @@
+import { memoise } from "../../base/memoise.js";
 import { NOW } from "../../scenario/world/time.js";
 import type { JsonObject, ToolDefinition } from "../mcp/types.js";
 import { crowdTools } from "./crowd.js";
@@ -23,13 +24,7 @@ interface Compiled {
   catalogue: Map<string, CompiledTool>;
 }
 
-const compiled = new WeakMap<Design, Compiled>();
-
-export function compile(design: Design): Compiled {
-  const result = compiled.get(design) ?? build(design);
-  compiled.set(design, result);
-  return result;
-}
+export const compile = memoise(build);
 
 export function servedName(design: Design, key: string): string {
   return `${design.prefix ?? ""}${design.tools[key]?.name ?? key}`;

@@ -1,7 +1,6 @@
 import { isRecord } from "../../../base/input/conform.js";
-import { mapLeaves } from "../../../base/json.js";
+import { mapLeaves, parseJson } from "../../../base/json.js";
 import { argumentsShape } from "../../../model/call-schema.js";
-import { parseJson } from "../../../model/json.js";
 import { argumentProblem } from "../../../tools/mcp/schema.js";
 import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
 import { formsOf, propertiesOf, requiredOf } from "../../../tools/schema-forms.js";

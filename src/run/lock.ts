@@ -1,9 +1,11 @@
-import { readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
 import { hashOf } from "../base/hash.js";
+import { isRunning } from "../base/process.js";
+import { readStat } from "../tools/footprint/proc.js";
 
 const LOCK_NAME = /^\.lock-(\w+)-(\d+)-(\d*)$/;
 const HEARTBEAT_MS = 10_000;
@@ -51,7 +53,7 @@ function liveHolder(folder: string, name: string, ownHost: string): string | und
   if (host !== ownHost) {
     const beat = statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
     if (Date.now() - beat < 6 * HEARTBEAT_MS) return "a process on another machine, as of the last minute";
-  } else if (started ? startTime(Number(pid)) === started : exists(Number(pid))) {
+  } else if (started ? startTime(Number(pid)) === started : isRunning(Number(pid))) {
     return `process ${pid}`;
   }
   rmSync(file, { force: true });
@@ -60,19 +62,6 @@ function liveHolder(folder: string, name: string, ownHost: string): string | und
 
 /** Tells a process from a later one with the same id. Linux only. */
 function startTime(pid: number): string | undefined {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
-    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-    return fields[0] === "Z" ? undefined : fields[19];
-  } catch {
-    return undefined;
-  }
-}
-
-function exists(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
+  const stat = readStat(pid);
+  return stat && !stat.ended ? String(stat.startedAt) : undefined;
 }

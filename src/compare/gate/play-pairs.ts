@@ -1,3 +1,4 @@
+import { LONGEST_TIMER_MS } from "../../base/within.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { ModelError } from "../../model/types.js";
 import type { Executor } from "../../run/executor.js";
@@ -38,15 +39,12 @@ export interface Played {
   lastError?: string;
 }
 
-/** The longest delay that a timer takes. */
-const MAX_DELAY_MS = 2 ** 31 - 1;
-
 /** Plays ahead as far as `concurrency` allows but counts pairs in order, so the verdict does not depend on it. */
 export async function playPairs(options: PlayOptions): Promise<Played> {
   const stop = new AbortController();
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
   const deadline = performance.now() + options.maxTimeMs;
-  const timer = setTimeout(() => stop.abort(), Math.min(options.maxTimeMs, MAX_DELAY_MS));
+  const timer = setTimeout(() => stop.abort(), Math.min(options.maxTimeMs, LONGEST_TIMER_MS));
   const { executor, jobFor } = options;
   const running = new Set<Promise<Episode>>();
   const started = new Map<string, Promise<[Episode, Episode]>>();

@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../base/errors.js";
+import { LONGEST_TIMER_MS } from "../../base/within.js";
 import { HttpFailure, INCOMPLETE } from "./transport.js";
 
 const MAX_ATTEMPTS = 8;
@@ -11,7 +12,6 @@ const MAX_REFUSALS = 6;
 const FIRST_WAIT_MS = 100;
 const LONGEST_WAIT_MS = 8000;
 const LONGEST_RETRY_AFTER_MS = 120_000;
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const TIMED_OUT = "TIMED_OUT";
 const DROPPED = /^(?:ECONNRESET|EPIPE|ETIMEDOUT|ECONNABORTED|EAI_AGAIN)$/;

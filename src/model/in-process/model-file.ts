@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { open, readdir, readFile, realpath, stat } from "node:fs/promises";
+import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
+import { text } from "node:stream/consumers";
 import { writeAtomically } from "../../base/atomic-write.js";
 import { didYouMean, InputError, messageOf } from "../../base/errors.js";
 
@@ -20,7 +21,7 @@ export async function locateModelFile(file: string): Promise<string> {
     const hint = didYouMean("", await modelsIn(path));
     throw new InputError([{ file, message: `not a file; name one .gguf file.${hint}` }]);
   }
-  const magic = await firstBytes(path).catch((error) => {
+  const magic = await text(createReadStream(path, { end: 3 })).catch((error) => {
     throw new InputError([{ file, message: `cannot be read: ${messageOf(error)}` }]);
   });
   if (magic !== "GGUF") {
@@ -31,15 +32,6 @@ export async function locateModelFile(file: string): Promise<string> {
 
 async function modelsIn(folder: string): Promise<string[]> {
   return (await readdir(folder).catch(() => [])).filter((name) => /\.gguf$/i.test(name));
-}
-
-async function firstBytes(path: string): Promise<string> {
-  const handle = await open(path);
-  try {
-    return (await handle.read(Buffer.alloc(4), 0, 4, 0)).buffer.toString("latin1");
-  } finally {
-    await handle.close();
-  }
 }
 
 export async function sha256Of(path: string): Promise<string> {

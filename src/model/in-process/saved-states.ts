@@ -3,6 +3,7 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { LlamaContextSequence, Token } from "node-llama-cpp";
 import { messageOf } from "../../base/errors.js";
+import { isRunning } from "../../base/process.js";
 import { sharedLength } from "../probe/prefix.js";
 
 const MAX_BYTES = 2 * 1024 ** 3;
@@ -120,12 +121,4 @@ function createFolder(cacheDir: string): string {
     if (owner !== undefined && !isRunning(Number(owner))) rmSync(join(parent, name), { recursive: true, force: true });
   }
   return mkdtempSync(join(parent, `${process.pid}-`));
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
 }

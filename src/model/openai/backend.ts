@@ -1,11 +1,11 @@
 import OpenAI from "openai";
 import { didYouMean, InputError } from "../../base/errors.js";
 import { memoise } from "../../base/memoise.js";
+import { LONGEST_TIMER_MS } from "../../base/within.js";
 import type { ToolDefinition } from "../../tools/mcp/types.js";
 import { ADAPTATIONS } from "../adaptations.js";
 import type { Backend, ChatRequest } from "../backend.js";
 import { isRefusal, WITHOUT_TOOL } from "../call-mode.js";
-import { LONGEST_TIMER_MS } from "../http/retry.js";
 import { serverAt, shownUrl } from "../http/server.js";
 import { jsonFetch } from "../http/transport.js";
 import { functionOf } from "../native.js";

@@ -190,15 +190,11 @@ async function playQueue(context: WorkerContext, id: string, trial: Trial, withd
   const ending = AbortSignal.any([context.stop, withdrawn, trouble.signal]);
   ending.addEventListener("abort", () => void worker.close());
   if (!ending.aborted) await once(ending, "abort");
-  const closing = worker.close();
+  const closing = worker.close().then(() => true);
   // Episodes may take as long as they need. A Redis that has gone may not.
   for (let busy = true; busy; ) {
     await Promise.allSettled(inFlight);
-    busy =
-      !(await within(
-        REDIS_WITHIN_MS,
-        closing.then(() => true),
-      )) && inFlight.size > 0;
+    busy = !(await within(REDIS_WITHIN_MS, closing)) && inFlight.size > 0;
   }
   trouble.signal.throwIfAborted();
 }

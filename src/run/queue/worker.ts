@@ -116,12 +116,7 @@ async function answerProbes({ host, port }: { host: string; port: number }, heal
 }
 
 async function redisFault({ redis }: Connection): Promise<string | undefined> {
-  const pong =
-    redis.status === "ready" &&
-    (await within(
-      REDIS_WITHIN_MS,
-      redis.ping().catch(() => undefined),
-    ));
+  const pong = redis.status === "ready" && (await within(REDIS_WITHIN_MS, redis.ping()).catch(() => undefined));
   return pong ? undefined : "Redis does not answer";
 }
 

@@ -42,7 +42,7 @@ export async function openWorkers(
   const open = new Set(dispatches);
   const stop = new AbortController();
   const ended = signal ? AbortSignal.any([signal, stop.signal]) : stop.signal;
-  let polling: Promise<unknown> | undefined;
+  let polling: Promise<unknown[]> | undefined;
   const round = async (): Promise<void> => {
     polling = Promise.all([...open].map((each) => each.poll()));
     await overRedis(connection, polling, ended);
@@ -143,28 +143,14 @@ function lostEpisode(job: Job, scenarios: Scenario[], error: string): Episode {
 }
 
 /** Commands wait for as long as Redis is away, so the limit and Ctrl-C are applied here. */
-function overRedis({ address, explain }: Connection, work: Promise<unknown>, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const settle = (error?: unknown): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
-      if (error === undefined) resolve();
-      else reject(error);
-    };
-    const abort = (): void => settle(signal?.reason);
-    const timer = setTimeout(
-      () =>
-        settle(
-          new QueueError(`Redis at ${address} has not answered for ${REDIS_SILENCE_MS / 1000} s. Start it again.`),
-        ),
-      REDIS_SILENCE_MS,
-    );
-    work.then(
-      () => settle(),
-      (error: Error) =>
-        settle(error.name === "ReplyError" ? new QueueError(`Redis at ${address} refused: ${explain(error)}`) : error),
-    );
-    if (signal?.aborted) abort();
-    else signal?.addEventListener("abort", abort);
+async function overRedis(
+  { address, explain }: Connection,
+  work: Promise<unknown[]>,
+  signal: AbortSignal,
+): Promise<void> {
+  const answered = await within(REDIS_SILENCE_MS, work, signal).catch((error?: Error) => {
+    throw error?.name === "ReplyError" ? new QueueError(`Redis at ${address} refused: ${explain(error)}`) : error;
   });
+  if (!answered)
+    throw new QueueError(`Redis at ${address} has not answered for ${REDIS_SILENCE_MS / 1000} s. Start it again.`);
 }

@@ -1,11 +1,11 @@
-import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import type { Duplex, Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import spawn from "cross-spawn";
 import { forLog } from "../../base/escape.js";
-import { startGuard } from "../mcp/process-group.js";
+import { within } from "../../base/within.js";
+import { signalGroup, startGuard } from "../mcp/process-group.js";
 import { ServerError } from "../mcp/types.js";
 import { diskSize, filesNamed, findProgram } from "./disk-size.js";
 import { type Figures, medianFigures, NO_PROC, roundFigure, UNMEASURED } from "./figures.js";
@@ -84,10 +84,11 @@ async function measureOnce(program: string, args: string[], { durationMs, signal
   } finally {
     finished.abort();
     meter?.stop();
-    await endGroup(child, () => (meter ? meter.sample().length > 0 : child.exitCode === null && !child.signalCode));
+    const isRunning = (): boolean => (meter ? meter.sample().length > 0 : child.exitCode === null && !child.signalCode);
+    if (pid) await endGroup(pid, isRunning);
     guard?.kill("SIGKILL");
     // A process that left the group may hold the pipes open.
-    await Promise.race([relayed, sleep(GRACE_MS, undefined, { ref: false })]);
+    await within(GRACE_MS, relayed);
     for (const stream of child.stdio) stream?.destroy();
   }
 }
@@ -103,17 +104,9 @@ async function relay(input: Readable | null): Promise<void> {
 }
 
 /** Whatever one run leaves behind would weigh on the next. */
-async function endGroup(child: ChildProcess, isRunning: () => boolean): Promise<void> {
-  const send = (signal: NodeJS.Signals): void => {
-    try {
-      if (process.platform === "win32" || child.pid === undefined) child.kill(signal);
-      else process.kill(-child.pid, signal);
-    } catch {
-      // All of them have ended already.
-    }
-  };
-  send("SIGTERM");
+async function endGroup(pid: number, isRunning: () => boolean): Promise<void> {
+  signalGroup(pid, "SIGTERM");
   const deadline = performance.now() + GRACE_MS;
   while (isRunning() && performance.now() < deadline) await sleep(20);
-  if (isRunning()) send("SIGKILL");
+  if (isRunning()) signalGroup(pid, "SIGKILL");
 }

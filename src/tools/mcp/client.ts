@@ -1,6 +1,7 @@
 import { Client, ProtocolError, SdkError, SdkErrorCode, type Transport } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import { isRecord } from "../../base/input/conform.js";
+import { within } from "../../base/within.js";
 import { headerDefect, parameterHeaders } from "./parameter-headers.js";
 import { listAllTools } from "./tool-list.js";
 import type { JsonObject, ToolDefinition } from "./types.js";
@@ -31,21 +32,23 @@ export interface McpClient {
 const anyResult = z.custom<JsonObject>(isRecord);
 
 export async function connectClient(transport: Transport, options: ClientOptions): Promise<McpClient> {
+  const { startTimeoutMs: timeout } = options;
   const client = new Client(
     { name: "tooltrial", version: "1" },
     options.negotiate ? { versionNegotiation: { mode: "auto" } } : undefined,
   );
   try {
-    await handshake(client, transport, options);
+    // The SDK times its requests, but not the wait for an event stream to open or for a notification to be taken.
+    const connecting = client.connect(transport, { timeout }).then(() => true);
+    if (!(await within(timeout, connecting, options.signal)))
+      throw new SdkError(SdkErrorCode.RequestTimeout, "timed out");
     const modern = client.getProtocolEra() === "modern";
     if (modern) shieldResults(transport);
     const unwrap = (result: JsonObject): JsonObject => (modern ? (result.shielded as JsonObject) : result);
 
     const listed = await listAllTools(async (cursor) => {
       const request = { method: "tools/list", params: cursor === undefined ? {} : { cursor } };
-      return unwrap(
-        await client.request(request, anyResult, { timeout: options.startTimeoutMs, signal: options.signal }),
-      );
+      return unwrap(await client.request(request, anyResult, { timeout, signal: options.signal }));
     }, options.warn);
     const sendsHeaders = modern && options.overHttp === true;
     const tools = listed.filter(({ name, inputSchema }) => {
@@ -76,24 +79,6 @@ export async function connectClient(transport: Transport, options: ClientOptions
     await client.close().catch(() => {});
     throw error;
   }
-}
-
-/** The SDK times its requests, but not the wait for an event stream to open or for a notification to be taken. */
-function handshake(
-  client: Client,
-  transport: Transport,
-  { startTimeoutMs: timeout, signal }: ClientOptions,
-): Promise<void> {
-  let release = (): void => {};
-  return new Promise<void>((resolve, reject) => {
-    const timer = setTimeout(() => reject(new SdkError(SdkErrorCode.RequestTimeout, "timed out")), timeout);
-    signal?.addEventListener("abort", reject);
-    release = () => {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", reject);
-    };
-    client.connect(transport, { timeout }).then(resolve, reject);
-  }).finally(release);
 }
 
 /** Under the 2026 protocol the SDK validates results whatever schema it is given, so each rides in an empty, valid one. */

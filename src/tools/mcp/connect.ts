@@ -1,9 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError, SseError } from "@modelcontextprotocol/client";
 import { messageOf } from "../../base/errors.js";
 import { forTerminal } from "../../base/escape.js";
 import { connectClient, type McpClient } from "./client.js";
 import type { HttpAddress } from "./http-link.js";
-import { type Link, waitAtMost } from "./link.js";
+import type { Link } from "./link.js";
 import { type ObjectAddress, openObjectLink, shareConnection } from "./object-link.js";
 import type { StdioAddress } from "./stdio-link.js";
 import { ServerError } from "./types.js";
@@ -114,7 +115,7 @@ async function connectOver(link: Link, route: Route, startMs: number, options: C
     try {
       await watcher?.closing();
       // The SDK sends its notice of cancellation in the background, and closing would cut it off.
-      if (cancelled) await waitAtMost(new Promise(() => {}), CANCEL_NOTICE_MS);
+      if (cancelled) await sleep(CANCEL_NOTICE_MS);
     } finally {
       await link.close();
     }

@@ -6,7 +6,8 @@ import {
 } from "@modelcontextprotocol/client";
 import { Agent, fetch, type RequestInit } from "undici";
 import { quoteLongIntegers, unquoteLongIntegers } from "../../base/json.js";
-import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE, waitAtMost } from "./link.js";
+import { within } from "../../base/within.js";
+import { type Link, MAX_MESSAGE_BYTES, TOO_LARGE } from "./link.js";
 import { refusalAdvice } from "./refusal.js";
 import { type MessageReader, messageReader } from "./replies.js";
 import { rewriteBody } from "./rewrite-body.js";
@@ -83,7 +84,8 @@ export function openHttpLink(
   watchReplies(transport, messages, () => lose("it ended its reply without an answer"));
 
   async function close(): Promise<void> {
-    if (transport instanceof StreamableHTTPClientTransport) await waitAtMost(transport.terminateSession(), GOODBYE_MS);
+    if (transport instanceof StreamableHTTPClientTransport)
+      await within(GOODBYE_MS, transport.terminateSession()).catch(() => {});
     await transport.close();
     await dispatcher.destroy();
   }

@@ -14,13 +14,3 @@ export interface Link {
 
 export const MAX_MESSAGE_BYTES = 32 * 1024 * 1024;
 export const TOO_LARGE = "it sent a message over the limit of 32 MiB";
-
-/** Waits for the promise, but no longer than `ms`. */
-export async function waitAtMost(promise: Promise<unknown>, ms: number): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const expired = new Promise((resolve) => {
-    timer = setTimeout(resolve, ms);
-  });
-  await Promise.race([promise.catch(() => {}), expired]);
-  clearTimeout(timer);
-}

@@ -1,7 +1,7 @@
 import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import crossSpawn from "cross-spawn";
-import { waitAtMost } from "./link.js";
+import { within } from "../../base/within.js";
 
 const WINDOWS = process.platform === "win32";
 const END_OF_INPUT_GRACE_MS = 500;
@@ -35,16 +35,16 @@ export async function startProcessGroup(
 
   const stop = async (): Promise<void> => {
     child.stdin.end();
-    await waitAtMost(closed, END_OF_INPUT_GRACE_MS);
+    await within(END_OF_INPUT_GRACE_MS, closed);
     signalGroup(pid, "SIGTERM");
-    await waitAtMost(closed, SIGTERM_GRACE_MS);
+    await within(SIGTERM_GRACE_MS, closed);
     signalGroup(pid, "SIGKILL");
     guard?.kill("SIGKILL");
     running.delete(pid);
     if (running.size === 0) process.off("exit", killAll);
     // A process that left the group may still hold the pipes open.
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
-    await waitAtMost(closed, SIGTERM_GRACE_MS);
+    await within(SIGTERM_GRACE_MS, closed);
   };
   let stopping: Promise<void> | undefined;
   return { child, stop: () => (stopping ??= stop()) };
@@ -69,7 +69,7 @@ function killAll(): void {
   for (const pid of running) signalGroup(pid, "SIGKILL");
 }
 
-function signalGroup(pid: number, signal: NodeJS.Signals): void {
+export function signalGroup(pid: number, signal: NodeJS.Signals): void {
   try {
     // Signal 0 throws for a process that is gone, whose id Windows may give to another.
     if (WINDOWS && process.kill(pid, 0))

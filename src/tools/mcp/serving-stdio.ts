@@ -3,6 +3,7 @@ import { parseJSONRPCMessage, type Transport } from "@modelcontextprotocol/serve
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { orUndefined } from "../../base/errors.js";
 import { parseJson } from "../../base/json.js";
+import { within } from "../../base/within.js";
 import { createServingServer, requestIdOf, type Serving } from "./serving.js";
 
 const NEWLINE = 0x0a;
@@ -72,15 +73,10 @@ export async function serveOverStdio(serving: Serving, options: StdioOptions): P
     signal.addEventListener("abort", () => resolve());
   });
   input.destroy();
-  await new Promise<void>((resolve) => {
-    const timer = setTimeout(resolve, options.drainMs);
-    onAnswer = (): void => {
-      if (unanswered.size > 0) return;
-      clearTimeout(timer);
-      resolve();
-    };
-    onAnswer();
+  const answered = new Promise<void>((resolve) => {
+    onAnswer = () => unanswered.size === 0 && resolve();
   });
+  if (unanswered.size > 0) await within(options.drainMs, answered);
   await server.close();
 }
 

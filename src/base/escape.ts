@@ -3,11 +3,13 @@ const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Cs}\u202A-\u202E\u2066-\u2069\uFFFE\uFF
 
 const LINE_COMMAND = /((?:^|[\r\n])[^\S\r\n]*)::/g;
 
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 /** Shows control characters instead of letting a terminal obey them. */
 export function forTerminal(text: string): string {
-  return text
-    .replaceAll("\r\n", "\n")
-    .replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return text.replaceAll("\r\n", "\n").replace(UNPRINTABLE, unicodeEscape);
 }
 
 /**

@@ -14,5 +14,9 @@ export function canonicalJson(value: unknown): string {
 
 /** Ignores the order of keys. Where a model would see that order, hash `JSON.stringify(value)`. */
 export function hashOf(value: unknown): string {
-  return createHash("sha256").update(canonicalJson(value)).digest("hex");
+  return sha256(canonicalJson(value));
+}
+
+export function sha256(text: string): string {
+  return createHash("sha256").update(text).digest("hex");
 }

@@ -50,3 +50,7 @@ export function mapLeaves(value: unknown, replace: (leaf: unknown) => unknown): 
   if (!isRecord(value)) return replace(value);
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapLeaves(item, replace)]));
 }
+
+export function leavesOf(value: unknown): unknown[] {
+  return Array.isArray(value) || isRecord(value) ? Object.values(value).flatMap(leavesOf) : [value];
+}

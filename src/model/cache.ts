@@ -1,10 +1,10 @@
-import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, utimesSync } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { writeAtomically } from "../base/atomic-write.js";
 import { messageOf } from "../base/errors.js";
+import { sha256 } from "../base/hash.js";
 import { parseJson } from "../base/json.js";
 import type { Backend, ChatReply, ChatRequest } from "./backend.js";
 import type { ModelSettings } from "./types.js";
@@ -37,10 +37,6 @@ const replySchema = z.object({
   mistake: z.object({ kind: z.enum(["malformed_call", "degenerate"]), reason: z.string() }).optional(),
   replay: z.record(z.string(), z.unknown()).optional(),
 });
-
-function sha256(text: string): string {
-  return createHash("sha256").update(text).digest("hex");
-}
 
 /** It holds the back end's raw reply: a change to the parser applies to cached replies too. */
 export function openCache(backend: Backend, settings: ModelSettings, warn: (text: string) => void): ResponseCache {

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { sha256 } from "../base/hash.js";
 
 const LEGAL = /^[a-zA-Z0-9_-]{1,64}$/;
 
@@ -19,7 +19,7 @@ export function renamedTools(names: string[]): Map<string, string> {
     let legal = legalName(name);
     if (plain.indexOf(legal) !== plain.lastIndexOf(legal)) {
       for (let salt = 0; taken.has(legal); salt++) {
-        legal = `${legalName(name).slice(0, 57)}_${createHash("sha256").update(`${salt}${name}`).digest("hex").slice(0, 6)}`;
+        legal = `${legalName(name).slice(0, 57)}_${sha256(`${salt}${name}`).slice(0, 6)}`;
       }
       taken.add(legal);
     }

@@ -51,7 +51,7 @@ export function formsOf(schema: unknown, root: JsonObject): JsonObject[] {
   return expand(schema);
 }
 
-function referent(reference: unknown, root: JsonObject): unknown {
+export function referent(reference: unknown, root: JsonObject): unknown {
   return pathOfReference(reference)?.reduce<unknown>(
     (node, key) =>
       typeof node === "object" && node !== null && Object.hasOwn(node, key) ? (node as JsonObject)[key] : undefined,

@@ -1,12 +1,9 @@
-import { forLog } from "../escape.js";
+import { forLog, unicodeEscape } from "../escape.js";
 
 export type Log = (event: string, fields?: Record<string, string | number | boolean | undefined>) => void;
 
 /** One line of JSON on stderr. Characters that JSON allows but that steer a terminal are escaped too. */
 export const logToStderr: Log = (event, fields) => {
-  const line = JSON.stringify({ time: new Date().toISOString(), event, ...fields }).replace(
-    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-  process.stderr.write(`${forLog(line)}\n`);
+  const line = JSON.stringify({ time: new Date().toISOString(), event, ...fields });
+  process.stderr.write(`${forLog(line.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape))}\n`);
 };

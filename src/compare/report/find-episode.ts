@@ -1,6 +1,7 @@
 import { oneLine } from "../../base/columns.js";
 import { didYouMean, InputError } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
+import { shellWord } from "../../base/shell.js";
 import { textTable } from "../../base/table.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { readEpisodes, readManifest } from "../../run/read.js";
@@ -25,8 +26,7 @@ export async function findEpisode(folder: string, choice: Choice): Promise<Episo
     if (KEYS.some((key) => choice[key] !== undefined && choice[key] !== episode[key])) continue;
     const { scenario, seed, toolset, model } = episode;
     candidates.set(armKey(episode) + pairKey(episode), { scenario, seed, toolset, model, score: scoreWord(episode) });
-    // An episode that ended in an error may have been played again.
-    if (found === undefined || found.ending === "error") found = episode;
+    found ??= episode;
   }
   if (candidates.size > 1) throw new InputError(ambiguity([...candidates.values()]));
   if (found) return found;
@@ -48,7 +48,7 @@ function ambiguity(candidates: Candidate[]): string {
     ({ values }) => values.length > 1,
   );
   const examples = candidates.slice(0, MOST_LISTED).map((candidate) => {
-    const flags = open.map(({ key }) => `--${key} ${forShell(String(candidate[key]))}`);
+    const flags = open.map(({ key }) => `--${key} ${shellWord(String(candidate[key]))}`);
     return `  ${flags.join(" ")}  # ${candidate.score}`;
   });
   return [
@@ -62,8 +62,4 @@ function ambiguity(candidates: Candidate[]): string {
   ]
     .map(oneLine)
     .join("\n");
-}
-
-function forShell(word: string): string {
-  return /^[\w.:/@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

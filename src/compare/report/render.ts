@@ -1,3 +1,4 @@
+import { unicodeEscape } from "../../base/escape.js";
 import { renderCsv } from "./csv.js";
 import { renderMarkdown } from "./markdown.js";
 import { readRuns } from "./summary.js";
@@ -32,7 +33,3 @@ export function jsonText(value: object): string {
 
 /** What `JSON.stringify` lets through. */
 const OBEYED_BY_TERMINALS = /[\u007f-\u009f\u202A-\u202E\u2066-\u2069]/g;
-
-function unicodeEscape(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-}

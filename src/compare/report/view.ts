@@ -35,17 +35,19 @@ export function viewOf(summary: Summary, part: ModelPart, fits: (table: Table) =
     notes = footnotes(part);
     tables = tablePerMetric(part, notes);
   }
-  const perArm = (of: (arm: Arm) => string[]): View["facts"] =>
-    part.arms.map((arm) => ({ toolset: arm.toolset, lines: of(arm) })).filter(({ lines }) => lines.length > 0);
   return {
     heading: part.model.name,
     preface: prefaceOf(summary, part),
     tables: tables.filter((table) => table.rows.length > 0),
     footnotes: notes.list,
-    facts: perArm((arm) => armFacts(arm, summary.uncovered)),
-    advice: perArm((arm) => arm.advice),
+    facts: perArm(part.arms, (arm) => armFacts(arm, summary.uncovered)),
+    advice: perArm(part.arms, (arm) => arm.advice),
     closing: closingSentence(part) + wasteCaveat(part),
   };
+}
+
+export function perArm(arms: Arm[], of: (arm: Arm) => string[]): View["facts"] {
+  return arms.map((arm) => ({ toolset: arm.toolset, lines: of(arm) })).filter(({ lines }) => lines.length > 0);
 }
 
 export function prefaceOf({ settings, duplicates }: Summary, { model, script, arms }: ModelPart): string[] {

@@ -37,18 +37,18 @@ export interface Conversation extends Opening {
 export function messagesOf(conversation: Conversation): Message[] {
   return [
     ...openingMessages(conversation),
-    ...conversation.steps.flatMap(({ reply, exchanges, reminder }): Message[] => [
-      { role: "assistant", text: reply.text, calls: reply.calls, replay: reply.replay },
-      ...exchanges.map(
-        ({ call, result }): Message => ({
-          role: "tool",
-          callId: call.id,
-          name: call.name,
-          text: result.text,
-          isError: result.isError,
-        }),
-      ),
-      ...(reminder === undefined ? [] : [{ role: "user", text: reminder } as const]),
+    ...conversation.steps.flatMap((step): Message[] => [
+      { role: "assistant", text: step.reply.text, calls: step.reply.calls, replay: step.reply.replay },
+      ...answersTo(step),
     ]),
   ];
+}
+
+/** What follows a step's reply: its results, then any reminder. */
+export function answersTo({ exchanges, reminder }: Step): Exclude<Message, { role: "assistant" }>[] {
+  const results = exchanges.map(
+    ({ call, result: { text, isError } }) =>
+      ({ role: "tool", callId: call.id, name: call.name, text, isError }) as const,
+  );
+  return reminder === undefined ? results : [...results, { role: "user", text: reminder }];
 }

@@ -1,5 +1,5 @@
+import { isRecord } from "../../scenario/world/evidence.js";
 import type { OperationArguments, World, WorldRecord } from "../../scenario/world/types.js";
-import { isRecord } from "../../tools/simulated/trim.js";
 
 /** Something that a server said. */
 export interface Remark {

@@ -1,3 +1,4 @@
+import { leavesOf } from "../../base/json.js";
 import type { ModelRequest } from "../../model/types.js";
 import type { World } from "../../scenario/world/types.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
@@ -35,7 +36,8 @@ export function investigationScript(design: Design, world: World): (request: Mod
       if (found || made.at(-1)?.name !== SEARCH_TOOL) return throughSearch(next, found);
     }
 
-    const convinced = !closing.needsEvidence || quotes.some((quote) => quote.every(shown));
+    const convinced =
+      !closing.needsEvidence || quotes.some((quote) => quote.every((leaf) => leaf === null || shown(String(leaf))));
     const answer = convinced ? closing.answer : null;
     const server = [closing.server?.id, closing.server?.name].find((name) => name !== undefined && shown(name)) ?? null;
     if (answerSchema !== undefined) return JSON.stringify(closing.server ? { cause: answer, server } : { answer });
@@ -51,9 +53,4 @@ function throughSearch({ name, arguments: args }: PlannedCall, found: boolean): 
   return found
     ? { name: EXECUTE_TOOL, arguments: { name, arguments: args } }
     : { name: SEARCH_TOOL, arguments: { query: name } };
-}
-
-function leavesOf(data: unknown): string[] {
-  if (data === null) return [];
-  return typeof data === "object" ? Object.values(data).flatMap(leavesOf) : [String(data)];
 }

@@ -1,3 +1,4 @@
+import { evidenceIn, isRecord } from "../../scenario/world/evidence.js";
 import type { Lead, ParameterKind, Value, World } from "../../scenario/world/types.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import { type Execution, execute } from "../../tools/simulated/execute.js";
@@ -5,7 +6,6 @@ import type { Design } from "../../tools/simulated/format.js";
 import { argumentOf, parametersOf } from "../../tools/simulated/references.js";
 import { itemOf, type Shape, shapeOf } from "../../tools/simulated/shapes.js";
 import { TIME_STYLES } from "../../tools/simulated/time-styles.js";
-import { evidenceIn, isRecord } from "../../tools/simulated/trim.js";
 import { type Slot, type Use, usesOf } from "./uses.js";
 
 export interface PlannedCall {

@@ -1,3 +1,4 @@
+import { groupBy } from "../../base/lists.js";
 import type { Clues, Remark } from "./clues.js";
 
 export interface Guess {
@@ -92,8 +93,7 @@ function usualChoices(
   looksOf: (sample: Sample) => string,
   serverOf = (clues: Clues): string | undefined => clues.alerting,
 ): (sample: Sample) => string | undefined {
-  const alike = new Map<string, Sample[]>();
-  for (const sample of samples) alike.set(looksOf(sample), [...(alike.get(looksOf(sample)) ?? []), sample]);
+  const alike = groupBy(samples, looksOf);
   return (sample) => {
     const peers = alike.get(looksOf(sample)) ?? [];
     const enough = new Set(peers.map(({ scenario }) => scenario)).size >= ENOUGH_SCENARIOS;
@@ -144,8 +144,7 @@ function most(remarks: Remark[], measure: "count" | "time"): Remark | undefined 
 }
 
 function commonest(items: string[]): string[] {
-  const counts = new Map<string, number>();
-  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  const highest = Math.max(...counts.values());
-  return [...counts.keys()].filter((item) => counts.get(item) === highest);
+  const groups = [...groupBy(items, String).values()];
+  const highest = Math.max(...groups.map(({ length }) => length));
+  return groups.filter(({ length }) => length === highest).map(([item]) => item);
 }

@@ -1,6 +1,7 @@
 import type { ParameterKind } from "../../scenario/world/types.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import { compile, isRequired } from "../../tools/simulated/compile.js";
+import { activeCalls } from "../../tools/simulated/execute.js";
 import type { CallSpec, Design, ToolSpec } from "../../tools/simulated/format.js";
 import { argumentOf, bindingsOf, parametersOf } from "../../tools/simulated/references.js";
 
@@ -33,9 +34,7 @@ export function usesOf(design: Design): Use[] {
 }
 
 function describeUse(name: string, tool: ToolSpec, when: JsonObject): Use {
-  const active = Object.entries(tool.calls).filter(([, call]) =>
-    Object.entries(call.when ?? {}).every(([key, value]) => (when[key] ?? tool.arguments[key]?.default) === value),
-  );
+  const active = activeCalls(tool, when);
   const slots = new Map<string, Slot>();
   for (const [, call] of active) {
     for (const [parameter, value] of bindingsOf(call)) {

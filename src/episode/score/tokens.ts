@@ -87,11 +87,6 @@ function sum(parts: PromptParts): number {
 }
 
 function scaled(parts: PromptParts, total: number): PromptParts {
-  const share = (part: number): number => Math.floor((part * total) / sum(parts));
-  return {
-    instructions: share(parts.instructions),
-    definitions: share(parts.definitions),
-    results: share(parts.results),
-    history: share(parts.history),
-  };
+  const shares = Object.entries(parts).map(([name, part]) => [name, Math.floor((part * total) / sum(parts))]);
+  return Object.fromEntries(shares) as PromptParts;
 }

@@ -1,5 +1,5 @@
 import type { Reply } from "../../model/types.js";
-import type { Conversation, Exchange } from "../agent/conversation.js";
+import { answersTo, type Conversation, type Exchange } from "../agent/conversation.js";
 import type { Episode, Played, TranscriptEntry } from "./episode.js";
 
 /** The conversation as it is stored. What depends on a cache goes into `timingOf`, so equal runs store equal transcripts. */
@@ -7,26 +7,11 @@ export function transcriptOf({ system, prompt, steps }: Conversation): Transcrip
   return [
     { role: "system", text: system },
     { role: "user", text: prompt },
-    ...steps.flatMap(({ reply, exchanges, reminder }): TranscriptEntry[] => [
-      {
-        role: "assistant",
-        text: reply.text,
-        calls: reply.calls,
-        reasoning: reply.reasoning,
-        fault: reply.fault,
-        usage: { prompt: reply.usage.prompt, output: reply.usage.output },
-      },
-      ...exchanges.map(
-        ({ call, result }): TranscriptEntry => ({
-          role: "tool",
-          callId: call.id,
-          name: call.name,
-          text: result.text,
-          isError: result.isError,
-        }),
-      ),
-      ...(reminder === undefined ? [] : [{ role: "user", text: reminder } as const]),
-    ]),
+    ...steps.flatMap((step): TranscriptEntry[] => {
+      const { text, calls, reasoning, fault, usage } = step.reply;
+      const counts = { prompt: usage.prompt, output: usage.output };
+      return [{ role: "assistant", text, calls, reasoning, fault, usage: counts }, ...answersTo(step)];
+    }),
   ];
 }
 

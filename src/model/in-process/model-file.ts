@@ -6,6 +6,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
 import { writeAtomically } from "../../base/atomic-write.js";
 import { didYouMean, InputError, messageOf } from "../../base/errors.js";
+import { sha256 } from "../../base/hash.js";
 
 /** The absolute path of the file that `gguf:FILE` names, checked to be GGUF. */
 export async function locateModelFile(file: string): Promise<string> {
@@ -60,5 +61,5 @@ export async function rememberDigest(path: string, digest: string, cacheDir: str
 async function memoPath(path: string, cacheDir: string): Promise<string> {
   const { size, mtimeNs } = await stat(path, { bigint: true });
   const key = `${await realpath(path)}\0${size}\0${mtimeNs}`;
-  return join(cacheDir, "digests", createHash("sha256").update(key).digest("hex"));
+  return join(cacheDir, "digests", sha256(key));
 }

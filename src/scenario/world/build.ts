@@ -1,6 +1,6 @@
 import { once } from "../../base/memoise.js";
 import type { Incident, Question } from "../types.js";
-import { holdsEvidence } from "./evidence.js";
+import { evidenceIn } from "./evidence.js";
 import { runOperation } from "./operations.js";
 import { openRecords, trailsOf } from "./records.js";
 import { type Stage, setStage } from "./stage.js";
@@ -20,7 +20,7 @@ export function buildWorld(scenario: Incident | Question, seed: number): World {
   const trails = once(() => trailsOf(records));
   const reaches = (lead: Lead): boolean => {
     const result = query(lead.op, lead.arguments);
-    return "value" in result && holdsEvidence(result.value);
+    return "value" in result && evidenceIn(result.value).length > 0;
   };
   const leads = once(() => {
     const kept: Lead[] = [];

@@ -1,5 +1,5 @@
 import type { Window } from "./time.js";
-import { EVIDENCE, type Lead, type Value, type WorldRecord } from "./types.js";
+import { EVIDENCE, type EvidenceMark, type Lead, type Value, type WorldRecord } from "./types.js";
 
 /** Where one piece of evidence lies. */
 export interface Trail {
@@ -14,8 +14,16 @@ export function marked(record: WorldRecord, id: string | undefined, field: strin
   return record;
 }
 
-export function holdsEvidence(value: Value): boolean {
-  if (typeof value !== "object" || value === null || value instanceof Date) return false;
-  if (Array.isArray(value)) return value.some(holdsEvidence);
-  return value[EVIDENCE] !== undefined || Object.values(value).some(holdsEvidence);
+/** The marked records whose marked field is still there, with that field's value. */
+export function evidenceIn(value: Value): (EvidenceMark & { value: Value })[] {
+  if (Array.isArray(value)) return value.flatMap(evidenceIn);
+  if (!isRecord(value)) return [];
+  const inner = Object.values(value).flatMap(evidenceIn);
+  const mark = value[EVIDENCE];
+  const shown = mark && value[mark.field];
+  return mark === undefined || shown === undefined ? inner : [{ ...mark, value: shown }, ...inner];
+}
+
+export function isRecord(value: unknown): value is WorldRecord {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }

@@ -1,6 +1,7 @@
+import { groupBy } from "../../base/lists.js";
 import { ROLES } from "../roles.js";
 import { SECOND } from "../times.js";
-import { LEVELS, type Level, type LinesEvent, type PastedLine } from "../types.js";
+import { LEVELS, type Level, type LinesEvent } from "../types.js";
 import { marked, type Trail } from "./evidence.js";
 import { type Key, keyFor, mix, pick } from "./random.js";
 import { found, type Placed, type Server, type Stage } from "./stage.js";
@@ -67,14 +68,10 @@ function patternOf(source: string, level: Level, message: string): string {
 }
 
 function pastedStreams({ id, key, start, source, lines }: Placed<LinesEvent>): Stream[] {
-  const groups = new Map<string, (PastedLine & { position: number })[]>();
-  lines.forEach((line, position) => {
-    const name = `${line.evidence} ${patternOf(source, line.level, line.message)}`;
-    if (!groups.has(name)) groups.set(name, []);
-    groups.get(name)?.push({ ...line, position });
-  });
+  const placed = lines.map((line, position) => ({ ...line, position }));
+  const groups = groupBy(placed, (line) => `${line.evidence} ${patternOf(source, line.level, line.message)}`);
   return [...groups.values()].map((group) => {
-    const { level, message, evidence } = found(group[0]);
+    const { level, message, evidence } = group[0];
     return {
       source,
       level,

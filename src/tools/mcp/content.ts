@@ -1,5 +1,5 @@
 import { isRecord } from "../../base/input/conform.js";
-import { mapLeaves, parseJson } from "../../base/json.js";
+import { leavesOf, parseJson } from "../../base/json.js";
 import type { JsonObject } from "./types.js";
 
 const EMPTY_RESULT = "(no output)";
@@ -38,8 +38,7 @@ function lacksValues(result: JsonObject): boolean {
 
 /** Text says `true` in other words, so a flag counts only where there is nothing else. */
 function wordsOfValues(data: unknown): string[] {
-  const leaves: unknown[] = [];
-  mapLeaves(data, (leaf) => leaves.push(leaf));
+  const leaves = leavesOf(data);
   const values = leaves.filter((leaf) => typeof leaf !== "boolean");
   return wordsOf((values.length > 0 ? values : leaves).join(" "));
 }

@@ -1,7 +1,7 @@
-import { unescape as decodeLeniently } from "node:querystring";
 import { orUndefined } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
 import { isJsonNumber } from "../../base/long-integer.js";
+import { referent } from "../schema-forms.js";
 import type { JsonObject } from "./types.js";
 
 const HOLD_SCHEMAS = new Set([
@@ -85,14 +85,7 @@ export function subschemasOf(schema: JsonObject): [keyword: string, inner: JsonO
 export function referredTo(root: JsonObject, reference: unknown): unknown {
   if (typeof reference !== "string") return undefined;
   const [base, pointer = ""] = reference.split("#");
-  if ((base !== "" && base !== root.$id) || !/^(\/|$)/.test(pointer)) return undefined;
-  let node: unknown = root;
-  for (const part of pointer.split("/").slice(1)) {
-    const key = decodeLeniently(part).replaceAll("~1", "/").replaceAll("~0", "~");
-    if (typeof node !== "object" || node === null || !Object.hasOwn(node, key)) return undefined;
-    node = (node as JsonObject)[key];
-  }
-  return node;
+  return base === "" || base === root.$id ? referent(`#${pointer}`, root) : undefined;
 }
 
 function isSchema(value: unknown): boolean {

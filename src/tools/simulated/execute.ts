@@ -1,4 +1,5 @@
 import { parseDuration } from "../../base/duration.js";
+import { isRecord } from "../../scenario/world/evidence.js";
 import type {
   Lead,
   OperationArguments,
@@ -12,7 +13,7 @@ import type { CallSpec, TimeStyle, ToolSpec } from "./format.js";
 import { returnsList } from "./output-schema.js";
 import { ARGUMENTS, argumentOf, bindingsOf, own, parametersOf, parseReference } from "./references.js";
 import { readTime } from "./time-styles.js";
-import { isRecord, trim } from "./trim.js";
+import { trim } from "./trim.js";
 
 export interface Execution {
   /** Each visible call's value under its name, after paging and field picking. */
@@ -69,7 +70,7 @@ export function emptyResult(tool: ToolSpec, args: JsonObject): WorldRecord {
   return Object.fromEntries(visible.map(([name, call]) => [name, returnsList(call, tool) ? [] : null]));
 }
 
-function activeCalls(tool: ToolSpec, args: JsonObject): [string, CallSpec][] {
+export function activeCalls(tool: ToolSpec, args: JsonObject): [string, CallSpec][] {
   return Object.entries(tool.calls).filter(([, call]) =>
     Object.entries(call.when ?? {}).every(([name, wanted]) => givenOrDefault(name, tool, args) === wanted),
   );

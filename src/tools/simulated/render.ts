@@ -1,8 +1,8 @@
+import { isRecord } from "../../scenario/world/evidence.js";
 import type { Value } from "../../scenario/world/types.js";
 import type { JsonObject } from "../mcp/types.js";
 import type { TimeStyle } from "./format.js";
 import { TIME_STYLES } from "./time-styles.js";
-import { isRecord } from "./trim.js";
 
 /** Plain JSON data, with times in the tool set's style. */
 export function toData(value: Value, time: TimeStyle, now: Date): unknown {

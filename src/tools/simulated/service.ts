@@ -1,3 +1,4 @@
+import { evidenceIn } from "../../scenario/world/evidence.js";
 import type { Lead, World, WorldRecord } from "../../scenario/world/types.js";
 import { argumentProblem } from "../mcp/schema.js";
 import {
@@ -16,7 +17,6 @@ import { ACTION } from "./merge.js";
 import { ON_DEMAND_TOOLS, SEARCH_TOOL, searchTools } from "./on-demand.js";
 import { toData, toTable } from "./render.js";
 import { resultTimeOf } from "./time-styles.js";
-import { evidenceIn } from "./trim.js";
 
 const MAX_RESULT_CHARACTERS = 2_000_000;
 

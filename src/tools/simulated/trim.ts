@@ -1,4 +1,5 @@
-import { EVIDENCE, type EvidenceMark, type Value, type WorldRecord } from "../../scenario/world/types.js";
+import { isRecord } from "../../scenario/world/evidence.js";
+import { EVIDENCE, type Value, type WorldRecord } from "../../scenario/world/types.js";
 
 interface Trimmed {
   /** The items that are left, with all of their fields. */
@@ -23,20 +24,6 @@ export function trim(
     total: kept.length < all.length ? all.length : undefined,
     nextPage: limit !== undefined && page * limit < all.length ? page + 1 : undefined,
   };
-}
-
-/** The marked records whose marked field is still there, with that field's value. */
-export function evidenceIn(value: Value): (EvidenceMark & { value: Value })[] {
-  if (Array.isArray(value)) return value.flatMap(evidenceIn);
-  if (!isRecord(value)) return [];
-  const inner = Object.values(value).flatMap(evidenceIn);
-  const mark = value[EVIDENCE];
-  const shown = mark && value[mark.field];
-  return mark === undefined || shown === undefined ? inner : [{ ...mark, value: shown }, ...inner];
-}
-
-export function isRecord(value: unknown): value is WorldRecord {
-  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 
 /** Always keeps the last item, which in a series is the newest. */

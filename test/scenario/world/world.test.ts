@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { hashOf } from "../../../src/base/hash.js";
 import { buildWorld, WORLD_VERSION } from "../../../src/scenario/world/build.js";
-import { holdsEvidence } from "../../../src/scenario/world/evidence.js";
+import { evidenceIn } from "../../../src/scenario/world/evidence.js";
 import { OPERATIONS } from "../../../src/scenario/world/vocabulary.js";
 import { shapeOf } from "../../../src/tools/simulated/shapes.js";
 import { ask, incidents, questions, scenarioFrom, seeds, withEvents, worldOf } from "../support.js";
@@ -196,8 +196,8 @@ test("in every incident the alert's metric is past its threshold, and only the s
       expect(min, scenario.name).toBeGreaterThan(threshold);
 
       const proves = (server) =>
-        ["logs.summary", "metrics.summary", "exceptions.list", "jobs.list"].some((op) =>
-          holdsEvidence(ask(world, op, { server, start: before(world, 300) })),
+        ["logs.summary", "metrics.summary", "exceptions.list", "jobs.list"].some(
+          (op) => evidenceIn(ask(world, op, { server, start: before(world, 300) })).length > 0,
         );
       const witnesses = ask(world, "servers.list")
         .map(({ id }) => id)

@@ -8,6 +8,7 @@ import { overflowWarning } from "../overflow.js";
 import { unbeaten } from "../plots/trade-off.js";
 import type { Table } from "../tables.js";
 import type { Arm, Summary } from "../types.js";
+import { perArm } from "../view.js";
 import type { Board } from "./boards.js";
 
 const PARETO_MARK = "★";
@@ -35,23 +36,18 @@ export function boardBlocks(board: Board, settings: Summary["settings"], floor: 
         `${model.backend}, ${model.callMode} calls, ${describeTemperature(settings.temperature, model)}.`,
         ...describeAdaptations(model),
       ].join(" ");
-  const understated = rows.flatMap(({ arm }) => overflowWarning(arm) ?? []);
-  const perArm = (of: (arm: Arm) => string[]): { toolset: string; lines: string[] }[] =>
-    rows.map(({ arm }) => ({ toolset: arm.toolset, lines: of(arm) })).filter(({ lines }) => lines.length > 0);
+  const arms = rows.map(({ arm }) => arm);
+  const understated = arms.flatMap((arm) => overflowWarning(arm) ?? []);
+  const advice = perArm(arms, (arm) => arm.advice.slice(0, 1));
+  const missing = perArm(arms, (arm) => omissions(arm, []));
   return [
     `## ${markdownText(model.name)} on ${plural(scenarios.length, kind)}`,
     markdownText(how),
     markdownTable(script ? tokenTable(board) : rankTable(board)),
     ...[...(script ? [] : verdicts(board)), ...understated, ...floor, ...leftOut(board)].map(markdownText),
     ...images,
-    ...markdownLists(
-      "What to change",
-      perArm((arm) => arm.advice.slice(0, 1)),
-    ),
-    ...markdownLists(
-      "Missing episodes",
-      perArm((arm) => omissions(arm, [])),
-    ),
+    ...markdownLists("What to change", advice),
+    ...markdownLists("Missing episodes", missing),
   ];
 }
 

@@ -6,7 +6,7 @@ import { summarise } from "../compare/report/summary.js";
 import type { Summary } from "../compare/report/types.js";
 import { runProbes } from "../run/probe/run.js";
 import { loadProbeSettings, type ProbeInput } from "../run/probe/settings.js";
-import { runTrial } from "../run/run.js";
+import { type RunResult as Played, runTrial } from "../run/run.js";
 import type { Scorer } from "../run/scorer.js";
 import { loadSettings, type SettingsInput } from "../run/settings.js";
 import { hooksOf, OBSERVED, type Observed } from "./events.js";
@@ -29,10 +29,7 @@ export interface RunOptions extends WithObjects<Omit<SettingsInput, OfGates | "b
   queue?: string;
 }
 
-export interface RunResult {
-  folder: string;
-  /** Episodes that a model or server failed. The same call plays them again. */
-  errors: number;
+export interface RunResult extends Played {
   summary: Summary;
 }
 

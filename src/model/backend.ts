@@ -1,5 +1,6 @@
-import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
-import type { ModelIdentity, Reply, Usage } from "./types.js";
+import { z } from "zod";
+import { type JsonObject, jsonObject, type ToolDefinition } from "../tools/mcp/types.js";
+import { type ModelIdentity, usageSchema } from "./types.js";
 
 /** Calls and tool messages occur only in a request that has `tools`. Without them, user and assistant alternate. */
 export type ChatMessage =
@@ -27,22 +28,23 @@ export interface ChatRequest {
   signal?: AbortSignal;
 }
 
-export interface ChatReply {
+export const chatReplySchema = z.object({
   /** As the model wrote it. Calls and thinking tags inside it are found later. */
-  text: string;
+  text: z.string(),
   /** The calls that the back end parsed itself. `arguments` is an object, or JSON text that may be broken. */
-  calls?: { name: string; arguments?: unknown }[];
-  reasoning?: string;
-  stop: Reply["stop"];
-  usage: Usage;
+  calls: z.array(z.object({ name: z.string(), arguments: z.unknown().optional() })).optional(),
+  reasoning: z.string().optional(),
+  stop: z.enum(["done", "output_limit", "context_overflow"]),
+  usage: usageSchema,
   /** Reasoning that the server counts outside `usage.output`, and may not hold to the output limit. */
-  hiddenTokens?: number;
-  adaptations?: Reply["adaptations"];
+  hiddenTokens: usageSchema.shape.output,
+  adaptations: z.array(z.string()).optional(),
   /** The back end reported the model's own mistake in place of its output. */
-  mistake?: { kind: "malformed_call" | "degenerate"; reason: string };
+  mistake: z.object({ kind: z.enum(["malformed_call", "degenerate"]), reason: z.string() }).optional(),
   /** Comes back on this turn's assistant message. */
-  replay?: JsonObject;
-}
+  replay: jsonObject.optional(),
+});
+export type ChatReply = z.infer<typeof chatReplySchema>;
 
 /** Raw chat with one model under fixed settings. Call modes, parsing and the response cache are built on top. */
 export interface Backend {

@@ -6,7 +6,7 @@ import { writeAtomically } from "../base/atomic-write.js";
 import { messageOf } from "../base/errors.js";
 import { sha256 } from "../base/hash.js";
 import { parseJson } from "../base/json.js";
-import type { Backend, ChatReply, ChatRequest } from "./backend.js";
+import { type Backend, type ChatReply, type ChatRequest, chatReplySchema } from "./backend.js";
 import type { ModelSettings } from "./types.js";
 
 /** A key is a SHA-256 in hex. */
@@ -24,26 +24,14 @@ export interface ResponseCache extends FileCache<ChatReply> {
 const BLOCK = 4096;
 const ENTRY_NAME = /^[\da-f]{64}\.json/;
 
-const count = z.number().nonnegative().optional();
 const entrySchema = z.object({ format: z.literal(1), check: z.string(), reply: z.string() });
-const replySchema = z.object({
-  text: z.string(),
-  calls: z.array(z.object({ name: z.string(), arguments: z.unknown().optional() })).optional(),
-  reasoning: z.string().optional(),
-  stop: z.enum(["done", "output_limit", "context_overflow"]),
-  usage: z.object({ prompt: count, output: count, cached: count }),
-  hiddenTokens: count,
-  adaptations: z.array(z.string()).optional(),
-  mistake: z.object({ kind: z.enum(["malformed_call", "degenerate"]), reason: z.string() }).optional(),
-  replay: z.record(z.string(), z.unknown()).optional(),
-});
 
 /** It holds the back end's raw reply: a change to the parser applies to cached replies too. */
 export function openCache(backend: Backend, settings: ModelSettings, warn: (text: string) => void): ResponseCache {
   const { temperature, contextSize, maxOutputTokens } = settings;
   const scope = JSON.stringify([backend.identity, backend.cacheScope, temperature, contextSize, maxOutputTokens]);
   return {
-    ...openFileCache<ChatReply>(replySchema, settings, warn),
+    ...openFileCache(chatReplySchema, settings, warn),
     // Not canonical JSON: the order of a schema's keys is part of the prompt.
     keyOf: ({ messages, tools, schema, seed }) => sha256(scope + JSON.stringify([seed, schema, tools, messages])),
   };

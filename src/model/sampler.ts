@@ -1,12 +1,7 @@
 import type { JsonObject } from "../tools/mcp/types.js";
+import type { ModelIdentity } from "./types.js";
 
-/** What shapes the choice of a token, besides the temperature and the seed. */
-export interface Sampler {
-  topK: number;
-  topP: number;
-  minP: number;
-  repeatPenalty: number;
-}
+type Sampler = NonNullable<ModelIdentity["sampler"]>;
 
 /**
  * Given to every back end that takes it, in place of the server's or the model's own defaults.

@@ -1,32 +1,36 @@
+import { z } from "zod";
 import type { Instance } from "../scenario/kinds.js";
 import type { Toolset } from "../tools/load.js";
-import type { JsonObject, ToolDefinition } from "../tools/mcp/types.js";
-import type { Sampler } from "./sampler.js";
+import { type JsonObject, jsonObject, type ToolDefinition } from "../tools/mcp/types.js";
 
-export type CallMode = "native" | "prompted" | "constrained";
+export type CallMode = ModelIdentity["callMode"];
 
-export interface Call {
+export const modelCallSchema = z.object({
   /** Derived from the call's position, so that equal runs store equal transcripts. */
-  id: string;
+  id: z.string(),
   /** Empty when a malformed attempt names no tool. */
-  name: string;
-  arguments: JsonObject;
+  name: z.string(),
+  arguments: jsonObject,
   /** Found inside wrapping that the call mode did not ask for. */
-  recovered?: boolean;
+  recovered: z.boolean().optional(),
   /** An attempt that cannot be parsed. It is never run. */
-  malformed?: { raw: string; reason: string };
-}
+  malformed: z.object({ raw: z.string(), reason: z.string() }).optional(),
+});
+export type Call = z.infer<typeof modelCallSchema>;
+
+const count = z.number().nonnegative().optional();
 
 /** The server's own counts. A missing count is unknown, never zero. */
-export interface Usage {
+export const usageSchema = z.object({
   /** The whole prompt, cached tokens included. */
-  prompt?: number;
-  output?: number;
+  prompt: count,
+  output: count,
   /** The part of `prompt` that the server did not evaluate again. */
-  cached?: number;
+  cached: count,
   /** `output` is our estimate of a part of the server's count. */
-  estimated?: boolean;
-}
+  estimated: z.boolean().optional(),
+});
+export type Usage = z.infer<typeof usageSchema>;
 
 export interface Reply {
   /** What the model wrote, calls written as text included. */
@@ -66,17 +70,18 @@ export interface ModelRequest {
 export type Briefing = Instance & { toolset: Toolset };
 
 /** Names a model in a run's folder, so it holds no path, address or secret. */
-export interface ModelIdentity {
-  name: string;
-  backend: "ollama" | "openai" | "in-process" | "script" | "custom";
-  digest?: string;
-  serverVersion?: string;
-  /** Absent where the server samples by its own defaults. */
-  sampler?: Sampler;
-  callMode: CallMode;
+export const identitySchema = z.object({
+  name: z.string(),
+  backend: z.enum(["ollama", "openai", "in-process", "script", "custom"]),
+  digest: z.string().optional(),
+  serverVersion: z.string().optional(),
+  /** What shapes the choice of a token, besides the temperature and the seed. Absent where the server uses its own defaults. */
+  sampler: z.object({ topK: z.number(), topP: z.number(), minP: z.number(), repeatPenalty: z.number() }).optional(),
+  callMode: z.enum(["native", "prompted", "constrained"]),
   /** In a stored run, those of its episodes. A server shows what it refuses only once it is asked. */
-  adaptations?: string[];
-}
+  adaptations: z.array(z.string()).optional(),
+});
+export type ModelIdentity = z.infer<typeof identitySchema>;
 
 export interface ModelSettings {
   calls: CallMode | "auto";

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { identitySchema } from "../model/types.js";
 
 const input = z.object({ name: z.string(), hash: z.string() });
 const traits = z.record(z.string(), z.union([z.literal(true), z.array(z.string())]));
@@ -17,17 +18,7 @@ export const manifestSchema = z.object({
     maxSteps: z.number(),
     maxOutputTokens: z.number(),
   }),
-  models: z.array(
-    z.object({
-      name: z.string(),
-      backend: z.enum(["ollama", "openai", "in-process", "script", "custom"]),
-      digest: z.string().optional(),
-      serverVersion: z.string().optional(),
-      sampler: z.object({ topK: z.number(), topP: z.number(), minP: z.number(), repeatPenalty: z.number() }).optional(),
-      callMode: z.enum(["native", "prompted", "constrained"]),
-      adaptations: z.array(z.string()).optional(),
-    }),
-  ),
+  models: z.array(identitySchema),
   scenarios: z.array(input),
   /** The first is the base of the comparisons. `extends` names the tool set that this one varies. */
   toolsets: z.array(input.extend({ extends: z.string().optional(), traits: traits.optional() })),

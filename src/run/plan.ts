@@ -1,15 +1,11 @@
 import { join } from "node:path";
 import { hashOf } from "../base/hash.js";
+import type { Episode } from "../episode/score/episode.js";
 import type { Manifest } from "./manifest.js";
 import type { Settings } from "./settings.js";
 
 /** One episode to play, by the names of its parts. */
-export interface Job {
-  scenario: string;
-  seed: number;
-  toolset: string;
-  model: string;
-}
+export type Job = Pick<Episode, "scenario" | "seed" | "toolset" | "model">;
 
 /** An outside server may remember only its last prompt, so each arm plays this many episodes in a row. */
 const WARM_BLOCK = 4;

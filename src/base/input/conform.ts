@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { isJsonNumber, LongInteger } from "../long-integer.js";
 
-type Path = readonly PropertyKey[];
+export type Path = readonly PropertyKey[];
 
 export interface Reading {
   sourceOf(path: Path): string | undefined;

@@ -22,14 +22,13 @@ import {
 import { collectProblems, InputError, messageOf, type Problem } from "../errors.js";
 import { numberFrom } from "../long-integer.js";
 import { memoise } from "../memoise.js";
+import type { Path } from "./conform.js";
 import { decodeText, readText } from "./text.js";
 
 export { readText };
 
 const MAX_DEPTH = 100;
 const MAX_VALUES = 1_000_000;
-
-type Path = readonly PropertyKey[];
 
 /** One scenario, tool set or config, with the way back from a value to the place where it was written. */
 export interface Document {

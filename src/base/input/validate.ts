@@ -1,9 +1,8 @@
 import type { z } from "zod";
 import { didYouMean, InputError, meantFor, type Problem, suggestOrList } from "../errors.js";
-import { conform, isRecord } from "./conform.js";
+import { conform, isRecord, type Path } from "./conform.js";
 import type { Document } from "./documents.js";
 
-type Path = readonly PropertyKey[];
 type Issue = z.core.$ZodIssue;
 
 const TYPE_WORDS: Record<string, string> = {

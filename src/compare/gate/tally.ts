@@ -1,4 +1,5 @@
 import type { Counts } from "../../base/stats/sequential.js";
+import type { Sides } from "../../run/sides/load.js";
 
 /** What the decision needs to know of one episode. */
 export interface Side {
@@ -9,10 +10,7 @@ export interface Side {
   unrecorded: number;
 }
 
-export interface Pair {
-  base: Side;
-  head: Side;
-}
+export type Pair = Sides<Side>;
 
 /** Pairs in which only head solved the scenario, and pairs in which only base did. */
 interface Score {

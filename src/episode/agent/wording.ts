@@ -1,3 +1,4 @@
+import type { Option } from "../../scenario/types.js";
 import type { ToolDefinition } from "../../tools/mcp/types.js";
 
 /**
@@ -30,11 +31,6 @@ export const MALFORMED = "Error: that tool call could not be parsed.";
 
 export function unknownTool(name: string): string {
   return `Error: there is no tool named ${JSON.stringify(name.slice(0, 200))}.`;
-}
-
-interface Option {
-  id: string;
-  label: string;
 }
 
 function listed(options: Option[]): string {

@@ -1,24 +1,17 @@
 import { z } from "zod";
+import { modelCallSchema, usageSchema } from "../../model/types.js";
+import { callReportSchema, jsonObject, REPORTED_OUTCOMES } from "../../tools/mcp/types.js";
 
 /** Raise it when a stored episode would be scored differently. Reading a reply as other calls changes the wording's version. */
 export const SCORING_VERSION = 2;
 
-const REPORTED_OUTCOMES = [
-  "unknown_tool",
-  "foreign_tool",
-  "invalid_arguments",
-  "unknown_reference",
-  "bad_time",
-] as const;
-
 /** In the order in which they are tried. */
-export const OUTCOMES = ["malformed", ...REPORTED_OUTCOMES, "forbidden", "repeat", "tool_error", "ok"] as const;
+const OUTCOMES = ["malformed", ...REPORTED_OUTCOMES, "forbidden", "repeat", "tool_error", "ok"] as const;
 
-export const ENDINGS = ["answered", "gave_up", "step_limit", "output_limit", "context_overflow", "error"] as const;
+const ENDINGS = ["answered", "gave_up", "step_limit", "output_limit", "context_overflow", "error"] as const;
 
 export const TOKEN_PARTS = ["instructions", "definitions", "results", "history", "output"] as const;
 
-const jsonObject = z.record(z.string(), z.unknown());
 const count = z.number().nonnegative();
 
 const scoredCall = z.object({
@@ -49,18 +42,10 @@ const entry = z.discriminatedUnion("role", [
   z.object({
     role: z.literal("assistant"),
     text: z.string(),
-    calls: z.array(
-      z.object({
-        id: z.string(),
-        name: z.string(),
-        arguments: jsonObject,
-        recovered: z.boolean().optional(),
-        malformed: z.object({ raw: z.string(), reason: z.string() }).optional(),
-      }),
-    ),
+    calls: z.array(modelCallSchema),
     reasoning: z.string().optional(),
     fault: z.enum(["empty", "degenerate", "call_in_reasoning"]).optional(),
-    usage: z.object({ prompt: count.optional(), output: count.optional(), cached: count.optional() }),
+    usage: usageSchema,
   }),
   z.object({ role: z.literal("tool"), callId: z.string(), name: z.string(), text: z.string(), isError: z.boolean() }),
 ]);
@@ -101,13 +86,7 @@ const resultFacts = z.object({
   sent: z.boolean(),
   notRun: scoredCall.shape.notRun,
   protocolError: z.boolean().optional(),
-  report: z
-    .object({
-      problem: z.object({ outcome: z.enum(REPORTED_OUTCOMES), reason: z.string() }).optional(),
-      evidence: z.array(z.string()),
-      resolved: z.array(z.object({ op: z.string(), arguments: jsonObject })),
-    })
-    .optional(),
+  report: callReportSchema.optional(),
 });
 
 const stateReading = z.object({

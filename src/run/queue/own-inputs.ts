@@ -9,10 +9,7 @@ import { isGitReference } from "../sides/git.js";
 import { loadSide } from "../sides/load.js";
 import { type Order, recordingHash, type Setup, VERSION } from "./protocol.js";
 
-interface Named {
-  name: string;
-  hash: string;
-}
+type Named = Order["scenarios"][number];
 
 /** What a worker was started with. For a gate, a tool set may be `git:REF:PATH`. */
 export function ownInputs(settings: Settings): Inputs {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { hashOf } from "../../base/hash.js";
 import { readText } from "../../base/input/documents.js";
+import { episodeSchema } from "../../episode/score/episode.js";
 import { manifestSchema } from "../manifest.js";
 import { offersSchema } from "../offers.js";
 
@@ -47,12 +48,7 @@ export const answerSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.enum(["refused", "failed"]), worker: z.string(), reason: z.string() }),
 ]);
 
-export const jobSchema = z.object({
-  scenario: z.string(),
-  seed: z.number().int(),
-  toolset: z.string(),
-  model: z.string(),
-});
+export const jobSchema = episodeSchema.pick({ scenario: true, seed: true, toolset: true, model: true });
 
 export type Setup = z.infer<typeof setupSchema>;
 export type Order = z.infer<typeof orderSchema>;

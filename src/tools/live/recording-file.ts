@@ -4,8 +4,8 @@ import { writeAtomically } from "../../base/atomic-write.js";
 import { InputError, messageOf } from "../../base/errors.js";
 import { canonicalJson } from "../../base/hash.js";
 import { parseExactJson } from "../../base/json.js";
+import { jsonObject, toolDefinitionSchema } from "../mcp/types.js";
 
-const jsonObject = z.record(z.string(), z.unknown());
 const call = z.object({ tool: z.string(), arguments: jsonObject });
 
 const recordedCall = call.extend({
@@ -21,22 +21,13 @@ const recordedServer = z.object({
   toolsets: z.array(z.string()),
   hash: z.string(),
   instructions: z.string().optional(),
-  tools: z.array(
-    z.object({
-      name: z.string(),
-      description: z.string().optional(),
-      inputSchema: jsonObject,
-      outputSchema: jsonObject.optional(),
-      annotations: jsonObject.optional(),
-    }),
-  ),
+  tools: z.array(toolDefinitionSchema),
   calls: z.array(recordedCall),
 });
 
 const recordingSchema = z.object({ format: z.literal(1), servers: z.array(recordedServer) });
 
 export type Call = z.infer<typeof call>;
-export type RecordedCall = z.infer<typeof recordedCall>;
 export type RecordedServer = z.infer<typeof recordedServer>;
 
 export function callKey({ tool, arguments: args, after = [] }: Call & { after?: Call[] }): string {

@@ -7,7 +7,8 @@ import {
 } from "@modelcontextprotocol/server";
 import { z } from "zod";
 import { orUndefined } from "../../base/errors.js";
-import { createServingServer, requestIdOf, type Serving } from "./serving.js";
+import { createServer } from "./server.js";
+import { requestIdOf, type Serving } from "./serving.js";
 
 const clientInfo = z.object({ name: z.string() }).optional().catch(undefined);
 
@@ -35,7 +36,7 @@ const modern = createMcpHandler(
   ({ requestInfo }) => {
     const serving = requestInfo && servings.get(requestInfo);
     if (serving === undefined) throw new Error("The request belongs to no client.");
-    return createServingServer(serving);
+    return createServer(serving.service, serving.extras);
   },
   // Nothing that we serve ever changes, so there is nothing to subscribe to.
   { legacy: "reject", maxSubscriptions: 0 },
@@ -43,7 +44,7 @@ const modern = createMcpHandler(
 
 /** The host keeps the sessions, so the SDK's side lives for one request, as it does for a 2026 client. */
 async function answerLegacy(request: Request, parsedBody: unknown, serving: Serving): Promise<Response> {
-  const server = createServingServer(serving);
+  const server = createServer(serving.service, serving.extras);
   const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
   await server.connect(transport);
   try {

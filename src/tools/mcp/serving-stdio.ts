@@ -4,7 +4,8 @@ import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { orUndefined } from "../../base/errors.js";
 import { parseJson } from "../../base/json.js";
 import { within } from "../../base/within.js";
-import { createServingServer, requestIdOf, type Serving } from "./serving.js";
+import { createServer } from "./server.js";
+import { requestIdOf, type Serving } from "./serving.js";
 
 const NEWLINE = 0x0a;
 
@@ -60,7 +61,7 @@ export async function serveOverStdio(serving: Serving, options: StdioOptions): P
     transport.onmessage?.(message);
   }
 
-  const server = serveStdio(() => createServingServer(serving), { transport, maxSubscriptions: 0 });
+  const server = serveStdio(() => createServer(serving.service, serving.extras), { transport, maxSubscriptions: 0 });
   const take = splitLines(options.maxMessageBytes, receive);
   await new Promise<void>((resolve) => {
     input.on("data", take).on("error", () => resolve());

@@ -1,13 +1,17 @@
-export type JsonObject = Record<string, unknown>;
+import { z } from "zod";
+
+export const jsonObject = z.record(z.string(), z.unknown());
+export type JsonObject = z.infer<typeof jsonObject>;
 
 /** A tool as `tools/list` describes it. Schemas are arbitrary JSON. */
-export interface ToolDefinition {
-  name: string;
-  description?: string;
-  inputSchema: JsonObject;
-  outputSchema?: JsonObject;
-  annotations?: JsonObject;
-}
+export const toolDefinitionSchema = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  inputSchema: jsonObject,
+  outputSchema: jsonObject.optional(),
+  annotations: jsonObject.optional(),
+});
+export type ToolDefinition = z.infer<typeof toolDefinitionSchema>;
 
 /** A `tools/call` result as it travels. */
 export interface WireResult {
@@ -28,18 +32,24 @@ export interface ToolService {
 /** The `_meta` key under which a simulated tool sends its `CallReport`. */
 export const REPORT_KEY = "tooltrial/report";
 
+export const REPORTED_OUTCOMES = [
+  "unknown_tool",
+  "foreign_tool",
+  "invalid_arguments",
+  "unknown_reference",
+  "bad_time",
+] as const;
+
 /** What a simulated tool made of a call. The model never sees it. */
-export interface CallReport {
+export const callReportSchema = z.object({
   /** Set whatever the tool set's error style showed the model. */
-  problem?: {
-    outcome: "unknown_tool" | "foreign_tool" | "invalid_arguments" | "unknown_reference" | "bad_time";
-    reason: string;
-  };
+  problem: z.object({ outcome: z.enum(REPORTED_OUTCOMES), reason: z.string() }).optional(),
   /** The evidence marks that survived paging and cutting. */
-  evidence: string[];
+  evidence: z.array(z.string()),
   /** Each operation that ran, with its arguments resolved; times are Unix milliseconds. */
-  resolved: { op: string; arguments: JsonObject }[];
-}
+  resolved: z.array(z.object({ op: z.string(), arguments: jsonObject })),
+});
+export type CallReport = z.infer<typeof callReportSchema>;
 
 /** A tool as the model is offered it, after any override. */
 export interface OfferedTool extends ToolDefinition {

@@ -21,3 +21,7 @@ export function countEach<T extends string>(values: Iterable<T>): [T, number][] 
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || byText(a[0], b[0]));
 }
+
+export function sortedEntries<T>(record: Record<string, T> = {}): [string, T][] {
+  return Object.entries(record).sort(([a], [b]) => byText(a, b));
+}

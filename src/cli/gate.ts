@@ -1,5 +1,4 @@
-import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { appendFileSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError, messageOf } from "../base/errors.js";
 import { renderGateJunit } from "../compare/gate/junit.js";
@@ -7,6 +6,7 @@ import type { GateOptions } from "../compare/gate/options.js";
 import { renderGateMarkdown, renderGateText } from "../compare/gate/render.js";
 import type { GateResult } from "../compare/gate/result.js";
 import { DEFAULT_MARGINS } from "../compare/probe/gate/judge.js";
+import { writeOutput } from "../compare/report/write.js";
 import { downloadWatcher } from "./download-progress.js";
 import { oneOf } from "./flag-values.js";
 import { addRunFlags } from "./flags.js";
@@ -82,7 +82,8 @@ export function define(command: Command): void {
     print(RENDERERS[flags.format ?? "text"](result));
     if (result.verdict === "error") inform(`error: ${result.message}`);
     appendStepSummary(result);
-    for (const format of FILE_FORMATS) if (flags[format]) save(format, flags[format], result);
+    for (const format of FILE_FORMATS)
+      if (flags[format]) writeOutput(flags[format], RENDERERS[format](result), `--${format}`);
     process.exitCode = result.exitCode;
   });
 }
@@ -103,14 +104,5 @@ function appendStepSummary(result: GateResult): void {
     if (file) appendFileSync(file, `\n${renderGateMarkdown(result)}`);
   } catch (error) {
     warn(`The step summary was not written: ${messageOf(error)}`);
-  }
-}
-
-function save(format: (typeof FILE_FORMATS)[number], file: string, result: GateResult): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, RENDERERS[format](result));
-  } catch (error) {
-    throw new InputError(`Cannot write to ${file}: ${messageOf(error)}. Choose another file with --${format}.`);
   }
 }

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Command, Option } from "commander";
-import { httpConfig, stdioConfig } from "../author/serve/client-config.js";
+import { clientConfig, httpConfig } from "../author/serve/client-config.js";
 import { checkAccess } from "../author/serve/guards.js";
 import type { ServeSettings } from "../author/serve/serve.js";
 import { InputError } from "../base/errors.js";
@@ -58,7 +58,7 @@ export function define(command: Command): void {
       const content = loadContent({ ...flags, toolset });
       if (!flags.printConfig) await (await import("../author/serve/serve.js")).serve(content, settings, signal);
       else if (settings.port !== undefined) print(httpConfig(settings, settings.port));
-      else print(stdioConfig(process.execPath, argumentsFor(toolset, flags, given)));
+      else print(clientConfig({ command: process.execPath, args: argumentsFor(toolset, flags, given) }));
     });
 }
 

@@ -1,3 +1,4 @@
+import { sortedEntries } from "../base/lists.js";
 import type { Option } from "./types.js";
 
 /** Five look-alikes each. The closing question offers the whole group of the true cause. */
@@ -42,9 +43,7 @@ const GROUPS: Record<string, string>[] = [
 export const CAUSES: string[] = GROUPS.flatMap(Object.keys);
 
 export function toOptions(labels: Record<string, string>): Option[] {
-  return Object.entries(labels)
-    .map(([id, label]) => ({ id, label }))
-    .sort((a, b) => (a.id < b.id ? -1 : 1));
+  return sortedEntries(labels).map(([id, label]) => ({ id, label }));
 }
 
 export function lookAlikes(cause: string): Option[] | undefined {

@@ -1,3 +1,4 @@
+import { sortedEntries } from "../base/lists.js";
 import type { Checker, Path } from "./checker.js";
 import type { WrittenQuestion } from "./format.js";
 import { LIMITS, pastLimit } from "./limits.js";
@@ -5,13 +6,9 @@ import { ROLES } from "./roles.js";
 import { MINUTE, parseSpan, SECOND } from "./times.js";
 import type { JobSpec, ServerSpec } from "./types.js";
 
-/** Sorted, because the order of a map's keys is no part of a scenario's meaning. */
-function entries<T>(map: Record<string, T> | undefined): [string, T][] {
-  return Object.entries(map ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
-}
-
 export function readServers(written: WrittenQuestion["servers"], check: Checker): ServerSpec[] {
-  const groups = entries(written);
+  // Sorted, because the order of a map's keys is no part of a scenario's meaning.
+  const groups = sortedEntries(written);
   const total = groups.reduce((sum, [, group]) => sum + (group.count ?? 1), 0);
   if (total > LIMITS.servers) check.refuse(["servers"], pastLimit(LIMITS.servers, "servers"));
   const servers = groups.flatMap(([key, group]) =>
@@ -64,7 +61,7 @@ export function findServers(servers: ServerSpec[], key: string, path: Path, chec
 }
 
 export function readJobs(written: WrittenQuestion["jobs"], servers: ServerSpec[], check: Checker): JobSpec[] {
-  const jobs = entries(written);
+  const jobs = sortedEntries(written);
   if (jobs.length > LIMITS.jobs) check.refuse(["jobs"], pastLimit(LIMITS.jobs, "jobs"));
   return jobs.map(([name, job]) => {
     findServer(servers, job.on, ["jobs", name, "on"], check);

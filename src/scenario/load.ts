@@ -31,9 +31,7 @@ export function loadScenarios(references: string[], given = new Map<string, Docu
   };
   const scenarios = collectProblems(files, (file) => {
     const document = given.get(file);
-    const documents = document ? [document] : readDocuments(file);
-    if (documents.length === 0) throw new InputError([{ file, message: "The file holds no scenario." }]);
-    return collectProblems(documents, parseNew);
+    return collectProblems(document ? [document] : readDocuments(file), parseNew);
   }).flat();
   return withRootClusters(scenarios);
 }

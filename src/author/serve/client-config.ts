@@ -4,12 +4,8 @@ import { bracketed } from "../../base/service/health.js";
 import type { Access } from "./guards.js";
 
 /** Clients may show a server's name to the model, so it says nothing of the scenario. */
-function entry(server: object): string {
+export function clientConfig(server: object): string {
   return JSON.stringify({ mcpServers: { tooltrial: server } }, null, 2);
-}
-
-export function stdioConfig(command: string, args: string[]): string {
-  return entry({ command, args });
 }
 
 /** Refers to the key by its variable, since config files get shared. */
@@ -17,5 +13,5 @@ export function httpConfig({ host, key, allowHosts }: Access, port: number): str
   if (port === 0) throw new InputError("--print-config needs a fixed port, not --http 0.");
   const name = allowHosts[0] ?? (host === "0.0.0.0" || host === "::" ? hostname() : host);
   const headers = key === undefined ? undefined : { Authorization: "Bearer ${TOOLTRIAL_SERVE_KEY}" };
-  return entry({ type: "http", url: `http://${bracketed(name)}:${port}/mcp`, headers });
+  return clientConfig({ type: "http", url: `http://${bracketed(name)}:${port}/mcp`, headers });
 }

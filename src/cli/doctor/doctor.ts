@@ -1,4 +1,5 @@
 import { oneLine } from "../../base/columns.js";
+import { plural } from "../../base/figures.js";
 import { textTable } from "../../base/table.js";
 import { fitContext } from "../../run/context.js";
 import { modelSpecs } from "../../run/models.js";
@@ -31,8 +32,7 @@ export async function examine(settings: Settings, signal?: AbortSignal): Promise
       try {
         const provider = await openToolset(toolset, { ...settings, record: undefined, warn, signal });
         providers.push(provider);
-        const count = provider.tools.length;
-        checks.unshift({ name, status: "ok", detail: `offers ${count} ${count === 1 ? "tool" : "tools"}` });
+        checks.unshift({ name, status: "ok", detail: `offers ${plural(provider.tools.length, "tool")}` });
         provider.warnings.forEach(warn);
       } catch (error) {
         checks.push({ name, status: "failed", detail: problemIn(error) });

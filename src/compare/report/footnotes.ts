@@ -39,7 +39,7 @@ export function footnotes(part: ModelPart): Footnotes {
   };
 }
 
-export function superscript(number: number): string {
+function superscript(number: number): string {
   return String(number).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹".charAt(Number(digit)));
 }
 

@@ -5,15 +5,15 @@ import { offersFile } from "../../run/offers.js";
 import { PROBES } from "../../run/probe/store.js";
 import { episodesFile, manifestFile, probeManifestFile } from "../../run/read.js";
 
-export function writeOutput(file: string, text: string): void {
+export function writeOutput(file: string, text: string, flag = "--output"): void {
   const ofRuns = [episodesFile("."), manifestFile("."), offersFile("."), PROBES.file, probeManifestFile(".")];
   if (ofRuns.some((stored) => basename(stored) === basename(file))) {
-    throw new InputError(`--output: ${basename(file)} is the name of a run's own file. Choose another.`);
+    throw new InputError(`${flag}: ${basename(file)} is the name of a run's own file. Choose another.`);
   }
   try {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, text);
   } catch (error) {
-    throw new InputError(`Cannot write to ${file}: ${messageOf(error)}. Choose another file with --output.`);
+    throw new InputError(`Cannot write to ${file}: ${messageOf(error)}. Choose another file with ${flag}.`);
   }
 }

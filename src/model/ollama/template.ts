@@ -1,5 +1,6 @@
 import { isRecord } from "../../base/input/conform.js";
-import type { JsonObject, ToolDefinition } from "../../tools/mcp/types.js";
+import { sortedEntries } from "../../base/lists.js";
+import type { ToolDefinition } from "../../tools/mcp/types.js";
 import type { ChatMessage, ChatRequest } from "../backend.js";
 import { functionOf } from "../native.js";
 import { ollamaSchema } from "./schema.js";
@@ -78,20 +79,17 @@ export async function toolHabits(render: Render): Promise<ToolHabits> {
 /** One tool as the template prints it. A notation other than Go's is taken for JSON. */
 export function shownDefinition(tool: ToolDefinition, { garbles, sortsParameters }: ToolHabits): string {
   const schema = ollamaSchema(tool.inputSchema).shown;
-  if (sortsParameters && isRecord(schema.properties)) schema.properties = Object.fromEntries(byKey(schema.properties));
+  if (sortsParameters && isRecord(schema.properties))
+    schema.properties = Object.fromEntries(sortedEntries(schema.properties));
   if (!garbles) return JSON.stringify(functionOf({ ...tool, inputSchema: schema }));
   const { type = "", $defs, items, required = [], properties = {} } = schema;
   const parameters = [...[type, $defs, items, required].map(inGo), JSON.stringify(properties)].join(" ");
   return `{"type": "function", "function": {${tool.name} ${tool.description ?? ""} {${parameters}}}}`;
 }
 
-function byKey(object: JsonObject): [string, unknown][] {
-  return Object.entries(object).sort(([a], [b]) => (a < b ? -1 : 1));
-}
-
 function inGo(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(inGo).join(" ")}]`;
   if (!isRecord(value)) return String(value ?? "<nil>");
-  const pairs = byKey(value).map(([key, item]) => `${key}:${inGo(item)}`);
+  const pairs = sortedEntries(value).map(([key, item]) => `${key}:${inGo(item)}`);
   return `map[${pairs.join(" ")}]`;
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Job as QueuedJob } from "bullmq";
 import { InputError } from "../../base/errors.js";
 import { parseJson } from "../../base/json.js";
-import type { Log } from "../../base/service/log.js";
+import { logToStderr as log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { failureBreaker } from "../breaker.js";
@@ -36,14 +36,13 @@ export interface WorkerContext {
   model: OwnModel;
   connection: Connection;
   board: Board;
-  log: Log;
   /** Asks to finish the episodes in flight, and take no more. */
   stop: AbortSignal;
 }
 
 /** Works on one order until it is withdrawn or the worker stops. Throws why this worker cannot go on with it. */
 export async function serveOrder(context: WorkerContext, id: string, text: string): Promise<void> {
-  const { board, log, stop } = context;
+  const { board, stop } = context;
   const order = orderSchema.safeParse(parseJson(text)).data;
   if (order === undefined) throw new InputError("This worker cannot read the run's order. Install the same tooltrial.");
   const inputs = inputsFor(order, context.settings, context.inputs);
@@ -111,13 +110,8 @@ interface Watch {
 
 function watchOrder(board: Board, id: string): Watch {
   const withdrawal = new AbortController();
-  let watching = true;
-  const watch: Watch = {
-    withdrawn: withdrawal.signal,
-    end() {
-      watching = false;
-    },
-  };
+  const ended = new AbortController();
+  const watch: Watch = { withdrawn: withdrawal.signal, end: () => ended.abort() };
   const look = async (): Promise<void> => {
     const text = await board.read(id);
     if (text === null) return withdrawal.abort();
@@ -125,7 +119,7 @@ function watchOrder(board: Board, id: string): Watch {
     await board.attend(id);
   };
   void (async (): Promise<void> => {
-    while (watching && !withdrawal.signal.aborted) {
+    while (!ended.signal.aborted && !withdrawal.signal.aborted) {
       // A Redis that refuses now may answer the next time.
       await look().catch(() => {});
       await sleep(WATCH_EVERY_MS, undefined, { ref: false });
@@ -135,7 +129,7 @@ function watchOrder(board: Board, id: string): Watch {
 }
 
 async function playQueue(context: WorkerContext, id: string, trial: Trial, withdrawn: AbortSignal): Promise<void> {
-  const { connection, leaseMs, log } = context;
+  const { connection, leaseMs } = context;
   const { Worker, WaitingError } = connection.bullmq;
   const trouble = new AbortController();
   const inFlight = new Set<Promise<unknown>>();

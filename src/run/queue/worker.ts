@@ -72,7 +72,6 @@ export async function runWorker(settings: Settings, options: WorkerOptions, stop
       model,
       connection,
       board,
-      log,
       stop,
     });
   } catch (error) {

@@ -2,7 +2,7 @@ import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { collectProblems, didYouMean, InputError } from "../base/errors.js";
 import { isRecord } from "../base/input/conform.js";
 import { type Document, readDocuments } from "../base/input/documents.js";
-import { bundlePath, locateFiles } from "../base/input/locate.js";
+import { bundlePath, DATA_FILE, locateFiles } from "../base/input/locate.js";
 import { problemAt } from "../base/input/validate.js";
 import { isLiveDocument, type LiveToolset, parseLiveToolset, pinToSnapshot } from "./live/format.js";
 import { MAX_CROWD } from "./simulated/crowd.js";
@@ -20,7 +20,6 @@ interface Loaded {
   document: Document;
 }
 
-const DATA_FILE = /\.(ya?ml|json)$/i;
 const COMPANION_FILE = /\.(snapshot|recording)\.json$/i;
 const MAX_ANCESTORS = 50;
 

@@ -6,7 +6,7 @@ import { siblingsOf } from "./text.js";
 
 type Bundle = "scenarios" | "toolsets";
 
-const DATA_FILE = /\.(ya?ml|json)$/i;
+export const DATA_FILE = /\.(ya?ml|json)$/i;
 
 export function bundlePath(bundle: Bundle): string {
   return fileURLToPath(new URL(`../../../${bundle}`, import.meta.url));

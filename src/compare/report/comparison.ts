@@ -33,12 +33,10 @@ export function compareAll(matches: Match[], metric: MetricName, script: boolean
 
 /** Pairs with an error are among them. */
 function pairsOf([baseArm, headArm]: Match): Pair[] {
-  const pairs: Pair[] = [];
-  for (const [key, base] of baseArm.results) {
+  return [...baseArm.results].flatMap(([key, base]) => {
     const head = headArm.results.get(key);
-    if (head) pairs.push({ cluster: base.cluster, base, head });
-  }
-  return pairs;
+    return head ? [{ cluster: base.cluster, base, head }] : [];
+  });
 }
 
 function isWhole(pair: Pair): boolean {

@@ -1,7 +1,7 @@
 import { canonicalJson } from "../../base/hash.js";
 import { isRecord } from "../../base/input/conform.js";
 import { matchesPattern } from "../../base/input/pattern.js";
-import { parseExactJson } from "../../base/json.js";
+import { leavesOf, parseExactJson } from "../../base/json.js";
 import { isJsonNumber, magnitude, numberFrom } from "../../base/long-integer.js";
 import type { Matcher, StateCheck } from "../../scenario/task.js";
 import { numbersIn, plainPattern, plainProse } from "./typography.js";
@@ -35,8 +35,7 @@ export function wrongKey(matchers: Record<string, Matcher>, values: Record<strin
 
 /** Values at any depth, and never keys. */
 function textsIn(value: unknown): string[] {
-  if (typeof value === "string") return [value.normalize()];
-  return Array.isArray(value) || isRecord(value) ? Object.values(value).flatMap(textsIn) : [];
+  return leavesOf(value).flatMap((leaf) => (typeof leaf === "string" ? leaf.normalize() : []));
 }
 
 /** An answer is prose, so letter case and typography do not count, and `between` looks at the one number in it. */

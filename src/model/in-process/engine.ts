@@ -30,11 +30,11 @@ export async function startEngine(
     gpuLayers: { fitContext: { contextSize } },
     defaultContextSwaFullCache: true,
   });
-  const { swaSize, isHybrid, isRecurrent } = model.fileInsights;
-  const states = openSavedStates({ ...options, trimmable: !swaSize && !isHybrid && !isRecurrent });
   const onGpu = llama.gpu !== false && model.gpuLayers > 0;
   const limit = pLimit(onGpu ? 1 : Math.min(MAX_CONTEXTS, llama.maxThreads));
-  const idle: LlamaContextSequence[] = [];
+  const idle = [await createSequence()];
+  const { swaSize, isHybrid, isRecurrent } = model.fileInsights;
+  const states = openSavedStates({ ...options, trimmable: !swaSize && !isHybrid && !isRecurrent });
 
   async function createSequence(): Promise<LlamaContextSequence> {
     // A batch cannot be interrupted, so a CPU gets small ones.
@@ -56,12 +56,6 @@ export async function startEngine(
     }
   }
 
-  try {
-    idle.push(await createSequence());
-  } catch (error) {
-    states.close();
-    throw error;
-  }
   return {
     run: (wanted, begin, work) =>
       limit(() => {

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../base/errors.js";
+import { mean } from "../../base/stats/sample.js";
 import type { ModelIdentity } from "../../model/types.js";
 import { readEpisodes, readManifest } from "../read.js";
 
@@ -19,9 +20,7 @@ export async function paceOf(model: ModelIdentity, folder: string | undefined): 
   const others = existsSync("results") ? readdirSync("results").map((name) => join("results", name)) : [];
   for (const candidate of [...(folder === undefined ? [] : [folder]), ...others]) {
     const seconds = await timesIn(candidate, model);
-    if (seconds.length > 0) {
-      return { secondsEach: seconds.reduce((sum, each) => sum + each) / seconds.length, measuredOn: seconds.length };
-    }
+    if (seconds.length > 0) return { secondsEach: mean(seconds), measuredOn: seconds.length };
   }
   return { secondsEach: model.backend === "script" ? ASSUMED_SECONDS.script : ASSUMED_SECONDS.model, measuredOn: 0 };
 }

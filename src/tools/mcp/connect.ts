@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError, SseError } from "@modelcontextprotocol/client";
 import { messageOf } from "../../base/errors.js";
 import { forTerminal } from "../../base/escape.js";
+import { once } from "../../base/memoise.js";
 import { connectClient, type McpClient } from "./client.js";
 import type { HttpAddress } from "./http-link.js";
 import type { Link } from "./link.js";
@@ -109,7 +110,6 @@ async function connectOver(link: Link, route: Route, startMs: number, options: C
   });
   let failed = false;
   let cancelled = false;
-  let closing: Promise<void> | undefined;
 
   async function close(): Promise<void> {
     try {
@@ -137,7 +137,7 @@ async function connectOver(link: Link, route: Route, startMs: number, options: C
       }
     },
     isHealthy: () => !failed && link.failure() === undefined,
-    close: () => (closing ??= close()),
+    close: once(close),
   };
 }
 

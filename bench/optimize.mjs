@@ -4,7 +4,9 @@
 // FOLDER keeps the results and a cache of its own, so the same command goes on where it stopped.
 //
 // The plan was fixed before any model saw these catalogues. Every option has its default, and each search is made once.
-// BFCL's catalogues are the four with the most requests, in that order, each named by its first request.
+// A BFCL catalogue is named by its first request. Only three have enough requests, and two tools that those cover.
+// Since uncovered tools stay whole, the most that can be cut is 42% of 912, 23% of 825 and 18% of 632. So `tokens` takes
+// the first two, and must miss its target on 825. `success` takes the two that have more than two tools.
 //   tokens   at least 30% fewer tokens, and the sealed `call` no more than 2 points lower
 //   success  each tool becomes "tool_N: Handles a request.", and the search, with renames, wins back half of the loss
 //   both     a search evaluates at most 15 times the tokens of one probe of its whole suite
@@ -26,12 +28,12 @@ import { runProbes, withInstruments } from "../dist/run/probe/run.js";
 import { loadProbeSettings } from "../dist/run/probe/settings.js";
 
 const PLAN = {
-  "tokens-684": () => fewerTokens("tokens-684", bfcl("684-164-0")),
-  "tokens-632": () => fewerTokens("tokens-632", bfcl("632-161-0")),
-  "success-310": () => winBack("success-310", bfcl("310-132-0")),
-  "success-912": () => winBack("success-912", bfcl("912-191-0")),
-  episodes: () => check("tokens-684", bfcl("684-164-0"), "run", flags.model, "--calls", "constrained", "--seeds", "5"),
-  "second-model": () => check("tokens-632", bfcl("632-161-0"), "probe", needed("second-model")),
+  "tokens-912": () => fewerTokens("tokens-912", bfcl("912-191-0")),
+  "tokens-825": () => fewerTokens("tokens-825", bfcl("825-178-0")),
+  "success-632": () => winBack("success-632", bfcl("632-161-0")),
+  "success-825": () => winBack("success-825", bfcl("825-178-0")),
+  episodes: () => check("tokens-912", bfcl("912-191-0"), "run", flags.model, "--calls", "constrained", "--seeds", "5"),
+  "second-model": () => check("tokens-825", bfcl("825-178-0"), "probe", needed("second-model")),
   "tokens-playwright": () =>
     fewerTokens("tokens-playwright", { toolset: needed("playwright"), tasks: here("optimize/playwright.tasks.yaml") }),
 };

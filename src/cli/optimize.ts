@@ -3,6 +3,7 @@ import { optimize } from "../author/optimize/optimize.js";
 import { DEFAULT_MARGIN, DEFAULT_MAX_PROBES, GOALS, type OptimizeOptions } from "../author/optimize/options.js";
 import { renderMarkdown, renderText } from "../author/optimize/render.js";
 import type { Optimization } from "../author/optimize/result.js";
+import { WRITER_DEFAULTS } from "../author/tasks/generate/generate.js";
 import { InputError } from "../base/errors.js";
 import { DEFAULT_MODEL } from "../run/models.js";
 import { loadProbeSettings, MEASURES, type ProbeInput } from "../run/probe/settings.js";
@@ -59,13 +60,15 @@ export function define(command: Command): void {
   for (const option of addModelFlags(command).options) {
     if (option.long === "--model")
       option.description = "ollama:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or openai:NAME on llama-server";
+    if (option.long === "--max-output-tokens")
+      option.description = `the most that one draft may take; raise it for a writer that thinks (default: ${WRITER_DEFAULTS.maxOutputTokens})`;
     if (option.long === "--calls") option.hideHelp();
   }
   command
     .option("--no-model", "make only the edits that need no model, whatever the settings say")
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)
     .action(async (reference: string, { model, ...flags }: Flags) => {
-      const defaults = { scenarios: [], download: downloadWatcher(), signal: interruptSignal() };
+      const defaults = { ...WRITER_DEFAULTS, scenarios: [], download: downloadWatcher(), signal: interruptSignal() };
       const settings = loadProbeSettings({ ...flags, model: model || undefined, toolsets: [reference] }, defaults);
       if (model && settings.scenarios.length === 0) {
         throw new InputError("A model needs tasks to be asked. Name them with --scenarios, or leave --model out.");

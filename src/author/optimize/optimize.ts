@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { writeAtomically } from "../../base/atomic-write.js";
 import { InputError } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
@@ -103,7 +103,9 @@ export async function optimize(
     if (options.patch !== undefined)
       report.patch = patchFor(options.patch, subject.listed, measured, [...subject.files, ...Object.values(paths)]);
   }
-  return { ...report, notes: notesFor(report) };
+  const older =
+    !result && existsSync(paths.toolset) ? [`${paths.toolset} is not from this search, and is left as it was.`] : [];
+  return { ...report, notes: [...notesFor(report), ...older] };
 }
 
 /** Says before any model is asked what these tasks cannot show. */

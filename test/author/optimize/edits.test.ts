@@ -129,6 +129,7 @@ describe("a rewrite", () => {
 
   test.each([
     ["Finds a book by `book_title`, by_year if asked. To reserve, use hold_book instead.", undefined],
+    ["Finds the book(s) that have a delivery option.", undefined],
     ["Finds a book. Use this tool to check the stock.", undefined],
     ["Finds a book. Then call borrow_book.", 'names "borrow_book"'],
     ["Finds a book by the author parameter.", 'names "author"'],

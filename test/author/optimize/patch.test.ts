@@ -84,6 +84,20 @@ test.each<[string, string, Texts[], Texts[]]>([
   expect(patching("a.js", source, before, after)).toEqual({ source, reasons: [reason] });
 });
 
+test("a text that an output schema shares is left to the user", () => {
+  const folder = writeFiles(tempFolder(), { "a.js": 'const a = z.string().describe("The a.");' });
+  const withOutput = (texts: Texts) => ({
+    tools: listing(texts).tools.map((tool) => ({
+      ...tool,
+      outputSchema: { properties: { a: { description: "The a." } } },
+    })),
+  });
+  expect(patchFor(folder, withOutput(["One.", "The a."]), withOutput(["One."]), [])).toMatchObject({
+    diff: "",
+    byHand: [{ place: "t0, argument a", reason: expect.stringContaining("output schema") }],
+  });
+});
+
 test("git applies any diff to just the text that was meant", () => {
   const text = fc
     .array(fc.constantFrom("a", "-- b", "\n", "\n", "\r\n", "\n\n\n\n\n\n\n"), { maxLength: 4 })

@@ -25,7 +25,8 @@ const FORMAT = anyOf(`
   in.(\\w*seconds|ms|minutes|hours|days|\\w*bytes|[kmg]b|(css.)?pixels|cents|dollars|usd|percent|\\w*meters|miles|degrees)\\b`);
 const EXAMPLE =
   /\b(?:e\.g\b|for example|for instance|such as|examples?:)|`(?!\w+\(\)`)[^`\s][^`]*`|=>|(?:^|[\s(])["'][^"']+["']/i;
-const ENGLISH = /\b(?:the|an?|to|of|for|in|is|are|and|or|if|it|this|that|with|use|when|by|be|on|from|you|not)\b/i;
+const ENGLISH =
+  /\b(?:the|an?|to|of|for|in|is|are|and|or|if|it|this|that|with|use|when|by|be|on|from|you|not|only|within|can)\b/i;
 const SHORT_PHRASE = 4;
 
 /** What no edit may take away. */

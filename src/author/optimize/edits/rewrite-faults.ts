@@ -14,8 +14,8 @@ const BOAST =
 const NAMES = [
   /`([^`]+)`/g,
   /\b([A-Za-z][A-Za-z\d-]*(?:_[A-Za-z\d-]+)+|[a-z]{2,}(?:[A-Z][a-z\d]+)+)\b/g,
-  /\b([A-Za-z][\w-]*)\(/g,
-  /([A-Za-z][\w-]*)['"]? (?:tool|argument|parameter|param|flag|option)\b/g,
+  /\b([A-Za-z][\w-]*)\((?!e?s\))/g,
+  /([A-Za-z][\w-]*)['"]? (?:tool|argument|parameter|param|flag)\b/g,
   /\b(?:tool|argument|parameter|param|flag|option) ['"]([\w-]+)['"]/g,
   /\b(?:[Uu]se|[Cc]all|[Tt]ry|[Pp]refer) ['"]?([A-Za-z][\w-]*)['"]? instead\b/g,
 ];

@@ -5,6 +5,7 @@ import { pathOf, valueAt } from "../../../tools/live/schema-edits.js";
 import type { Definitions } from "../../../tools/live/snapshot.js";
 import type { ToolDefinition } from "../../../tools/mcp/types.js";
 import { someOf } from "../../inspect/finding.js";
+import { textsUnder } from "../../inspect/lean-schema.js";
 import { passagesOf, placeOf } from "../passages.js";
 import { schemaDifference } from "../schema-difference.js";
 import { literalsOf, type Replacement, removalOf } from "./literals.js";
@@ -34,11 +35,12 @@ export function patchFor(folder: string, before: Definitions, after: Definitions
     { place: "instructions", before: before.instructions ?? "", after: after.instructions ?? "" },
     ...pairs.flatMap(([old, now]) => usesOf(old, now)),
   ];
+  const ofResults = before.tools.flatMap(({ outputSchema }) => textsUnder("description", outputSchema));
   const replacements = new Map<Source, Replacement[]>();
   const byHand: Patch["byHand"] = [];
   for (const same of groupBy(uses, (use) => use.before).values()) {
     const changed = same.filter((use) => use.after !== use.before);
-    const found = changed.length === 0 ? [] : locate(same, sources);
+    const found = changed.length === 0 ? [] : locate(same, sources, ofResults);
     if (typeof found === "string") byHand.push(...changed.map(({ place, after }) => ({ place, reason: found, after })));
     else
       for (const [source, replacement] of found)
@@ -79,10 +81,11 @@ function changesMoreThanWords(old: ToolDefinition, now: ToolDefinition): boolean
 }
 
 /** The replacements for all the uses of one text, or why there are none. */
-function locate(uses: [Use, ...Use[]], sources: Source[]): [Source, Replacement][] | string {
+function locate(uses: [Use, ...Use[]], sources: Source[], ofResults: string[]): [Source, Replacement][] | string {
   const [{ before, after }] = uses;
   if (before === "") return "there is no text to replace";
   if (uses.some((use) => use.after !== after)) return "the same text changes differently elsewhere";
+  if (ofResults.includes(before)) return "an output schema has the same text, and keeps it";
   const found = sources.flatMap((source) => literalsOf(before, source.text).map((literal) => ({ source, literal })));
   if (found.length === 0) return "not found as one literal";
   if (found.length !== 1 && found.length !== uses.length) return `found ${plural(found.length, "time")}`;

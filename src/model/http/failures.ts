@@ -7,19 +7,40 @@ const WINDOW = String.raw`(?:context[ _-]?(?:length|window|size|limit)|max(?:imu
 const PROMPT = "(?:prompt|input|messages?|conversation|query)";
 const EXCEEDS =
   "(?:exceed|(?:longer|greater|larger|more) than|too (?:long|large|big|many)|over the|beyond|not fit|overflow)";
+/** These mean nothing else, whatever advice follows them. */
+const SURE_OVERFLOW =
+  /exceed_context_size|context_?(?:length|window|limit)_?exceeded|prompt_too_long|maximum context length is \d|(?:prompt|input) exceeds the (?:model's )?context window/i;
 const OVERFLOW = [
-  "exceed_context_size|context_?(?:length|window|limit)_?exceeded|context (?:the )?overflows|no user query found",
+  SURE_OVERFLOW.source,
+  "context (?:the )?overflows|no user query found|tokens_limit_reached",
   "maximum (?:context|prompt) length|(?:exceeds?|longer than) the (?:available )?context",
   `${EXCEEDS}.{0,80}${WINDOW}`,
-  `context (?:length|window|limit)(?: is| was)? (?:exceeded|too small)|context length of only`,
-  `${PROMPT}(?: length| tokens?)?(?: is| are| was)? too (?:long|large for (?:the )?model)`,
+  `context (?:length|window|limit)(?: is| was)? (?:exceed|too small)|context length of only`,
+  `${PROMPT}(?: length| tokens?)?(?: is| are| was)? too (?:long(?! running)|large for (?:the )?model)`,
+  String.raw`(?:${PROMPT}|request) ${EXCEEDS}.{0,40}(?:max(?:imum)? (?:allowed )?length|\d tokens)`,
+  `tokens (?:in|of) .{0,30}${EXCEEDS} max|request(?: body)? too large for.{0,80}tokens`,
+  String.raw`prompt (?:is|has) \d+ tokens,? but|at most \d+ tokens,? but`,
+  "(?:输入|提示词|上下文|prompt).{0,12}(?:超长|超过|超出|过长)",
+  // llama.cpp, and vLLM when the prompt leaves no room for a reply
+  String.raw`n_keep.{0,16}>= n_ctx|max_tokens must be at least 1, got -\d`,
   String.raw`${PROMPT}[ _](?:token|length).{0,60}${EXCEEDS}|${PROMPT}.{0,40}\d tokens.{0,40}${EXCEEDS}`,
   "too many (?:input |prompt )?tokens|reduce the length of the (?:messages|prompt|input)|range of input length",
   // Text Generation Inference
   String.raw`inputs\W+tokens \+ \W?max_new_tokens|inputs\W+must have less than`,
 ].join("|");
-/** Limits on a rate, a batch or a cache that requests share are told in much the same words, and may pass. */
-const NOT_THE_PROMPT = /per (?:min|hour|day)|\bTP[MD]\b|rate.?limit|throttl|quota|please wait|batch size|kv.?cache/i;
+/** Limits on a rate, a bill, memory, or what requests share are told in much the same words. */
+const NOT_THE_PROMPT = new RegExp(
+  [
+    String.raw`per[ -](?:sec|min|hour|day|week|month)|(?:hour|dai|week|month)ly|\bTP[MD]\b|rate.?limit|throttl|please wait`,
+    "quota|credits|billing|budget has|out of memory|(?:available|allocate) memory",
+    "batch size|kv.?cache|queue|overloaded|concurrent",
+  ].join("|"),
+  "i",
+);
+/** A key, a bill, a rate or a timeout. */
+const OTHER_STATUSES = [401, 402, 403, 408, 429, 504];
+const OUTPUT_LIMIT = /max_(?:new_|completion_|output_)?tokens|output tokens?/i;
+const MENTIONS_PROMPT = /prompt|input|messages|conversation|request(?:ed| has)|got -\d/i;
 
 // Servers change these texts between versions, so they are matched loosely. The first kind that fits wins:
 // the text of a malformed call quotes the model, and so may contain anything.
@@ -47,7 +68,9 @@ export function kindOf({ status, code, detail }: HttpFailure): FailureKind | und
   const kinds = Object.keys(KINDS) as FailureKind[];
   // A template's own exception also arrives as a failure to build a parser.
   if (/roles must alternate/.test(text)) return "template";
-  const mayOverflow = status !== 429 && !NOT_THE_PROMPT.test(text);
+  // An output limit that the model cannot take is refused whatever the design, so it is a wrong setting.
+  const isOtherLimit = NOT_THE_PROMPT.test(text) || (OUTPUT_LIMIT.test(text) && !MENTIONS_PROMPT.test(detail));
+  const mayOverflow = !OTHER_STATUSES.includes(status) && (!isOtherLimit || SURE_OVERFLOW.test(text));
   return kinds.find((kind) => (kind !== "overflow" || mayOverflow) && KINDS[kind].test(text));
 }
 

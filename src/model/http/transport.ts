@@ -51,7 +51,7 @@ export function failureFrom(status: number, body: unknown, headers?: IncomingHtt
 }
 
 const WRAPPING_KEY =
-  /^(?:msg|details?|metadata|raw|cause|body|response_?body|(?:inner|original|provider|upstream)?_?(?:errors?|response))$/i;
+  /^(?:(?:status_)?msg|details?|(?:meta)?data|raw|cause|reason|body|base_resp|extra_fields|response_?body|(?:inner|original|provider|upstream|raw)?_?(?:errors?|response)(?:_?(?:message|msg|description))?)$/i;
 
 /** An error as JSON inside a text: the whole text, or its end. */
 function splitWrapped(text: string): { before: string; wrapped?: unknown } {

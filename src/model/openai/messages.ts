@@ -11,8 +11,11 @@ const toolCall = z.looseObject({
 });
 const choice = z.object({
   message: z.looseObject({
-    content: z.union([z.string(), z.array(z.object({ text: z.string().optional() }))]).nullish(),
+    content: z
+      .union([z.string(), z.array(z.looseObject({ type: z.string().optional(), text: z.string().optional() }))])
+      .nullish(),
     tool_calls: z.array(toolCall).nullish(),
+    function_call: toolCall.shape.function.nullish(),
   }),
   finish_reason: z.string().nullish(),
 });
@@ -23,11 +26,15 @@ const BROKEN_OFF = /^(?:abort(?:ed)?|cancell?ed|insufficient_system_resource|net
 const UNFINISHED = /^(?:|null|none|unknown|other|\w*unspecified)$/i;
 const OUT_OF_CONTEXT = /^model_(?:length|context_window_exceeded)$/i;
 
+/** Where a 200 without a choice says why. */
+const ERROR_KEYS = ["error", "errors", "msg", "detail", "base_resp"];
+
 /** Fields that we read or rebuild. Any other goes back as it came: servers hide signatures and reasoning in them. */
 const OWN_FIELDS = new Set([
   "role",
   "content",
   "tool_calls",
+  "function_call",
   "refusal",
   "annotations",
   "id",
@@ -63,7 +70,7 @@ export function replyFrom(body: unknown): ChatReply {
   if (isRecord(first) && (first.error || first.finish_reason === "error")) throw failureFrom(200, first);
   const completion = completionSchema.safeParse(body).data;
   if (completion === undefined) {
-    throw isRecord(body) && body.error
+    throw isRecord(body) && ERROR_KEYS.some((key) => body[key])
       ? failureFrom(200, body)
       : new HttpFailure(200, "the reply holds no message", INCOMPLETE);
   }
@@ -75,9 +82,12 @@ export function replyFrom(body: unknown): ChatReply {
 
   const { usage, hiddenTokens } = usageFrom(body);
   const content = message.content ?? (typeof message.refusal === "string" ? message.refusal : "");
-  const text = typeof content === "string" ? content : content.map((part) => part.text ?? "").join("");
-  const reasoning = [message.reasoning_content, message.reasoning].find((part) => typeof part === "string");
-  const calls = message.tool_calls ?? [];
+  const parts = typeof content === "string" ? [{ text: content }] : content;
+  const thoughts = parts.filter((part) => "type" in part && /think|reason/.test(part.type ?? ""));
+  const text = textOf(parts.filter((part) => !thoughts.includes(part)));
+  const reasoning = [message.reasoning_content, message.reasoning, thoughts].map(textOf).find(Boolean);
+  const older = message.function_call?.name ? [{ function: message.function_call }] : [];
+  const calls = message.tool_calls?.length ? message.tool_calls : older;
   const wrote = text.trim() || reasoning || calls.length > 0 || usage.output || hiddenTokens;
   if (!wrote && UNFINISHED.test(finish)) {
     throw new HttpFailure(200, "the reply is empty, cost no tokens and did not finish", INCOMPLETE);
@@ -97,4 +107,11 @@ export function replyFrom(body: unknown): ChatReply {
     replay:
       fields || callFields.some(Boolean) ? { message: fields, calls: callFields.map((own) => own ?? {}) } : undefined,
   };
+}
+
+/** Mistral nests a list of parts under `thinking`. */
+function textOf(content: unknown): string {
+  if (Array.isArray(content)) return content.map(textOf).join("");
+  if (isRecord(content)) return textOf(content.text ?? content.thinking);
+  return typeof content === "string" ? content : "";
 }

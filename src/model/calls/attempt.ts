@@ -12,7 +12,18 @@ export type Offered = ReadonlyMap<string, ToolDefinition>;
 const RAW_LIMIT = 4000;
 const NAME_KEYS = ["name", "tool", "tool_name", "function"];
 const ARGUMENT_KEYS = ["arguments", "parameters", "args"];
+/** Where other APIs and agent frameworks put a call's arguments. */
+const FOREIGN_ARGUMENTS = /^(?:params|(?:(?:action|tool|function)_?)?(?:inputs?|arg(?:ument)?s|parameters))$/i;
+const NAMING_KEY = /tool|func|action|command|method|call|recipient/i;
 const WRAPPER_KEYS = ["function", "function_call", "tool_call", "tool_calls"];
+
+/** A name such as `search` occurs in any text, so it takes more to show that the tool is meant. */
+export const isPlainWord = (name: string): boolean => /^[A-Za-z][a-z]*$/.test(name);
+
+export function hasParameter(tool: ToolDefinition | undefined, key: string): boolean {
+  const properties = tool?.inputSchema.properties;
+  return isRecord(properties) && Object.hasOwn(properties, key);
+}
 
 export function malformed(name: string, raw: string, reason: string): Attempt {
   return { name, arguments: {}, malformed: { raw: raw.slice(0, RAW_LIMIT), reason } };
@@ -44,26 +55,41 @@ export function attemptsIn(value: JsonObject, raw: string, offered: Offered, ann
   const keys = Object.keys(value);
   const nameKey = NAME_KEYS.find((key) => typeof value[key] === "string");
   const argumentKey = ARGUMENT_KEYS.find((key) => key in value);
+  const hasArgumentsOf = (tool: string): boolean =>
+    keys.some((key) => value[key] !== tool && (FOREIGN_ARGUMENTS.test(key) || hasParameter(offered.get(tool), key)));
 
   if (nameKey === undefined) {
     const wrapped = WRAPPER_KEYS.flatMap((key) => value[key]).filter(isRecord);
     if (wrapped.length > 0) return wrapped.flatMap((inner) => attemptsIn(inner, raw, offered, announced));
     const [only = ""] = keys;
-    if (keys.length === 1 && offered.has(only) && isRecord(value[only])) {
-      return [malformed(only, raw, 'it has no "name" and "arguments"')];
+    const inner = value[only];
+    if (keys.length === 1 && offered.has(only) && isRecord(inner)) {
+      const isData = isPlainWord(only) && Object.keys(inner).some((key) => !hasParameter(offered.get(only), key));
+      if (announced || !isData) return [malformed(only, raw, 'it has no "name" and "arguments"')];
     }
-    const named = Object.values(value).find((item) => typeof item === "string" && offered.has(item));
-    if (named !== undefined && (argumentKey !== undefined || "action" in value)) {
-      return [malformed(named as string, raw, 'it has no "name"')];
+    const namingKey = keys.find((key) => typeof value[key] === "string" && offered.has(value[key]));
+    if (namingKey !== undefined) {
+      const named = value[namingKey] as string;
+      const isAction = "action" in value && (!isPlainWord(named) || keys.length === 1);
+      const isCall = argumentKey !== undefined || (NAMING_KEY.test(namingKey) && hasArgumentsOf(named));
+      if (isAction || isCall) return [malformed(named, raw, 'it has no "name"')];
     }
-    return isRecord(value.arguments) ? [malformed("", raw, "it names no tool")] : [];
+    if (isRecord(value.arguments)) return [malformed("", raw, "it names no tool")];
+    // Under any other key, such as Gemini's `functionCall` or JSON-RPC's `params`, it takes an offered name.
+    return Object.values(value)
+      .flat()
+      .filter((item) => isRecord(item) && Object.keys(item).some((key) => FOREIGN_ARGUMENTS.test(key)))
+      .flatMap((item) => attemptsIn(item as JsonObject, raw, offered, announced))
+      .filter(({ name }) => offered.has(name));
   }
 
   const name = value[nameKey] as string;
   const others = keys.filter((key) => ![nameKey, argumentKey, "id", "type"].includes(key));
   if (announced || offered.has(name)) {
     if (argumentKey !== undefined) return [withArguments(name, value[argumentKey], raw)];
-    return [keys.length === 1 ? withArguments(name, {}, raw) : malformed(name, raw, 'it has no "arguments"')];
+    if (keys.length === 1) return [withArguments(name, {}, raw)];
+    const isData = !announced && isPlainWord(name) && !hasArgumentsOf(name);
+    return isData ? [] : [malformed(name, raw, 'it has no "arguments"')];
   }
   if (argumentKey === undefined) return [];
   const shaped = argumentKey === "arguments" ? isRecord(value.arguments) || others.length === 0 : false;

@@ -10,12 +10,15 @@ export const CHANNEL_TOKEN = /<\|(?:start|channel|message)\|>/;
 const END = /<\|(?:end|return|eom|eot)\|>|(?<=<\|call\|>)|(?=<\|start\|>)/;
 const HEADER = /^(?<header>[^\n]{0,400}?)<\|message\|>/;
 const STRIPPED = /assistant(?:final|commentary|analysis| to=functions\.)/;
+/** Where the reply does not open with a channel's name, a header must stand out from the words of a sentence. */
+const GLUED = new RegExp(`(?<![a-z] )${STRIPPED.source}`);
+const OPENS_CHANNEL = /^\s*(?:analysis|commentary)/;
 const STRIPPED_HEADER =
   /(?:^|assistant)(?:(analysis|commentary|final)(?! to=))|(?:^|assistant)(?=(?:analysis|commentary)? to=)/g;
 
 /** Whether this is such a reply, from a server that drops special tokens: `analysisHmm.assistantfinalOslo.` */
 export function hasStrippedChannels(reply: string): boolean {
-  return !/^\s*[{[<`]/.test(reply) && STRIPPED.test(reply);
+  return !/^\s*[{[<`]/.test(reply) && (OPENS_CHANNEL.test(reply) ? STRIPPED : GLUED).test(reply);
 }
 
 export function restoreChannels(reply: string): string {

@@ -1,5 +1,13 @@
 import { isRecord } from "../../base/input/conform.js";
-import { type Attempt, attemptsIn, malformed, type Offered, withArguments } from "./attempt.js";
+import {
+  type Attempt,
+  attemptsIn,
+  hasParameter,
+  isPlainWord,
+  malformed,
+  type Offered,
+  withArguments,
+} from "./attempt.js";
 import { type Cursor, eat, readKey, readPairs, readValue, take } from "./literal.js";
 import { CLOSER, GAP, MARKER, special } from "./markup.js";
 import { typedArguments } from "./typed.js";
@@ -23,6 +31,13 @@ const BRACKET_OR_END = new RegExp(`[{}()]|\\x60{3}|${CLOSER}`, "g");
 const KEYWORD = /([A-Za-z_][\w-]*)\s*=/y;
 const AFTER_PYTHON_CALL = /[ \t]*(?:[,;)\]`<#\r\n]|\.?$)/y;
 const MORE_OF_A_SENTENCE = / [a-z]/y;
+/** Parameters with no values, and then a description; or with their types. */
+const SIGNATURE =
+  /(\w{1,64})(?:\??: ?(?:str(?:ing)?|int(?:eger)?|number|bool(?:ean)?)\b[^()\n]{0,200}\)|(?:\??, ?\w{1,64}){0,16}\??\)(?=[\x60:]| [-–—]|\]\())/y;
+const QUOTING = /\b(?:for (?:example|instance)|e\.g\.|such as|looks? like|I (?:called|used|ran|sent))[,:]? \x60?$/i;
+const SENTENCE_GOES_ON = /\x60?[,.]? [A-Za-z]/y;
+/** What Gemini, OpenAI's models and Llama 3 write around a tool's name in code. */
+const AROUND_NAME = /^(?:default_api|functions)\.|\.call$/;
 /** A line that opens with a bare name, or ReAct's two lines, up to where arguments would begin. */
 const NAME_BEFORE = /\n(?:[ \t`]{0,8}([\w./-]{1,128})|Action: ?([\w./-]{1,128})\s{1,4}Action Input:)[ \t]{0,4}$/;
 const NO_ARGUMENTS = new RegExp(`${GAP}(?=${CLOSER}|${special("call")})`, "y");
@@ -60,6 +75,8 @@ export function readJsonCall(site: Site): Attempt[] {
   cursor.at = start;
   const value = readValue(cursor, "json");
   if (isRecord(value)) {
+    const quoted = QUOTING.test(cursor.text.slice(Math.max(0, start - 24), start));
+    if (quoted && !announced && take({ ...cursor }, SENTENCE_GOES_ON)) return [];
     // Apertus lists its calls as `[{"find_book": {…}}]`.
     const [name = "", ...more] = Object.keys(value);
     const listed = /[[,]\s*$/.test(cursor.text.slice(Math.max(0, start - 16), start));
@@ -89,8 +106,10 @@ function argumentsAfterName(site: Site): Attempt[] {
 }
 
 /** `find_book(title="Emma")`. `listed` is for one inside square brackets. */
-export function readPythonCall(site: Site, name: string, listed: boolean): Attempt[] {
+export function readPythonCall(site: Site, callee: string, listed: boolean): Attempt[] {
   const { cursor, start, offered, announced } = site;
+  const name = offered.has(callee) ? callee : callee.replace(AROUND_NAME, "");
+  if (!announced && hasParameter(offered.get(name), take({ ...cursor }, SIGNATURE)?.[1] ?? "")) return [];
   const known = announced || offered.has(name);
   const key = (): string | undefined => take(cursor, KEYWORD)?.[1];
   const args = readPairs(cursor, "python", ")", key, () => readValue(cursor, "python", 1));
@@ -135,6 +154,7 @@ export function readAfterBareName(site: Site, word: string): Attempt[] {
   const beginsLine = /(?:^|\n|>>>)$/.test(cursor.text.slice(Math.max(0, start - 3), start));
   if (!(offered.has(name) ? joined || beginsLine || afterMarker : joined && afterMarker)) return [];
   cursor.at = cursor.text.indexOf("{", cursor.at);
+  if (!afterMarker && isPlainWord(name) && !take({ ...cursor }, /\{\s{0,64}["'}]/y)) return [];
   return readUnlessWholeCall(site, name, (inner) => inner === name || !offered.has(name));
 }
 
@@ -158,9 +178,12 @@ export function readGemmaCall(site: Site, name: string): Attempt[] {
       : [value, cursor.text.slice(from, cursor.at).trim()];
   };
   const pairs = readPairs(cursor, "gemma", "}", () => readKey(cursor, "gemma"), readings);
-  if (pairs === undefined) return broken(site, name, "its arguments cannot be read");
+  if (pairs === undefined) {
+    const attempts = broken(site, name, "its arguments cannot be read");
+    return site.announced || offered.has(name) || !isPlainWord(name) ? attempts : [];
+  }
   // Once a server has stripped the string tokens, `2025` may have been either type.
-  const kept = /<escape>|"/.test(written(site)) ? 1 : 2;
+  const kept = /<escape>|<ctrl46>|"/.test(written(site)) ? 1 : 2;
   const given = Object.entries(pairs).map(([key, all]) => ({ key, readings: (all as unknown[]).slice(0, kept) }));
   return [{ name, arguments: typedArguments(given, offered.get(name)?.inputSchema) }];
 }

@@ -6,7 +6,7 @@ export const WORD_START = String.raw`(?<![\w./-])`;
 export const GAP = String.raw`\s{0,16}`;
 
 /** What a family puts around a common tag's name: `minimax:`, `longcat_` or `｜DSML｜`, and `:opensource`. */
-const PREFIX = "(?:[|｜]{0,2}[A-Za-z]{1,16}(?:[:_]|[|｜]{1,2}))? ?";
+const PREFIX = "(?:(?:(?: ?[|｜]){1,2} ?)?[A-Za-z]{1,16}(?:[:_]|(?: ?[|｜]){1,2}))? ?";
 const SUFFIX = String.raw`(?::\w{1,16})?`;
 
 export const openingTag = (name: string, attributes = ""): string => `<${PREFIX}(?:${name})${SUFFIX}${attributes}>`;
@@ -19,6 +19,12 @@ const EDGE = `(?:${CALLS})(?:_section)?[_▁:]`;
 
 /** MiniMax M3 puts this token before each tag. */
 export const NAMESPACE = String.raw`\]<\]minimax\[>\[`;
+
+/** A tag that is only spoken of: as inline code, or as a word of a sentence. */
+export const MENTION = [
+  String.raw`\x60[<[][\w/|]{1,32}[>\]](?:[^\x60<>{(\n]{0,8}[<[][\w/|]{1,32}[>\]])?\x60`,
+  String.raw`(?<=[A-Za-z] )[<[][\w/|]{1,32}[>\]](?= [a-z]{1,32}[ ,.])`,
+].join("|");
 
 /** Says that a call follows. */
 export const MARKER = [

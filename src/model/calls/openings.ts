@@ -1,7 +1,7 @@
 import type { Attempt } from "./attempt.js";
 import { readElementCall } from "./elements.js";
 import { readAddressedCall, readAfterBareName, readGemmaCall, readNamedCall, type Site } from "./forms.js";
-import { CLOSER, GAP, MARKER, NAME, NAMESPACE, openingTag, special, WORD_START } from "./markup.js";
+import { CLOSER, GAP, MARKER, MENTION, NAME, NAMESPACE, openingTag, special, WORD_START } from "./markup.js";
 import { FUNCTION_TAGS, INVOKE_TAGS, KEY_VALUE_TAGS, readTaggedCall, TOKEN_TAGS } from "./tagged.js";
 
 /** A form that names its tool before its arguments. `opening` has `@` where the name stands. */
@@ -24,7 +24,7 @@ const tagged = (opening: string, syntax: typeof FUNCTION_TAGS): NamedForm => ({
 export const NAMED_FORMS: NamedForm[] = [
   { opening: `${NAMESPACE}<invoke name="@">`, read: readElementCall },
   tagged('<function="?@"?>', FUNCTION_TAGS),
-  tagged(openingTag("invoke|function|tool_call", ` name=["']?@["']? ?`), INVOKE_TAGS),
+  tagged(openingTag("invoke|function|(?:tool|function)_call", ` name=["']?@["']? ?`), INVOKE_TAGS),
   tagged(`${special("open")}call tool="@"[^<>]{0,64}${special("sep")}`, TOKEN_TAGS),
   tagged(`${WORD_START}@${HUNYUAN_SEPARATOR}(?=${GAP}${openingTag("(?:arg|param)_key")})`, KEY_VALUE_TAGS),
   // The same with no arguments. Only the tags on both sides tell it from a word.
@@ -32,10 +32,10 @@ export const NAMED_FORMS: NamedForm[] = [
     opening: `${WORD_START}@${HUNYUAN_SEPARATOR}(?=${GAP}</[^<>]{0,20}tool_call[:>])`,
     read: (site, name) => (site.afterMarker ? readTaggedCall(site, name, KEY_VALUE_TAGS) : []),
   },
-  { opening: String.raw`\bcall:@(?=\{)`, read: readGemmaCall },
+  { opening: String.raw`\bcall:(?:default_api:)?@(?=\{)`, read: readGemmaCall },
   // gpt-oss
   {
-    opening: String.raw`to=(?:functions\.|(?<=(?:assistant|commentary|analysis) to=)|(?=${NAME} ?<\|))@`,
+    opening: String.raw`(?<![?&])to=(?:functions\.|(?<=(?:assistant|commentary|analysis) to=)|(?=${NAME} ?<\|))@`,
     read: readAddressedCall,
   },
   // Mistral
@@ -56,7 +56,7 @@ const PYTHON_CALL = String.raw`(?:\w{1,32} = )?(?:print\()?(?<python>${NAME})\(`
 /** Finds the next place where a call, or its wrapping, may begin. The name of `NAMED_FORMS[n]` is in group `name{n}`. */
 export const OPENING = new RegExp(
   [
-    String.raw`(?<mention>\x60[<[][\w/|]{1,32}[>\]]\x60)`,
+    `(?<mention>${MENTION})`,
     `(?<marker>${MARKER})`,
     `(?<closer>${CLOSER})`,
     String.raw`(?<fence>\x60{3})`,

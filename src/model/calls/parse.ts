@@ -1,4 +1,4 @@
-import { type Attempt, malformed, type Offered } from "./attempt.js";
+import { type Attempt, isPlainWord, malformed, type Offered } from "./attempt.js";
 import { readJsonCall, readPythonCall, type Site } from "./forms.js";
 import { type Cursor, take } from "./literal.js";
 import { CLOSER, special } from "./markup.js";
@@ -21,12 +21,15 @@ const CLOSING = new RegExp(
   "y",
 );
 
+const DEFINITION = /^[ \t]{0,16}(?:async )?(?:def|function|func|fn) (\w{1,64})\(/gm;
+
 const WRAPPING =
   /(?:```\w*|>>>|functools|(?:^[\w.-]+(?=<\|content_invoke))?(?:<\|\w+\|>\s*(?:function call|\w+ ?)?)+(?:to=\S+|tools<\|sep\|>)?|(?:assistant)?commentary)?[\s[{]*$/;
 
 /** Finds the calls in a reply's text, in one pass. It never throws, and never mends a name or an argument. */
-export function parseCalls(reply: string, offered: Offered): Parsed {
+export function parseCalls(reply: string, tools: Offered): Parsed {
   const text = reply.trim();
+  const offered = withoutDefined(tools, text);
   const cursor: Cursor = { text, at: 0 };
   const attempts: Attempt[] = [];
   let first = text.length;
@@ -89,6 +92,12 @@ export function parseCalls(reply: string, offered: Offered): Parsed {
     prose: withoutWrapping(text.slice(0, first)),
     throughFirst: text.slice(0, firstEnd).trimEnd(),
   };
+}
+
+/** Code in an answer that defines its own `add` goes on to call that, and not the tool. */
+function withoutDefined(offered: Offered, text: string): Offered {
+  const defined = new Set([...text.matchAll(DEFINITION)].map(([, name = ""]) => name).filter(isPlainWord));
+  return defined.size === 0 ? offered : new Map([...offered].filter(([name]) => !defined.has(name)));
 }
 
 function read(site: Site, groups: Record<string, string | undefined>, listed: boolean): Attempt[] {

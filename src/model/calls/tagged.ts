@@ -36,9 +36,9 @@ export const FUNCTION_TAGS = syntax(
 
 /** `<invoke name="find_book"><parameter name="title">Emma</parameter></invoke>`: DeepSeek, MiniMax, Step, MiniCPM. */
 export const INVOKE_TAGS = syntax(
-  openingTag("parameter|param", ` name=(?<quote>["']?)(?<key>[^<>"'\\n]{1,128})\\k<quote>${ATTRIBUTES}`),
-  closingTag("parameter|param"),
-  closingTag("invoke|function|tool_call"),
+  openingTag("parameter|param|argument", ` name=(?<quote>["']?)(?<key>[^<>"'\\n]{1,128})\\k<quote>${ATTRIBUTES}`),
+  closingTag("parameter|param|argument"),
+  closingTag("invoke|function|(?:tool|function)_call"),
   `${closingTag("invoke")}|${openingTag("parameter", " name=[^<>]{1,200}")}`,
 );
 

@@ -256,3 +256,78 @@ test("text from a web page or a chat, and a table that starts with a gap", () =>
   expect(lines(copied)).toMatchObject([{ level: "error", message: "ERROR a" }]);
   expect(points("2025-11-03 09:00:00,\n,\n2025-11-03 09:10:00,92")[0]).toMatchObject({ second: 600, value: 92 });
 });
+
+test.each([
+  ['{"created":"2020-01-01T00:00:00Z","level":"error","time":"AT"}', "2020-01-01"],
+  ['{"order":{"time":"2020-01-01 00:00:00"},"level":"error","time":"AT"}', "2020-01-01"],
+  ['level=error msg="due at time=2020-01-01T00:00:00Z" ts=AT', "2020-01-01"],
+  ['{"level":"error","msg":"due 2020-01-01 00:00:00","when":"AT"}', "2020-01-01"],
+  ["AT ERROR upstream said\nDate: Mon, 01 Sep 2025 00:00:00 GMT", "01 Sep 2025"],
+  ["AT ERROR late\ndeadline: 2025-12-01 00:00:00", "2025-12-01"],
+  ["AT ERROR slow\nElapsed: 00:00:31", "00:00:31"],
+  ["AT ERROR 10:MM:02 is the next run", ":02 is"],
+  ["E20251103 09:MM:02.114123 1 a.cc:1] boom", "boom"],
+  ["=ERROR REPORT==== 3-Nov-2025::09:MM:02.114 ===", "REPORT"],
+  ["web 09:MM:02 ERROR boom", "web ERROR"],
+  ["AT heroku[router]: at=error code=H12", "H12"],
+  ["AT web-1 daemon.err shop[1]: boom", "boom"],
+  ["[E 2025-11-03 09:MM:02.114 App] boom", "boom"],
+  ['"AT","error","boom"', "boom"],
+  ["AT - shop - error - boom", "boom"],
+])("%j is an error at the record's own time, and keeps %s", (form, kept) => {
+  const at = (minute) => form.replace("AT", "2025-11-03T09:MM:02Z").replaceAll("MM", minute);
+  const expected = [0, 600].map((second) => ({ second, level: "error", message: expect.stringContaining(kept) }));
+  expect(lines(`${at(16)}\n${at(26)}`)).toMatchObject(expected);
+});
+
+test.each([
+  "ERROR took 00:MM:31",
+  "ERROR the job ran for 00:MM:31 and failed",
+  "ERROR elapsed=00:MM:31",
+  "ERROR 00:MM:22:33:44:55 is down",
+  "ERROR certificate expired at 2024-01-01 00:MM:00",
+  "ERROR order failed date=2020-01-01T10:MM:00Z",
+])("%j has no time of its own, stays whole and is warned of", (form) => {
+  const given = [16, 26].map((minute) => form.replace("MM", minute));
+  expect(lines(given.join("\n"))).toMatchObject(given.map((message, second) => ({ second, message })));
+  expect(warningsOf({ log: "real", lines: given.join("\n") })).toEqual([expect.stringContaining("No time")]);
+});
+
+test.each([
+  "Alert resolved for db",
+  "Critical section entered",
+  "Trace exporter started",
+  '10.0.0.1 "TRACE / HTTP/1.1" 405',
+  "W/o a cache it took 3 s",
+  "[a=1] INFO alarm severity=critical cleared",
+  '{"alert":{"severity":"critical"},"level":"info"}',
+  '{"player":{"level":55},"level":"info"}',
+  "#12 building the image",
+  " ---> Using cache",
+  "at 10:00 the job starts",
+])("%j is one info record", (line) => {
+  const text = `2025-11-03 09:16:02 ${line}\n`;
+  expect(lines(text + text).map(({ level }) => level)).toEqual(["info", "info"]);
+});
+
+test.each([
+  "5xx rate,Time\n91.5,2025-11-03 09:00:00\n92,2025-11-03 09:10:00",
+  "Time,10.0.0.1:9100\n2025-11-03 09:00:00,91.5\n2025-11-03 09:10:00,92",
+  "db.disk 91.5 1762160400\ndb.disk 92 1762161000",
+  'disk{host="db"} 91.5 1762160400000\ndisk{host="db"} 92 1762161000000',
+  "1762160400: 9.15e+01\n1762160700: -nan\n1762161000: 9.2e+01",
+  "┌─t─┬─v─┐\n│ 2025-11-03 09:00:00 │ 91.5 │\n│ 2025-11-03 09:10:00 │ 92 │\n└───┴───┘",
+  "2025-11-03 09:00:00 91.5 GB\n2025-11-03 09:10:00 92 GB",
+])("the rows %j are read", (given) => {
+  expect(points(given).slice(0, 2)).toMatchObject([
+    { second: 0, value: 91.5 },
+    { second: 600, value: 92 },
+  ]);
+});
+
+test.each([
+  "2025-11-03 09:00:00 900 MB\n2025-11-03 09:05:00 1.2 GB",
+  "2025-11-03 09:00:00,900\n2025-11-03 09:05:00,1.2 K",
+])("%j is no fall from 900 to 1.2", (given) => {
+  expect(refusalOf(given)).toContain("Export them unformatted");
+});

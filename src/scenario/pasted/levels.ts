@@ -1,4 +1,5 @@
 import type { Level } from "../types.js";
+import { nestingOf } from "./nesting.js";
 
 const WORDS: Record<Level, string> = {
   debug: "debug|debu|dbug|dbg|trace|trac|trce|trc|verbose|vrb|fine|finer|finest|silly",
@@ -19,20 +20,27 @@ const PLAIN = /^(?:note|system|log|config|success|detail|hint|statement|context|
 const TELLING = [...BY_WORD.keys()].filter((word) => !PLAIN.test(word)).join("|");
 
 const KEYED =
-  /(?<![\w-])["']?(?<key>(?:log[._]?)?level(?:_?name|no)?|lvl|severity(?:_?text)?|priority|@l|(?<=")s(?="))["']? ?[=:] ?["']?(?<value>\w{1,13})/gi;
+  /(?<![\w-])["']?(?<key>(?:log[._]?)?level(?:_?name|no)?|lvl|severity(?:_?text)?|priority|@l|(?<=")s(?=")|(?<=^|: )at(?==))["']? ?[=:] ?["']?(?<value>\w{1,13})/gi;
 /** The earliest match wins, so a level that the message merely mentions does not. */
 const MARKED = [
-  new RegExp(String.raw`(?<![\w/=-])(${TELLING.toUpperCase()})\d?(?![\w-])`),
+  new RegExp(String.raw`(?<![\w/-]|.=)(?!TRACE \/)(${TELLING.toUpperCase()})\d?(?![\w-])`),
   new RegExp(String.raw`(?<=^|[\s\]])(${ANY.toUpperCase()}):`),
   new RegExp(String.raw`[[<|\t] ?(?:\w{1,30}:)?(${ANY})\d? {0,8}[\]>|\t]`, "i"),
   new RegExp(
-    String.raw`(?<=^\s{0,9}|[\]:|)-] {1,9}|^npm |PHP (?:Parse )?)(${TELLING}|fail)(?: error)?(?::|\[\w{1,9}\]:)`,
+    String.raw`(?<=^\s{0,9}|[\]:|)-] {1,9}|\w {2,9}|^npm |PHP (?:Parse )?)(${TELLING}|fail)(?: error)?(?::|\[\w{1,9}\]:)`,
     "i",
   ),
   new RegExp(String.raw`(?<=^\s{0,9}|^npm |\| {1,9})(${TELLING})[\s!]`, "i"),
+  // A column of CSV or between dashes, and syslog's `daemon.err`
+  new RegExp(String.raw`(?<=^"?|^- [\w.]{1,99} - )(${TELLING})(?:"?,| - )`, "i"),
+  new RegExp(String.raw`(?<=^(?:\S{1,99} )?(?:kern|user|daemon|auth|authpriv|cron|mail|local\d)\.)(${TELLING}) `),
 ];
+/** As the first word of a sentence, these say nothing of its level: "Alert resolved". */
+const SENTENCE = /^\s{0,9}(?:Alert|Critical|Emergency|Notice|Severe|Trace|Verbose)(?= [a-z])/;
+const BRACKETED_LETTER = /^\[([DIWEF])[\] ]/;
 /** klog, Ruby, Telegraf and Android. */
-const LETTER = /^(?:\s{0,9}\d{1,7} {1,9}\d{1,7} )?([VDIWEF])(?: {1,9}\d{1,7} \S{1,99}\]|, \[|! |\/\S| \S{1,40} {0,9}:)/;
+const LETTER =
+  /^(?:\s{0,9}\d{1,7} {1,9}\d{1,7} )?([VDIWEF])(?: {1,9}\d{1,7} \S{1,99}\]|, \[|! |\/[^\s:(]{1,99} {0,9}[(:]| \S{1,40} {0,9}:)/;
 const REDIS = /^\d{1,7}:[A-Z] ([#*.-]) /;
 
 /** The first line of an exception or a crash. */
@@ -40,8 +48,9 @@ export const THROWN =
   /^(?:Traceback \(most recent call last\)|Exception in thread |Unhandled (?:exception|rejection)|Uncaught |panic: |fatal error: |thread '[^']{0,99}'.{0,20} panicked|[\w$.]{0,200}(?:Error|Exception|Throwable)(?: \[\w{1,60}\])?(?::|$))/;
 
 /** `text` is a line without its stamp, and without what a container runtime put before it. */
-export function levelOf(text: string): Level | undefined {
-  const letter = LETTER.exec(text)?.[1];
+export function levelOf(line: string): Level | undefined {
+  const text = line.replace(SENTENCE, "_");
+  const letter = (LETTER.exec(text) ?? BRACKETED_LETTER.exec(text))?.[1];
   if (letter !== undefined) return LETTERS[letter];
   if (/^(?:panic|fatal error): /.test(text)) return "error";
 
@@ -52,7 +61,8 @@ export function levelOf(text: string): Level | undefined {
   const [mark] = marks.sort((a, b) => a.at - b.at);
   const field = keyedLevel(text);
   // In JSON and logfmt the message may come before the level.
-  if (field && (mark === undefined || field.at < mark.at || /[{=]/.test(text.slice(0, mark.at)))) return field.level;
+  const inField = mark !== undefined && /\{|=["']|=$|(?:msg|message)=/.test(text.slice(0, mark.at));
+  if (field && (mark === undefined || field.at < mark.at || inField)) return field.level;
   const priority = /^<(\d{1,3})>/.exec(text)?.[1];
   if (mark === undefined && priority !== undefined) return SYSLOG[Number(priority) % 8];
   if (THROWN.test(text) && (mark?.at ?? 1) > 0) return "error";
@@ -61,7 +71,10 @@ export function levelOf(text: string): Level | undefined {
 }
 
 function keyedLevel(text: string): { at: number; level: Level } | undefined {
-  for (const { groups: { key = "", value = "" } = {}, index } of text.matchAll(KEYED)) {
+  const fields = [...text.matchAll(KEYED)];
+  const nesting = fields.length > 1 ? nestingOf(text) : [];
+  fields.sort((a, b) => (nesting[a.index] ?? 0) - (nesting[b.index] ?? 0));
+  for (const { groups: { key = "", value = "" } = {}, index } of fields) {
     const isNumber = /^\d{1,3}$/.test(value);
     // Jobs have a priority too; only journald's is in capitals.
     if (/^priority$/i.test(key) && key !== "PRIORITY") continue;

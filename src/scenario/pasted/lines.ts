@@ -2,8 +2,9 @@ import { stripVTControlCharacters } from "node:util";
 import { formatSpan, HISTORY, MINUTE, SECOND } from "../times.js";
 import type { Level, PastedLine } from "../types.js";
 import { fromZero, readingsOf, spanOf } from "./clock.js";
+import { levelOf } from "./levels.js";
 import { groupRecords, type LogRecord, type TimedLine } from "./records.js";
-import { anyStamp, numericStamp, ownStamp, type Stamp, withoutStamp } from "./stamps.js";
+import { anyStamp, hasDate, numericStamp, ownStamp, type Stamp, withoutStamp } from "./stamps.js";
 
 /** A terminal's colours and a web page's no-break spaces would hide a timestamp or a level. A chat adds fences. */
 export function splitLines(text: string): string[] {
@@ -82,6 +83,7 @@ function timed(lines: string[], warn: (text: string) => void): TimedLine[] {
 /** Looser signs of a time count only where no line has a plain stamp, and most lines show the same sign. */
 function stampsOf(lines: string[]): (Stamp | undefined)[] {
   const own = lines.map(ownStamp);
+  if (own.some((stamp) => stamp && !stamp.doubtful)) return own.map((stamp) => (stamp?.doubtful ? undefined : stamp));
   if (own.some(Boolean)) return own;
   const starts = lines.filter((line) => !/^\s/.test(line)).length;
   for (const find of [numericStamp, anyStamp]) {
@@ -96,7 +98,7 @@ function stampsOf(lines: string[]): (Stamp | undefined)[] {
 function withoutStamps(line: string, stamp: Stamp): string {
   const rest = withoutStamp(line, stamp);
   const second = ownStamp(rest) ?? (rest.startsWith('{"log":') ? anyStamp(rest) : undefined);
-  if (second === undefined) return rest;
+  if (second === undefined || (!hasDate(second) && levelOf(rest.slice(0, second.start)) !== undefined)) return rest;
   const [a = 0, b = Infinity] = readingsOf([stamp.parts, second.parts])[0].times;
   const apart = Math.abs(a - b) + 2 * SECOND;
   return apart < 15 * 60 * MINUTE && apart % (15 * MINUTE) <= 4 * SECOND ? withoutStamp(rest, second) : rest;

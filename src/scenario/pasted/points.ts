@@ -4,7 +4,11 @@ import { isGap, isNumber, readNumbers } from "./numbers.js";
 import { type Stamp, stampInRow } from "./stamps.js";
 
 /** Excel's `sep=`, a comment, a rule, empty cells, and the count of rows that psql and MySQL end with. */
-const NOT_A_ROW = /^\s{0,99}(?:"?sep=|[,;"\s]{1,999}$|#|[-+=|:]{3}|\| ?:?-{3}|\(\d{1,9} rows?\)|\d{1,9} rows? in set)/;
+const NOT_A_ROW =
+  /^\s{0,99}(?:"?sep=|[,;"\s]{1,999}$|#|[-+=|:]{3}|[┌├└╭╰]|\| ?:?-{3}|\(\d{1,9} rows?\)|\d{1,9} rows? in set)/;
+/** A column may be named `5xx` or `10.0.0.1:9100`. */
+const LIKE_A_TIME = /^\W{0,9}\d{1,20}(?![A-Za-z\d])|(?<![\d.])\d\d?:\d\d(?!\d)/;
+const UNIT = /^(?:%|[kKMGTP]i?[Bb]?|[Bb]|[mµun]?s|min|h)(?:\/s)?$/;
 /** Stands in for the stamp while a row is split, since a stamp may hold any separator. */
 const TIME = "\0";
 
@@ -22,7 +26,7 @@ export function readPoints(
 ): PointsEvent["points"] | string {
   const all = pasted.filter((line) => !NOT_A_ROW.test(line));
   // A first row whose time cannot be read must not pass for a header.
-  const start = all.findIndex((line) => /^\W{0,9}\d|\d:\d\d/.test(line) || stampInRow(line) !== undefined);
+  const start = all.findIndex((line) => LIKE_A_TIME.test(line) || stampInRow(line) !== undefined);
   if (start < 0) return notAPoint(all[0] ?? pasted[0]);
   const lines = all.slice(start);
   const stamps = lines.map(stampInRow);
@@ -35,7 +39,11 @@ export function readPoints(
   const table = tableOf(all[start - 1], lines, stamps as Stamp[]);
   const chosen = chooseColumn(table, column);
   if (typeof chosen === "string") return chosen;
-  const cells = table.rows.map((row) => row[chosen] ?? "");
+  // Where spaces part the cells, they also part a value from its unit.
+  const cells = table.rows.map((row) => {
+    const [value = "", next = ""] = row.slice(chosen);
+    return isNumber(value) && UNIT.test(next) ? `${value} ${next}` : value;
+  });
   const values = readNumbers(cells, table.separator);
   if (typeof values === "string") return values;
   const wrong = values.findIndex((value) => value !== undefined && !Number.isFinite(value));

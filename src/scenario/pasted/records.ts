@@ -25,7 +25,7 @@ interface OpenRecord extends LogRecord {
 const WRITER =
   /^(?:[\w.-]{1,99} {1,40}\| ?|\[pod\/\S{1,300}\] |std(?:out|err) [FP] |(?:[\w.-]{1,99} )?[\w./-]{1,99}\[[\w.]{1,30}\]: ?)/;
 const FRAME =
-  /^\s{1,99}(?:at |File "|from \S{1,300}:\d|(?:\.\.\.|…) |Suppressed: )|^(?:at \S{1,300}[(:]|Caused by: |#\d{1,4} |goroutine \d{1,12} |[Ss]tack ?(?:back)?trace:|note: run with|\s{0,9}--->? )/;
+  /^\s{1,99}(?:at |File "|from \S{1,300}:\d|(?:\.\.\.|…) |Suppressed: )|^(?:at (?:[^\s.$/]{0,99}[.$/]\S{1,300}[(:])|Caused by: |#\d{1,4} {1,9}(?:\/|[A-Z]:\\|0x|\{main|\[internal|\S{1,300} ?\()|goroutine \d{1,12} |[Ss]tack ?(?:back)?trace:|note: run with|\s{0,9}---(?: End of |> \S{0,200}Exception))/;
 const GO_FRAME = /^(?:\S{1,300}\(.{0,999}\)$|created by |\[signal |exit status \d|runtime stack:)/;
 const CHAINED = /^(?:During handling of the above|The above exception was)/;
 const TRACEBACK = /^Traceback \(most recent/;
@@ -86,7 +86,7 @@ function continues(record: OpenRecord, line: { body: string; time?: number; leve
   // java.util.logging writes the level on a line of its own.
   if (record.level === undefined && /^(?:SEVERE|WARNING|INFO|CONFIG|FINE[A-Z]{0,2}): /.test(body)) return true;
   // A clock shows a stamp in a form that we do not know, which must not vanish into another record.
-  if (/\d[:.h]\d\d[:.m]\d\d/.test(body.slice(0, 40))) return false;
+  if (/\d[:.h]\d\d[:.m]\d\d/.test(body.slice(0, 40)) && !/^[A-Za-z][\w-]{0,40}: /.test(body)) return false;
   return level === undefined
     ? GRAVE.includes(record.level)
     : awaitsDetail && /^[\w$]{1,99}\.|^\w{1,99}E/.test(body) && THROWN.test(body);

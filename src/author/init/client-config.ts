@@ -11,7 +11,7 @@ import {
   printParseErrorCode,
 } from "jsonc-parser";
 import { z } from "zod";
-import { didYouMean, InputError } from "../../base/errors.js";
+import { InputError, suggestOrList } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
 import { type Document, readText } from "../../base/input/documents.js";
 import { problemAt, validate } from "../../base/input/validate.js";
@@ -46,9 +46,30 @@ const entrySchema = z.object({
   envFile: z.string().optional(),
   cwd: z.string().optional(),
   url: z.string().optional(),
-  httpUrl: z.string().optional(),
   headers: values.optional(),
 });
+
+/** Gemini CLI's and Windsurf's names come after the usual one. */
+const URL_KEYS = ["url", "httpUrl", "serverUrl"];
+
+/** Where clients keep their servers. Claude Code has a project's own under its path, and those win. */
+const locations = (): string[][] => [
+  ...["mcpServers", "servers", "mcp", "context_servers", "amp.mcpServers"].map((key) => [key]),
+  ["mcp", "servers"],
+  ["customizations", "vscode", "mcp", "servers"],
+  ["projects", process.cwd(), "mcpServers"],
+];
+
+/** OpenCode lists the command with its arguments, and Zed once nested all three under `command`. */
+function inUsualForm(entry: unknown): unknown {
+  if (!isRecord(entry)) return entry;
+  const url = URL_KEYS.map((key) => entry[key]).find((value) => value !== undefined);
+  const usual = { env: entry.environment, ...entry, url };
+  const { command } = entry;
+  if (Array.isArray(command))
+    return { ...usual, command: command[0], args: [command.slice(1), entry.args ?? []].flat() };
+  return isRecord(command) ? { ...usual, ...command, command: command.path } : usual;
+}
 
 export function findClientConfig(): string {
   const [file, other] = PROJECT_CONFIGS.filter((name) => existsSync(name));
@@ -60,11 +81,11 @@ export function findClientConfig(): string {
   );
 }
 
-/** Reads one server from the config of Claude Desktop, Claude Code, Cursor or VS Code. */
+/** Reads one server from an MCP client's JSON config. */
 export function readClientConfig(file: string, wanted: string | undefined): GivenServer {
   const { name, document } = pickServer(file, wanted);
   const entry = validate(entrySchema, document);
-  const url = entry.url ?? entry.httpUrl;
+  const { url } = entry;
   if ((entry.command === undefined) === (url === undefined)) {
     throw new InputError([problemAt(document, [], `Server "${name}" must have either "command" or "url".`)]);
   }
@@ -116,9 +137,10 @@ function pickServer(file: string, wanted: string | undefined): { name: string; d
     throw new InputError([{ file, line: lineAt(error?.offset ?? 0), message: `is not valid JSON: ${cause}.` }]);
   }
 
-  // Claude Code keeps a project's own servers under its path, and those win.
-  const locations = [["mcpServers"], ["servers"], ["mcp", "servers"], ["projects", process.cwd(), "mcpServers"]];
-  const wrapped = locations.flatMap((path) => entriesOf(findNodeAtLocation(root, path)));
+  const wrapped = locations().flatMap((path) =>
+    // OpenCode has its servers straight under `mcp`, where other clients have settings.
+    entriesOf(findNodeAtLocation(root, path)).filter((entry) => path.join() !== "mcp" || isServer(entry)),
+  );
   // Plugins ship their servers with no key around them.
   const bare = entriesOf(root).filter(isServer);
   const servers = new Map(wrapped.length > 0 ? wrapped : bare);
@@ -127,13 +149,13 @@ function pickServer(file: string, wanted: string | undefined): { name: string; d
   const node = name === undefined ? undefined : servers.get(name);
   if (name === undefined || node === undefined) throw new InputError([{ file, message: whyNoServer(names, wanted) }]);
   const lineOf: Document["lineOf"] = (path) => lineAt((findNodeAtLocation(node, path as string[]) ?? node).offset);
-  return { name, document: { file, value: getNodeValue(node), lineOf } };
+  return { name, document: { file, value: inUsualForm(getNodeValue(node)), lineOf } };
 }
 
 /** The keys of a `package.json` that hold a `url` are no servers. */
 function isServer([name, node]: [string, Node]): boolean {
   const keys = entriesOf(node).map(([key]) => key);
-  const hasUrl = keys.includes("url") || keys.includes("httpUrl");
+  const hasUrl = keys.some((key) => URL_KEYS.includes(key));
   return keys.includes("command") || (hasUrl && !/^(?:repository|bugs|author|funding)$/.test(name));
 }
 
@@ -144,14 +166,14 @@ function entriesOf(node: Node | undefined): [string, Node][] {
 
 function whyNoServer(names: string[], wanted: string | undefined): string {
   if (names.length === 0) return 'has no server under "mcpServers" or "servers". Name the config of an MCP client.';
-  if (wanted !== undefined) return `has no server "${wanted}".${didYouMean(wanted, names)}`;
+  if (wanted !== undefined) return `has no server "${wanted}".${suggestOrList(wanted, names)}`;
   return `has ${names.length} servers: ${names.join(", ")}. Pick one with --server NAME.`;
 }
 
 /** A config that belongs to the user, not to a project, is taken to be used in the current folder. */
 function workspaceOf(file: string): string {
   const folder = dirname(resolve(file));
-  const project = /^\.(vscode|cursor)$/.test(basename(folder)) ? dirname(folder) : folder;
+  const project = /^\.(vscode|cursor|zed|gemini|roo|devcontainer)$/.test(basename(folder)) ? dirname(folder) : folder;
   const inProject = project !== folder || basename(file) === ".mcp.json";
   return inProject && project !== homedir() ? project : process.cwd();
 }
@@ -166,7 +188,9 @@ function translateVariables(text: string, workspace: string): string {
     ["pathSeparator", "/"],
     ["/", "/"],
   ]);
-  return text.replace(/\$\{(?:(env|input):(?!-))?([^}]+)\}/g, (whole, kind: string | undefined, name: string) => {
+  // OpenCode leaves the dollar out.
+  const usual = text.replace(/(?<!\$)(?=\{env:\w+\})/g, "$");
+  return usual.replace(/\$\{(?:(env|input):(?!-))?([^}]+)\}/g, (whole, kind: string | undefined, name: string) => {
     if (kind === undefined) return known.get(name) ?? whole;
     return `\${${kind === "env" ? name : variableName(name)}}`;
   });

@@ -86,6 +86,7 @@ test.each([
   "Models end thinking with </think> and then answer.",
   "The token <|start|> opens a turn.",
   "```xml\n<reasoning>It was scanned.</reasoning>\n<depot>Oslo</depot>\n```",
+  "<analysis>It was scanned.</analysis>\n<depot>Oslo</depot>",
   "The note says: <thought>ship it</thought>",
   "The field is named assistantfinal in the log.",
 ])("%j is an answer, and stays whole", (text) => {
@@ -94,6 +95,8 @@ test.each([
 
 test.each([
   "<Thought>@</Thought>\n<Output>Oslo.</Output>",
+  '<details type="reasoning" done="true"><summary>Thought</summary>@</details>Oslo.',
+  "<scratchpad>@</scratchpad>\nOslo.",
   "<|thinking|>@<|/thinking|>Oslo.",
   "<|think|>@<|/think|>Oslo.",
   "<think>@</thinking>Oslo.",
@@ -124,6 +127,17 @@ describe("a completion", () => {
     const call = { name: "get_parcel", arguments: ARGS };
     expect(read({ content: null, function_call: call })).toMatchObject({ calls: [call], replay: undefined });
     expect(read({ content: "Oslo.", function_call: null }).calls).toEqual([]);
+  });
+
+  const ended = (finish_reason: string, native_finish_reason?: string) =>
+    replyFrom({ choices: [{ message: { content: "" }, finish_reason, native_finish_reason }] });
+
+  test.each(["error", "stop"])("with a call that failed behind a gateway's %s is the model's mistake", (finish) => {
+    expect(ended(finish, "MALFORMED_FUNCTION_CALL").mistake?.kind).toBe("malformed_call");
+  });
+
+  test.each(["SAFETY", "content_filter: PROHIBITED_CONTENT"])("that %s stopped is not the model's", (finish) => {
+    expect(() => ended(finish)).toThrow(expect.objectContaining({ detail: "a content filter stopped the reply" }));
   });
 
   test("that has no choice shows the server's reason", () => {

@@ -212,6 +212,7 @@ describe("fields", () => {
 
   test.each([
     "temperature is deprecated for this model.",
+    "`temperature` is not supported for Big 5.",
     "Unsupported parameter: 'temperature' is not supported with the model big-4.7.",
   ])("%j: it is left out", async (message) => {
     const { model, server, warnings } = await strict((request) => "temperature" in request && failing(400, message));
@@ -234,6 +235,13 @@ describe("fields", () => {
     const refuse = (request: ChatBody) =>
       request.reasoning_effort ? failing(400, "reasoning_effort cannot be none") : "temperature" in request && ONLY_ONE;
     await expect(strict(refuse)).rejects.toThrow("Only the default (1) is. Pass a --temperature");
+  });
+
+  test("a refusal of max_tokens need not name what replaced it", async () => {
+    const refusal = failing(400, "Unsupported parameter: max_tokens");
+    const { model, server } = await strict((request) => "max_tokens" in request && refusal);
+    await model.complete(ask());
+    expect(server.requests).toMatchObject([{ max_completion_tokens: 512 }]);
   });
 
   test("several refusals are met one after another", async () => {

@@ -38,8 +38,10 @@ const TOKEN = new RegExp(
   "g",
 );
 
-/** Forms that are thinking only as a whole, and at the start of a reply: Granite's and Solar's. */
+/** Forms that are thinking only as a whole, and at the start of a reply: Open WebUI's, a prompt's, Granite's, Solar's. */
 const OPENING_THOUGHT = [
+  /^\s*<details type="reasoning"[^<>]{0,64}>([\s\S]*?)<\/details>/,
+  /^\s*<(?:analysis|scratchpad|reflection)>([\s\S]*?)<\/(?:analysis|scratchpad|reflection)>(?=\s{0,16}[^\s<])/,
   /^\s*Here(?: is|'s) my thought process:([\s\S]*?)Here(?: is|'s) my response:/,
   /^\s*<\|think\|>([\s\S]*?)(?:<\|end\|>(?:<\|begin\|>assistant)?|<\|\/think\|>|$)/,
 ];

@@ -23,6 +23,7 @@ const completionSchema = z.object({ choices: z.tuple([choice], z.unknown()) });
 
 /** Finish reasons of a 200 whose reply the server, not the model, cut short. */
 const BROKEN_OFF = /^(?:abort(?:ed)?|cancell?ed|insufficient_system_resource|network_error)$/i;
+const FILTERED = /^(?:content_filter|safety|recitation|prohibited_content|blocklist|sensitive|guardrail)/i;
 const UNFINISHED = /^(?:|null|none|unknown|other|\w*unspecified)$/i;
 const OUT_OF_CONTEXT = /^model_(?:length|context_window_exceeded)$/i;
 
@@ -64,9 +65,16 @@ export function messageFor(message: ChatMessage): WireMessage {
   return { ...fields, role: "assistant", content: message.text, tool_calls: calls };
 }
 
+const isUnparsedCall = (finish: unknown): finish is string => /malformed_function_call/i.test(String(finish));
+
 export function replyFrom(body: unknown): ChatReply {
   // A gateway may answer 200 with an error, at the top or inside the choice.
   const [first] = isRecord(body) && Array.isArray(body.choices) ? body.choices : [body].flat();
+  // Gemini reports a call that it could not parse as a finish reason, which OpenRouter passes on beside its own.
+  const unparsed = isRecord(first) ? [first.finish_reason, first.native_finish_reason].find(isUnparsedCall) : undefined;
+  if (unparsed !== undefined) {
+    return { text: "", stop: "done", ...usageFrom(body), mistake: { kind: "malformed_call", reason: unparsed } };
+  }
   if (isRecord(first) && (first.error || first.finish_reason === "error")) throw failureFrom(200, first);
   const completion = completionSchema.safeParse(body).data;
   if (completion === undefined) {
@@ -77,7 +85,7 @@ export function replyFrom(body: unknown): ChatReply {
   const [{ message, finish_reason: reason }] = completion.choices;
   const finish = reason ?? "";
   if (BROKEN_OFF.test(finish)) throw new HttpFailure(200, `the server broke the reply off (${finish})`, INCOMPLETE);
-  if (finish === "content_filter") throw new HttpFailure(200, "a content filter stopped the reply");
+  if (FILTERED.test(finish)) throw new HttpFailure(200, "a content filter stopped the reply");
   if (OUT_OF_CONTEXT.test(finish)) return { text: "", stop: "context_overflow", usage: {} };
 
   const { usage, hiddenTokens } = usageFrom(body);
@@ -102,8 +110,6 @@ export function replyFrom(body: unknown): ChatReply {
     stop: /^(?:length|max_tokens)$/i.test(finish) ? "output_limit" : "done",
     usage,
     hiddenTokens,
-    // Gemini reports a call that it could not parse as a finish reason.
-    mistake: /malformed_function_call/i.test(finish) ? { kind: "malformed_call", reason: finish } : undefined,
     replay:
       fields || callFields.some(Boolean) ? { message: fields, calls: callFields.map((own) => own ?? {}) } : undefined,
   };

@@ -31,6 +31,9 @@ const BY_SHAPE = {
 };
 /** A range or another value is on offer, so the user can choose one. */
 const ABOUT_A_VALUE = /(?<![\w.[-])\d(?:\.\d+)?(?![\w\]-])|\b(?:range|between|greater|less than|positive)\b/i;
+/** The field itself is refused, so a number in such words is a model's version. */
+const ABOUT_THE_FIELD =
+  /temperature\W{0,2}(?:parameter )?is (?:deprecated|not supported|unsupported)(?!.*\b(?:only|must)\b)/i;
 
 const without = (field: string) => (body: Body) =>
   body[field] === undefined ? undefined : { ...body, [field]: undefined };
@@ -70,7 +73,7 @@ export const DROP_GRAMMAR: Remedy = {
 /** In the order in which they are tried, and applied: leaving a turn out can put a user message after a result. */
 export const REMEDIES: Remedy[] = [
   {
-    fits: naming(/\bmax_completion_tokens\b/),
+    fits: naming(/\bmax_completion_tokens\b|(?:unsupported|unknown) (?:parameter|field)\W{1,4}max_tokens/i),
     apply: ({ max_tokens, ...body }) => ({ ...body, max_completion_tokens: max_tokens }),
   },
   { adaptation: "no_seed", fits: naming(/seed\b/i), apply: without("seed") },
@@ -82,7 +85,7 @@ export const REMEDIES: Remedy[] = [
   },
   {
     adaptation: "no_temperature",
-    fits: (text) => /\btemperature\b/i.test(text) && !ABOUT_A_VALUE.test(text),
+    fits: (text) => ABOUT_THE_FIELD.test(text) || (/\btemperature\b/i.test(text) && !ABOUT_A_VALUE.test(text)),
     apply: without("temperature"),
   },
   DROP_GRAMMAR,

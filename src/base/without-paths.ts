@@ -1,11 +1,11 @@
 import { homedir } from "node:os";
 import { dirname } from "node:path";
 
-const ROOT = String.raw`(?:file://)?(?:/|\b[A-Za-z]:[\\/]|\\\\)`;
+const ROOT = String.raw`(?:file://|\b[a-z+]{2,16}:///?(?=/))?(?:/|\b[A-Za-z]:[\\/]|\\\\)`;
 const QUOTED = new RegExp(`(?<=(["'\`]))${ROOT}[^"'\`\\n]+(?=\\1)`, "g");
 /** A space belongs to it where the next word leads on to a further folder, as in `/Program Files/x`. */
 const BARE = new RegExp(
-  String.raw`(?<![\p{L}\p{N}_.~…/\\\])}-])(?!//)${ROOT}(?:[^\s"'\x60<>|()[\],;]| (?=[\p{L}\p{N}][\p{L}\p{N}_.-]*[\\/](?!/)))+`,
+  String.raw`(?:(?<![\p{L}\p{N}_.~…/\\\])}-])|(?<=\\[nt]))(?!//)${ROOT}(?:[^\s"'\x60<>|()[\],;]| (?=[\p{L}\p{N}][\p{L}\p{N}_.-]*[\\/](?!/)))+`,
   "gu",
 );
 /** A model server's routes, which tell nothing about this machine. */
@@ -16,7 +16,7 @@ export function withoutPaths(message: string): string {
   const home = homedir();
   const shorten = (path: string): string => {
     const names = path
-      .replace(/^file:|^[A-Za-z]:/, "")
+      .replace(/^[A-Za-z+]+:/, "")
       .split(/[\\/]+/)
       .filter(Boolean);
     if (path.replace(/[.:/\\]+$/, "") === home && dirname(home) !== home) return "~";

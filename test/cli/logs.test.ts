@@ -57,6 +57,9 @@ test.each([
   ["open '/Users/A B/my notes.txt'", "open '…/my notes.txt'"],
   ["at run (file:///srv/app/main.js:3:9)", "at run (…/main.js:3:9)"],
   ["C:\\Program Files\\Ollama\\runner.exe ended", "…/runner.exe ended"],
+  ["dial unix:///home/ann/run/a.sock", "dial …/a.sock"],
+  ["cannot open sqlite:////home/ann/a.db", "cannot open …/a.db"],
+  ["failed\\n/home/ann/a.js:1", "failed\\n…/a.js:1"],
   ["PATH=/usr/local/bin", "PATH=…/bin"],
   ["POST /v1/chat/completions at http://127.0.0.1:8080/v1/x: 3/4 of ./a/b and ~/c/d", undefined],
 ])("%j is stored as %j", (message, stored) => {

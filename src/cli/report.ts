@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import type { Command } from "commander";
-import { didYouMean, InputError } from "../base/errors.js";
+import { InputError, suggestOrList } from "../base/errors.js";
 import { byKind, readProbeRuns } from "../compare/probe/read.js";
 import { renderProbes } from "../compare/probe/render.js";
 import { summariseProbes } from "../compare/probe/summary.js";
@@ -42,7 +42,7 @@ export function reportWriter({ format: named, output }: ReportFlags): ReportWrit
   const wanted = named ?? FORMAT_BY_ENDING[extname(output ?? "").toLowerCase()] ?? "text";
   const format = REPORT_FORMATS.find((name) => name === wanted.toLowerCase());
   if (format === undefined) {
-    throw new InputError(`--format: there is no format "${wanted}".${didYouMean(wanted, REPORT_FORMATS)}`);
+    throw new InputError(`--format: there is no format "${wanted}".${suggestOrList(wanted, [...REPORT_FORMATS])}`);
   }
   return {
     format,

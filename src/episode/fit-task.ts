@@ -1,4 +1,4 @@
-import { didYouMean, InputError, type Problem } from "../base/errors.js";
+import { InputError, type Problem, suggestOrList } from "../base/errors.js";
 import { problemAt } from "../base/input/validate.js";
 import type { ExpectedCall, Task } from "../scenario/task.js";
 import { argumentProblem } from "../tools/mcp/schema.js";
@@ -69,7 +69,7 @@ export function misfitsOf(task: Task, tools: OfferedTool[]): Problem[] {
 function noSuchTool(name: string, tools: OfferedTool[], consequence = ""): string {
   const renamed = tools.find((tool) => tool.name === name);
   const ownNames = tools.map(({ ownName }) => ownName);
-  const hint = renamed ? ` Tasks use the server's own name, "${renamed.ownName}".` : didYouMean(name, ownNames);
+  const hint = renamed ? ` Tasks use the server's own name, "${renamed.ownName}".` : suggestOrList(name, ownNames);
   return `there is no tool "${name}"${consequence}.${hint}`;
 }
 

@@ -1,4 +1,4 @@
-import { didYouMean, InputError } from "../../base/errors.js";
+import { InputError, suggestOrList } from "../../base/errors.js";
 import { namingMixUps } from "../../run/file-kind.js";
 import { isTask } from "../../scenario/kinds.js";
 import { loadScenarios } from "../../scenario/load.js";
@@ -40,7 +40,7 @@ function keepTools(toolset: SimulatedToolset, allowed: string[]): SimulatedTools
   const unknown = allowed.filter((name) => !names.includes(name));
   if (unknown.length > 0) {
     const explain = (name: string): string =>
-      `--tools: "${toolset.name}" has no tool "${name}".${didYouMean(name, names)}`;
+      `--tools: "${toolset.name}" has no tool "${name}".${suggestOrList(name, names)}`;
     throw new InputError(unknown.map((name) => ({ message: explain(name) })));
   }
   const kept = Object.entries(design.tools).filter(([key]) => allowed.includes(servedName(design, key)));

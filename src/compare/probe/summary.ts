@@ -1,4 +1,4 @@
-import { didYouMean, InputError } from "../../base/errors.js";
+import { InputError, suggestOrList } from "../../base/errors.js";
 import { groupBy } from "../../base/lists.js";
 import { holm } from "../../base/stats/holm.js";
 import { ALPHA, type Interval, sum } from "../../base/stats/sample.js";
@@ -79,7 +79,7 @@ export function measuresOf(by: Measure): Measure[] {
 export function summariseProbes({ manifest, probes }: ProbeRun, options: { base?: string } = {}): ProbeSummary {
   const names = manifest.toolsets.map(({ name }) => name);
   if (options.base !== undefined && !names.includes(options.base)) {
-    throw new InputError(`--base: there is no tool set "${options.base}".${didYouMean(options.base, names)}`);
+    throw new InputError(`--base: there is no tool set "${options.base}".${suggestOrList(options.base, names)}`);
   }
   const position = new Map(manifest.scenarios.map(({ name }, index) => [name, index]));
   const ordered = probes.toSorted((a, b) => (position.get(a.scenario) ?? 0) - (position.get(b.scenario) ?? 0));

@@ -1,5 +1,5 @@
 import { oneLine } from "../../base/columns.js";
-import { didYouMean, InputError } from "../../base/errors.js";
+import { InputError, suggestOrList } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
 import { shellWord } from "../../base/shell.js";
 import { textTable } from "../../base/table.js";
@@ -35,7 +35,7 @@ export async function findEpisode(folder: string, choice: Choice): Promise<Episo
   const problems = stored.flatMap(({ key, values }) => {
     const wanted = choice[key];
     if (wanted === undefined || values.has(String(wanted))) return [];
-    const help = key === "seed" ? ` It has ${some([...values])}.` : didYouMean(String(wanted), values);
+    const help = key === "seed" ? ` It has ${some([...values])}.` : suggestOrList(String(wanted), [...values]);
     return [`${folder} has no episode with --${key} ${wanted}.${help}`];
   });
   throw new InputError(

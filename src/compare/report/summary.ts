@@ -1,4 +1,4 @@
-import { didYouMean, InputError } from "../../base/errors.js";
+import { InputError, suggestOrList } from "../../base/errors.js";
 import { summariseArm } from "./arm.js";
 import { compareAll, type Match } from "./comparison.js";
 import { METRIC_NAMES } from "./metrics.js";
@@ -19,7 +19,9 @@ export async function readRuns(
   const runs = openRuns(folders);
   const names = runs.joined.toolsets.map((toolset) => toolset.name);
   if (options.base !== undefined && !names.includes(options.base)) {
-    throw new InputError(`--base: no tool set named "${options.base}" was played.${didYouMean(options.base, names)}`);
+    throw new InputError(
+      `--base: no tool set named "${options.base}" was played.${suggestOrList(options.base, names)}`,
+    );
   }
   const collected = await collect(runs);
   return { summary: summaryOf(collected, options.base), collected };

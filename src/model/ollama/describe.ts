@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { didYouMean, InputError } from "../../base/errors.js";
+import { InputError, suggestOrList } from "../../base/errors.js";
 import { type Server, shownUrl } from "../http/server.js";
 import { jsonFetch } from "../http/transport.js";
 import { ModelError } from "../types.js";
@@ -35,7 +35,7 @@ export async function describeModel(server: Server, host: string, name: string):
   const installed = tags.models.find((model) => hasModel([model.name], name));
   if (installed === undefined) {
     const names = tags.models.map((model) => model.name);
-    throw new InputError(`Ollama has no model "${name}".${didYouMean(name, names)} To get it: ollama pull ${name}`);
+    throw new InputError(`Ollama has no model "${name}".${suggestOrList(name, names)} To get it: ollama pull ${name}`);
   }
   const [shown, about] = await Promise.all([
     server.lookUp((signal) => clientFor(host, signal).show({ model: name })),

@@ -1,4 +1,4 @@
-import { didYouMean, InputError, type Problem } from "../../base/errors.js";
+import { InputError, type Problem, suggestOrList } from "../../base/errors.js";
 import { isRecord } from "../../base/input/conform.js";
 import { problemAt } from "../../base/input/validate.js";
 import { schemaDefect } from "../mcp/schema.js";
@@ -86,7 +86,7 @@ function wrongNames(
     if (found === undefined) {
       const renamed = Object.keys(override).find((own) => override[own]?.name === name);
       const names = among.map((tool) => tool.name);
-      const hint = renamed ? ` Use the server's own name, "${renamed}".` : didYouMean(name, names);
+      const hint = renamed ? ` Use the server's own name, "${renamed}".` : suggestOrList(name, names);
       problems.push(problemAt(document, path, `The server has no tool "${name}".${hint}`));
     }
     return found;
@@ -99,7 +99,7 @@ function wrongNames(
     if (tool === undefined) continue;
     const known = Object.keys(propertiesOf(tool));
     for (const argument of Object.keys(change.arguments ?? {}).filter((key) => !known.includes(key))) {
-      const message = `Tool "${name}" has no argument "${argument}".${didYouMean(argument, known)}`;
+      const message = `Tool "${name}" has no argument "${argument}".${suggestOrList(argument, known)}`;
       problems.push(problemAt(document, ["override", name, "arguments", argument], message));
     }
     for (const { pointer, fault } of editSchema(rewordTexts(tool, change).inputSchema, change.schema).faults) {

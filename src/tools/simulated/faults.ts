@@ -1,5 +1,5 @@
 import { parseDuration } from "../../base/duration.js";
-import { didYouMean } from "../../base/errors.js";
+import { suggestOrList } from "../../base/errors.js";
 import type { ParameterKind } from "../../scenario/world/types.js";
 import { OPERATIONS } from "../../scenario/world/vocabulary.js";
 import { servedName } from "./compile.js";
@@ -186,7 +186,7 @@ function durationFaults(text: string): Fault[] {
 }
 
 function unknown(what: string, name: string, valid: string[]): Fault[] {
-  return fault(`Unknown ${what}: "${name}".${didYouMean(name, valid)}`);
+  return fault(`Unknown ${what}: "${name}".${suggestOrList(name, valid)}`);
 }
 
 function unless(holds: boolean, message: string): Fault[] {

@@ -134,6 +134,6 @@ function notRun({ ownName, blocked }: OfferedTool, toolset: string): string {
   return `${ownName}, which ${toolset} does not run. ${fix}`;
 }
 
-function toolFor({ names }: Pick<ExpectedCall, "names">, tools: OfferedTool[]): OfferedTool | undefined {
+export function toolFor({ names }: Pick<ExpectedCall, "names">, tools: OfferedTool[]): OfferedTool | undefined {
   return names.map((name) => tools.find(({ ownName }) => ownName === name)).find(Boolean);
 }

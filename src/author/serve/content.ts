@@ -1,10 +1,9 @@
 import { InputError, suggestOrList } from "../../base/errors.js";
-import { namingMixUps } from "../../run/file-kind.js";
+import { loadOnlyScenarios } from "../../run/inputs.js";
+import { loadOneToolset } from "../../run/one-toolset.js";
 import { isTask } from "../../scenario/kinds.js";
-import { loadScenarios } from "../../scenario/load.js";
 import { buildWorld } from "../../scenario/world/build.js";
 import type { World } from "../../scenario/world/types.js";
-import { loadToolsets } from "../../tools/load.js";
 import type { ServerExtras } from "../../tools/mcp/server.js";
 import { servedName } from "../../tools/simulated/compile.js";
 import type { SimulatedToolset } from "../../tools/simulated/format.js";
@@ -25,14 +24,6 @@ export interface Content {
   world: World;
 }
 
-function onlyOne<T extends { name: string }>(found: T[], reference: string, what: string): T {
-  const [first, second] = found;
-  if (first !== undefined && second === undefined) return first;
-  throw new InputError(
-    `"${reference}" holds ${found.length} ${what}s, and serve takes one. Name one, or a file with one.`,
-  );
-}
-
 /** Taken out of the design itself, so that no search or error message mentions the others. */
 function keepTools(toolset: SimulatedToolset, allowed: string[]): SimulatedToolset {
   const { design } = toolset;
@@ -48,21 +39,18 @@ function keepTools(toolset: SimulatedToolset, allowed: string[]): SimulatedTools
 }
 
 export function loadContent(choice: Choice): Content {
-  const toolset = onlyOne(
-    namingMixUps("toolsets", () => loadToolsets([choice.toolset])),
-    choice.toolset,
-    "tool set",
-  );
+  const toolset = loadOneToolset(choice.toolset);
   if (toolset.kind === "live") {
     throw new InputError(
       `"${toolset.name}" stands for a server of your own. serve takes a simulated tool set, such as compact.`,
     );
   }
-  const scenario = onlyOne(
-    namingMixUps("scenarios", () => loadScenarios([choice.scenario])),
-    choice.scenario,
-    "scenario",
-  );
+  const [scenario, ...others] = loadOnlyScenarios({ scenarios: [choice.scenario] });
+  if (scenario === undefined || others.length > 0) {
+    throw new InputError(
+      `"${choice.scenario}" holds ${others.length + 1} scenarios, and serve takes one. Name one, or a file with one.`,
+    );
+  }
   if (isTask(scenario)) {
     throw new InputError(`"${scenario.name}" is a task, which has no world to serve. Give an incident or a question.`);
   }

@@ -1,11 +1,11 @@
 import { InputError } from "../../base/errors.js";
 import { whyUncovered } from "../../episode/baseline/coverage.js";
+import { toolFor } from "../../episode/fit-task.js";
 import { uncoveredBy } from "../../run/describe.js";
 import type { Sides } from "../../run/sides/load.js";
 import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { ExpectedCall } from "../../scenario/task.js";
-import type { OfferedTool } from "../../tools/mcp/types.js";
 import type { ToolProvider } from "../../tools/provider.js";
 
 interface Playable {
@@ -24,7 +24,7 @@ export function choosePlayable(all: Scenario[], sides: Sides<ToolProvider>, warn
   }
   const reasons = new Map(uncoveredBy(base.toolset, all).map(({ scenario, reason }) => [scenario, reason]));
   for (const scenario of all) {
-    const added = expectedCalls(scenario).find((call) => !toolFor(call, base) && toolFor(call, head));
+    const added = expectedCalls(scenario).find((call) => !toolFor(call, base.tools) && toolFor(call, head.tools));
     if (added) reasons.set(scenario.name, `it has no tool ${added.tool}`);
     const first = (isTask(scenario) && scenario.expect.first) || [];
     const opens = ({ tools }: ToolProvider): boolean => tools.some(({ ownName }) => first.includes(ownName));
@@ -51,7 +51,7 @@ export function choosePlayable(all: Scenario[], sides: Sides<ToolProvider>, warn
 function removedReply(scenario: Scenario, { base, head }: Sides<ToolProvider>): string | undefined {
   if (!isTask(scenario) || scenario.expect.answer === undefined) return undefined;
   const gone = expectedCalls(scenario).find(
-    (call) => toolFor(call, base)?.blocked === "no_server" && !toolFor(call, head),
+    (call) => toolFor(call, base.tools)?.blocked === "no_server" && !toolFor(call, head.tools),
   );
   return (
     gone &&
@@ -62,8 +62,4 @@ function removedReply(scenario: Scenario, { base, head }: Sides<ToolProvider>): 
 
 function expectedCalls(scenario: Scenario): ExpectedCall[] {
   return isTask(scenario) ? (scenario.expect.calls ?? []) : [];
-}
-
-function toolFor({ names }: ExpectedCall, { tools }: ToolProvider): OfferedTool | undefined {
-  return tools.find(({ ownName }) => names.includes(ownName));
 }

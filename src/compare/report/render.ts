@@ -1,7 +1,9 @@
 import { unicodeEscape } from "../../base/escape.js";
 import { renderCsv } from "./csv.js";
 import { renderMarkdown } from "./markdown.js";
-import { readRuns } from "./summary.js";
+import { collect } from "./results.js";
+import { openRuns } from "./runs.js";
+import { summaryOf } from "./summary.js";
 import { renderText } from "./text.js";
 
 export const REPORT_FORMATS = ["text", "markdown", "json", "csv", "html"] as const;
@@ -12,7 +14,8 @@ export async function renderReport(
   format: ReportFormat,
   options: { colour?: boolean; base?: string } = {},
 ): Promise<string> {
-  const { summary, collected } = await readRuns(folders, options);
+  const collected = await collect(openRuns(folders));
+  const summary = summaryOf(collected, options.base);
   switch (format) {
     case "text":
       return renderText(summary, options.colour ?? false);

@@ -8,26 +8,14 @@ import type { ModelSummary, Summary } from "./types.js";
 
 /** Joins the folders and compares each tool set with the base: the first one, unless another is named. */
 export async function summarise(folders: string[], options: { base?: string } = {}): Promise<Summary> {
-  return (await readRuns(folders, options)).summary;
+  return summaryOf(await collect(openRuns(folders)), options.base);
 }
 
-/** The summary, and the results that it was made from. */
-export async function readRuns(
-  folders: string[],
-  options: { base?: string },
-): Promise<{ summary: Summary; collected: Collected }> {
-  const runs = openRuns(folders);
+export function summaryOf({ runs, arms: allArms, duplicates }: Collected, baseName?: string): Summary {
   const names = runs.joined.toolsets.map((toolset) => toolset.name);
-  if (options.base !== undefined && !names.includes(options.base)) {
-    throw new InputError(
-      `--base: no tool set named "${options.base}" was played.${suggestOrList(options.base, names)}`,
-    );
+  if (baseName !== undefined && !names.includes(baseName)) {
+    throw new InputError(`--base: no tool set named "${baseName}" was played.${suggestOrList(baseName, names)}`);
   }
-  const collected = await collect(runs);
-  return { summary: summaryOf(collected, options.base), collected };
-}
-
-function summaryOf({ runs, arms: allArms, duplicates }: Collected, baseName?: string): Summary {
   const { settings, models, uncovered } = runs.joined;
   const summary: Summary = { format: 1, settings, models: [], arms: [], comparisons: [], uncovered, duplicates };
   for (const model of models) {

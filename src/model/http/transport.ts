@@ -1,6 +1,6 @@
 import { request as httpRequest, type IncomingHttpHeaders } from "node:http";
 import { isRecord } from "../../base/input/conform.js";
-import { parseJson } from "../json.js";
+import { parseJson } from "../../base/json.js";
 
 const MAX_REPLY_MB = 32;
 const MAX_WRAPPINGS = 8;

@@ -5,6 +5,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { callSchema } from "../../src/model/call-schema.js";
 import { grammarFor } from "../../src/model/in-process/grammar.js";
 import { importLibrary, startRuntime } from "../../src/model/in-process/library.js";
+import { locateModelFile } from "../../src/model/in-process/model-file.js";
 import { openSavedStates, type Sequence } from "../../src/model/in-process/saved-states.js";
 import { compileTemplate } from "../../src/model/in-process/template.js";
 import { tempFolder, writeFiles } from "../support/cli.js";
@@ -96,4 +97,9 @@ describe("saved states", () => {
     expect([states.reach(tokens(1)), warnings]).toEqual([0, [expect.stringContaining("slower")]]);
     states.close();
   });
+});
+
+test("a folder in place of a model's file gets its models listed", async () => {
+  const folder = writeFiles(tempFolder(), { "tiny.gguf": "GGUF", "notes.txt": "" });
+  await expect(locateModelFile(folder)).rejects.toThrow("Choose from tiny.gguf.");
 });

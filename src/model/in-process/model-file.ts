@@ -5,7 +5,7 @@ import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
 import { writeAtomically } from "../../base/atomic-write.js";
-import { didYouMean, InputError, messageOf } from "../../base/errors.js";
+import { InputError, messageOf, suggestOrList } from "../../base/errors.js";
 import { sha256 } from "../../base/hash.js";
 
 /** The absolute path of the file that `gguf:FILE` names, checked to be GGUF. */
@@ -15,11 +15,11 @@ export async function locateModelFile(file: string): Promise<string> {
   const path = resolve(/^~[/\\]/.test(file) ? join(homedir(), file.slice(2)) : file);
   const found = await stat(path).catch(() => undefined);
   if (found === undefined) {
-    const hint = didYouMean(basename(path), await modelsIn(dirname(path)));
+    const hint = suggestOrList(basename(path), await modelsIn(dirname(path)));
     throw new InputError([{ file, message: `no such model file.${hint}` }]);
   }
   if (!found.isFile()) {
-    const hint = didYouMean("", await modelsIn(path));
+    const hint = suggestOrList("", await modelsIn(path));
     throw new InputError([{ file, message: `not a file; name one .gguf file.${hint}` }]);
   }
   const magic = await text(createReadStream(path, { end: 3 })).catch((error) => {

@@ -11,7 +11,7 @@ import { loadScenarios } from "../../scenario/load.js";
 import type { Task } from "../../scenario/task.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
 import { propertiesOf } from "../../tools/schema-forms.js";
-import { namesTool, sharedRun } from "./echo.js";
+import { namesTool, sharedRuns } from "./echo.js";
 import { type ListingOptions, listTools } from "./offered-tools.js";
 
 const MAX_LISTED = 10;
@@ -82,7 +82,7 @@ function rowOf(tool: OfferedTool, tasks: Task[]): Row {
     arguments: declared.length,
     argumentsTested: declared.filter((key) => calls.some((call) => Object.hasOwn(call.arguments ?? {}, key))).length,
     echoes: own.flatMap(({ name, prompt }) => {
-      const words = sharedRun(prompt, tool.description);
+      const [words] = sharedRuns(prompt, tool.description);
       return words === undefined ? [] : [{ task: name, tool: tool.ownName, words }];
     }),
     named: own.filter(({ prompt }) => namesTool(prompt, tool)).map(({ name }) => name),

@@ -3,10 +3,10 @@ import type { ToolDefinition } from "../../tools/mcp/types.js";
 
 const RUN_LENGTH = 4;
 
-/** The first four words in a row that a request shares with a description. */
-export function sharedRun(request: string, description = ""): string | undefined {
+/** Each four words in a row that a request shares with a description. */
+export function sharedRuns(request: string, description = ""): string[] {
   const described = new Set(runsOf(wordsOf(description), RUN_LENGTH));
-  return runsOf(wordsOf(request), RUN_LENGTH).find((run) => described.has(run));
+  return runsOf(wordsOf(request), RUN_LENGTH).filter((run) => described.has(run));
 }
 
 /** In any case style, or with spaces. A name of one word is an ordinary word too, so it counts only when set apart. */

@@ -47,8 +47,11 @@ function mentionOf(request: string, key: string, value: unknown, isChoice: boole
     return some === undefined ? "free" : { some };
   }
   if (!isRecord(value)) return "free";
-  const has = matchersIn(request, value);
-  return has === undefined ? "lost" : Object.keys(has).length > 0 ? { has } : "free";
+  // Nobody spells out every key of a record, such as its type. Those that a request does give are tested.
+  const keys = Object.entries(value).map(([inner, item]) => matchersIn(request, { [inner]: item }));
+  if (keys.filter(Boolean).length < keys.length / 2) return "lost";
+  const has: Record<string, Matcher> = Object.assign({}, ...keys);
+  return Object.keys(has).length > 0 ? { has } : "free";
 }
 
 function textMention(request: string, value: string): Mention {
@@ -62,10 +65,8 @@ function textMention(request: string, value: string): Mention {
     return shareIn(request, /\p{L}/u.test(meant) ? meant : value) >= KEPT_WORDS ? "free" : "lost";
   }
   // Without quotes, a plain word could as well be passed in another case or form.
-  if (/^\p{L}+$/u.test(value) && (value === value.toLowerCase() || !standsIn(request, value))) {
-    return shareIn(request, value) === 1 ? "free" : "lost";
-  }
-  return standsIn(request, value) ? { equals: value } : "lost";
+  if (standsIn(request, value) && !/^\p{Ll}+$/u.test(value)) return { equals: value };
+  return /^#?[\p{L}_-]+$/u.test(value) && shareIn(request, value) === 1 ? "free" : "lost";
 }
 
 /** Whole, and not as a part of a longer word or path. */

@@ -132,6 +132,33 @@ test("a deprecated tool's successor is right too, and an undeclared argument is 
   ]);
 });
 
+test("a tool whose arguments are all optional is given one in every request", async () => {
+  const folder = tempFolder();
+  await generate(folder, { tools: [{ ...TOOLS[0], inputSchema: { ...TOOLS[0].inputSchema, required: [] } }] });
+  const given = forTool(writtenIn(folder), "find_book").map((task) => Object.keys(task.expect.calls[0].arguments));
+  expect(given).toEqual([["title"], ["limit"], ["title"]]);
+});
+
+test("a required argument that has a default need not be mentioned", async () => {
+  const folder = tempFolder();
+  const inputSchema = {
+    type: "object",
+    properties: { id: { type: "string" }, days: { type: "integer", default: 7 } },
+    required: ["id", "days"],
+  };
+  await generate(folder, { tools: [{ name: "hold", inputSchema }] });
+  expect(Object.keys(writtenIn(folder)[0].expect.calls[0].arguments)).toEqual(["id"]);
+});
+
+test("the words of a tool's name are no quotation of its description", () => {
+  const tool = { name: "send_letter", description: "Send a letter to any reader." };
+  const fault = (request) => faultOf(request, {}, { tool, tools: [tool], prompts: [] });
+  expect([fault("Send a letter to Ada"), fault("Send a letter to any of them")]).toEqual([
+    undefined,
+    "quoted the description",
+  ]);
+});
+
 test("an interruption loses nothing", async () => {
   const folder = tempFolder();
   const stop = new AbortController();
@@ -199,6 +226,9 @@ test.each([
   ["Note that sales are going up", "sales are up", undefined],
   ["Note something", "sales are up", "lost"],
   ["Add Ada, a person", [{ name: "Ada", type: "person" }], { some: { has: { name: { equals: "Ada" } } } }],
+  ["Add Ada", [{ name: "Ada", type: "person" }], { some: { has: { name: { equals: "Ada" } } } }],
+  ["Add someone", [{ name: "Ada", type: "person" }], "lost"],
+  ["Use the reading room", "reading-room", undefined],
   ["Add Ada", ["Ada", "Bob"], "lost"],
 ])("only what a request pins down is expected: %s", (request, value, matcher) => {
   const matchers = matchersIn(request, { value });

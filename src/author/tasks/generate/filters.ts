@@ -1,7 +1,7 @@
 import { mapLeaves } from "../../../base/json.js";
 import { overlap, wordsOf } from "../../../base/words.js";
 import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
-import { namesTool, sharedRun } from "../echo.js";
+import { namesTool, sharedRuns } from "../echo.js";
 import { stemsOf } from "../mentions.js";
 import { OPENINGS } from "./prompts.js";
 
@@ -30,7 +30,10 @@ export function faultOf(request: string, args: JsonObject, { tool, tools, prompt
   if (namesTool(own, tool) || tools.some(({ name }) => isIdentifier(name) && request.includes(name))) {
     return "named a tool";
   }
-  if (sharedRun(request, tool.description) !== undefined) return "quoted the description";
+  // "Send a message to" is how anyone would ask for `send_message`.
+  const isOwnWording = (word: string): boolean => !SMALL_WORDS.has(word) && !wordsOf(tool.name).includes(word);
+  if (sharedRuns(request, tool.description).some((run) => run.split(" ").some(isOwnWording)))
+    return "quoted the description";
   if (Object.keys(args).some((key) => (isIdentifier(key) && own.includes(key)) || own.includes(`${key}=`))) {
     return "dictated an argument";
   }

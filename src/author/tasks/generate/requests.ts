@@ -4,7 +4,7 @@ import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
 import { matchersIn } from "../mentions.js";
 import { faultOf, fitsAnotherTool, givesValue, isGeneralQuestion, type Surroundings } from "./filters.js";
 import { OPENINGS, questionPrompt, requestPrompt, type Steer } from "./prompts.js";
-import { argumentForm, optionalArguments, valueChooser } from "./values.js";
+import { argumentForm, argumentNames, valueChooser } from "./values.js";
 import type { Ask } from "./writer.js";
 
 /** The same arguments are tried again first, since their prompt is already evaluated. */
@@ -27,13 +27,15 @@ export async function* draftsFor(
   start: number,
 ): AsyncGenerator<Draft, never> {
   const choose = valueChooser(tool, ask);
-  const optional = optionalArguments(tool);
+  const { required, optional } = argumentNames(tool);
+  const hasRequired = required.length > 0;
   let opening = start;
   let lastFailed = false;
   for (let turn = 0; ; turn++) {
-    // Every other request uses an optional argument, unless the last one was already too much for the model.
-    const wantsExtra = turn % 2 === 1 && !lastFailed;
-    const chosen = await choose(turn, wantsExtra ? optional[(turn >> 1) % optional.length] : undefined);
+    // Every other request uses an optional argument. Where none is required, a request without one says too little.
+    const extra = hasRequired ? (turn % 2 === 1 ? turn >> 1 : undefined) : turn;
+    const isPlain = extra === undefined || (turn > 0 && lastFailed && (hasRequired || turn > optional.length));
+    const chosen = await choose(turn, isPlain ? undefined : optional[extra % optional.length]);
     lastFailed = true;
     if ("fault" in chosen) {
       yield { prompt: "", fault: chosen.fault };

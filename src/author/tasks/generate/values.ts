@@ -4,7 +4,7 @@ import { argumentsShape } from "../../../model/call-schema.js";
 import { argumentProblem } from "../../../tools/mcp/schema.js";
 import type { JsonObject, ToolDefinition } from "../../../tools/mcp/types.js";
 import { formsOf, propertiesOf, requiredOf } from "../../../tools/schema-forms.js";
-import { sharedRun } from "../echo.js";
+import { sharedRuns } from "../echo.js";
 import { type Field, valuesPrompt, valuesQuestion } from "./prompts.js";
 import type { Ask } from "./writer.js";
 
@@ -32,7 +32,7 @@ export function valueChooser(tool: ToolDefinition, ask: Ask): (turn: number, ext
     const question = valuesQuestion(tool.name, fields, met);
     const properties = Object.fromEntries(names.map((name) => [name, essentials(argumentForm(tool, name), root, 0)]));
     const shape = argumentsShape({ name: tool.name, inputSchema: { type: "object", properties, required: names } });
-    const values = parseJson((await ask(valuesPrompt(earlier, question), shape)) ?? "");
+    const values = shortened(parseJson((await ask(valuesPrompt(earlier, question), shape)) ?? ""), tool);
     // A model copies its earlier replies, so it is shown only the good ones.
     if (isRecord(values) && !hasFiller(values)) {
       earlier.push([question, JSON.stringify(values)]);
@@ -42,25 +42,30 @@ export function valueChooser(tool: ToolDefinition, ask: Ask): (turn: number, ext
   }
 
   return async (turn, extra) => {
-    const names = [...requiredOf(objectForm(tool)), ...(extra === undefined ? [] : [extra])];
+    const names = [...argumentNames(tool).required, ...(extra === undefined ? [] : [extra])];
     const listed = new Map(names.map((name) => [name, listedValue(argumentForm(tool, name), turn, name === extra)]));
     const invented = await invent(names.filter((name) => listed.get(name) === undefined));
     if (!isRecord(invented)) return { fault: "gave no arguments in JSON" };
     if (hasFiller(invented)) return { fault: "had a filler for a value" };
     const args = Object.fromEntries(names.map((name) => [name, listed.get(name) ?? invented[name]]));
-    return argumentProblem(root, args) === undefined ? { args } : { fault: "broke the tool's schema" };
+    const defaults = requiredOf(objectForm(tool)).map((name) => [name, argumentForm(tool, name).default]);
+    return argumentProblem(root, { ...Object.fromEntries(defaults), ...args }) === undefined
+      ? { args }
+      : { fault: "broke the tool's schema" };
   };
 }
 
-export function optionalArguments(tool: ToolDefinition): string[] {
+/** A required argument that has a default is one that a user need not mention, so it counts as optional. */
+export function argumentNames(tool: ToolDefinition): { required: string[]; optional: string[] } {
   const form = objectForm(tool);
-  return [...propertiesOf(form).keys()].filter((name) => !requiredOf(form).includes(name));
+  const required = requiredOf(form).filter((name) => argumentForm(tool, name).default === undefined);
+  return { required, optional: [...propertiesOf(form).keys()].filter((name) => !required.includes(name)) };
 }
 
 /** Whether a call needs some text that nobody could guess. */
 export function needsText(tool: ToolDefinition): boolean {
-  const forms = requiredOf(objectForm(tool)).map((name) => argumentForm(tool, name));
-  return forms.some((form) => form.type === "string" && form.enum === undefined && form.default === undefined);
+  const forms = argumentNames(tool).required.map((name) => argumentForm(tool, name));
+  return forms.some((form) => form.type === "string" && form.enum === undefined);
 }
 
 export function argumentForm(tool: ToolDefinition, name: string): JsonObject {
@@ -77,7 +82,7 @@ function firstForm(schema: unknown, root: JsonObject): JsonObject {
 
 /** Choices are taken in turn, which costs no tokens. Nobody would mention an optional argument's default. */
 function listedValue(form: JsonObject, turn: number, isOptional: boolean): unknown {
-  if (form.type === "boolean") return isOptional ? form.default !== true : (form.default ?? turn % 2 === 0);
+  if (form.type === "boolean") return isOptional ? form.default !== true : turn % 2 === 0;
   if (!Array.isArray(form.enum)) return undefined;
   const choices = form.enum.filter((choice) => choice !== null && !(isOptional && choice === form.default));
   return choices[turn % choices.length];
@@ -98,6 +103,17 @@ function essentials(form: JsonObject, root: JsonObject, depth: number): JsonObje
   };
 }
 
+/** One sentence cannot hold a long list. */
+function shortened(values: unknown, tool: ToolDefinition): unknown {
+  if (!isRecord(values)) return values;
+  const entries = Object.entries(values).map(([name, value]) => {
+    if (!Array.isArray(value)) return [name, value];
+    const most = value.some(isRecord) ? 1 : 3;
+    return [name, value.slice(0, Math.max(most, Number(argumentForm(tool, name).minItems ?? 0)))];
+  });
+  return Object.fromEntries(entries);
+}
+
 function hintFor(tool: ToolDefinition, name: string): string {
   const { description, format, pattern, minimum, maximum } = argumentForm(tool, name);
   const words = typeof description === "string" ? description.trim().split(/\s+/).slice(0, MAX_HINT_WORDS) : [];
@@ -107,7 +123,7 @@ function hintFor(tool: ToolDefinition, name: string): string {
     )
     .map(([keyword, limit]) => `${keyword} ${limit}`);
   const text = words.join(" ");
-  return [sharedRun(text, tool.description) === undefined ? text : "", ...limits].filter(Boolean).join(", ");
+  return [sharedRuns(text, tool.description).length === 0 ? text : "", ...limits].filter(Boolean).join(", ");
 }
 
 function hasFiller(values: JsonObject): boolean {

@@ -125,6 +125,7 @@ test.each([
   [() => probe({ seeds: 2 }), 'probe has no option "seeds"'],
   [() => report("run", { bases: "naive" }), 'Did you mean "base"'],
   [() => inspect("naive", { model: "reference" }), 'inspect has no option "model"'],
+  [() => gate({ base: "naive", head: "compact", tokensOnly: "false" }), "must be true or false"],
   [() => run("naive"), "as an object"],
 ])("an unknown option is refused: %#", async (call, message) => {
   await expect(call()).rejects.toThrow(message);

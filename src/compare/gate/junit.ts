@@ -1,5 +1,5 @@
 import { forXml } from "../../base/escape.js";
-import { shiftText } from "../probe/gate/sections.js";
+import { effectText } from "../probe/gate/sections.js";
 import { moveName } from "../probe/moves.js";
 import { tokenGrowth } from "./message.js";
 import { renderGateText } from "./render.js";
@@ -56,10 +56,10 @@ function scenarioCases({ behaviour }: GateResult): Case[] {
 
 function toolCases({ probes }: GateResult): Case[] {
   const problems = { within: undefined, past: "failure", unexplored: "skipped" } as const;
-  return (probes?.tools ?? []).map((shift) => ({
-    name: `tool ${moveName(shift.tool)}`,
-    problem: problems[shift.standing],
-    message: shiftText(shift),
+  return (probes?.tools ?? []).map((effect) => ({
+    name: `tool ${moveName(effect.tool)}`,
+    problem: problems[effect.standing],
+    message: effectText(effect),
   }));
 }
 

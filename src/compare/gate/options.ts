@@ -95,6 +95,11 @@ export function readOptions(options: GateOptions): { references: Sides<string>; 
     // The sign is required, since a bare 0.2 could mean either.
     [/^\d+(\.\d+)?%$/.test(maxTokenGrowth), "--max-token-growth must be a percentage, such as 10%."],
     [timeMs > 0, "--max-time must be a length of time with its unit, such as 30m."],
+    // The text "false" would otherwise turn them on, and the gate green.
+    [
+      [options.tokensOnly, options.dryRun].every((on) => !on || on === true),
+      "tokensOnly and dryRun must be true or false.",
+    ],
     [[undefined, "pass", "fail"].includes(onUndecided), "--on-undecided must be pass or fail."],
     [options.tokensOnly || modelSpecs(settings).length === 1, "A gate plays one model. Name one with --model."],
   ];

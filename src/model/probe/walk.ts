@@ -50,8 +50,8 @@ export async function openReplyTree(
   let held: ReplyToken[] = [];
 
   function costOf({ tokens }: Branch): number {
-    const parting = tokens.findIndex((token, index) => token !== held[index]);
-    return parting === -1 ? 1 : tokens.length - parting;
+    const firstOther = tokens.findIndex((token, index) => token !== held[index]);
+    return firstOther === -1 ? 1 : tokens.length - firstOther;
   }
 
   async function expand(branch: Branch): Promise<Branch[]> {

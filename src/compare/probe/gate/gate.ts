@@ -10,7 +10,7 @@ import { generalChange, pairUp, scoreOf } from "../bounds.js";
 import { taskLosses } from "../moves.js";
 import { blame } from "./blame.js";
 import { editsBetween, inOrderOf, undo } from "./edits.js";
-import { judge, type Margins, pairsFor, SELDOM, shiftOf } from "./judge.js";
+import { effectOf, judge, type Margins, pairsFor, SELDOM } from "./judge.js";
 import { decide, explain, type ProbeFindings, type ProbeOutcome } from "./verdict.js";
 
 export interface ProbeGate extends Margins {
@@ -102,7 +102,7 @@ async function examine(gate: ProbeGate, asked: Instrument, hooks: ProbeHooks, in
     const names = new Set(pairsFor(failed.tool, pairs).map((pair) => pair.base.scenario));
     const before = await probeOn({ ...base, tools: base.tools.toReversed() }, names);
     const after = await probeOn({ ...head, tools: head.tools.toReversed() }, names);
-    if (before && after) failed.reversed = shiftOf(pairUp(before, after), by, toolMargin).change;
+    if (before && after) failed.reversed = effectOf(pairUp(before, after), by, toolMargin).change;
   }
   return { ...findings, ...cost };
 }

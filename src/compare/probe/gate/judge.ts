@@ -15,7 +15,7 @@ export interface Margins {
 export const DEFAULT_MARGINS: Margins = { margin: 0.04, toolMargin: 0.1 };
 
 /** Some tasks under both sides. */
-export interface Shift {
+export interface Effect {
   tasks: number;
   base: Bounded;
   head: Bounded;
@@ -25,15 +25,15 @@ export interface Shift {
 }
 
 /** The tasks for which one move is right. `tool` is null for those that need no call. */
-export interface ToolShift extends Shift {
+export interface ToolEffect extends Effect {
   tool: Move;
   /** Where this tool alone failed the gate: the change with both sides' tools in reverse order. */
   reversed?: Bounded;
 }
 
-export interface Judged extends Shift {
+export interface Judged extends Effect {
   /** The largest drop first. */
-  tools: ToolShift[];
+  tools: ToolEffect[];
 }
 
 /** Tasks that are right no more often than this have nothing to lose. */
@@ -44,15 +44,15 @@ export function judge(pairs: Pair[], by: Measure, { margin, toolMargin }: Margin
     pairs.flatMap(({ base }) => rightMoves(base)),
     (move) => JSON.stringify(move),
   );
-  const tools = [...moves.values()].map(([tool]) => ({ tool, ...shiftOf(pairsFor(tool, pairs), by, toolMargin) }));
-  return { ...shiftOf(pairs, by, margin), tools: tools.sort((a, b) => a.change.value - b.change.value) };
+  const tools = [...moves.values()].map(([tool]) => ({ tool, ...effectOf(pairsFor(tool, pairs), by, toolMargin) }));
+  return { ...effectOf(pairs, by, margin), tools: tools.sort((a, b) => a.change.value - b.change.value) };
 }
 
 export function pairsFor(move: Move, pairs: Pair[]): Pair[] {
   return pairs.filter(({ base }) => rightMoves(base).includes(move));
 }
 
-export function shiftOf(pairs: Pair[], by: Measure, margin: number): Shift {
+export function effectOf(pairs: Pair[], by: Measure, margin: number): Effect {
   const side = (name: keyof Pair): Bounded =>
     meanScore(
       pairs.map((pair) => pair[name]),
@@ -62,7 +62,7 @@ export function shiftOf(pairs: Pair[], by: Measure, margin: number): Shift {
   return { tasks: pairs.length, base: side("base"), head: side("head"), change, standing: standingOf(change, margin) };
 }
 
-function standingOf({ low, high }: Bounded, margin: number): Shift["standing"] {
+function standingOf({ low, high }: Bounded, margin: number): Effect["standing"] {
   // Rounding must not decide a drop of exactly the margin.
   const isPast = (change: number): boolean => change < -margin - 1e-9;
   if (isPast(low) !== isPast(high) && isRange({ low, high })) return "unexplored";

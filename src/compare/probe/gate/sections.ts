@@ -4,7 +4,7 @@ import type { Change } from "../../../tools/diff/change.js";
 import { changeText, estimateNote, intervalText, lossText, MEASURE_NAMES, scoreText } from "../figures.js";
 import { moveName, SMALLEST_LOSS } from "../moves.js";
 import type { Suspect } from "./blame.js";
-import { SELDOM, type Shift, type ToolShift } from "./judge.js";
+import { type Effect, SELDOM, type ToolEffect } from "./judge.js";
 import { editName, type ProbeFindings } from "./verdict.js";
 
 const LISTED = 5;
@@ -12,7 +12,7 @@ const LISTED = 5;
 /** The gate's report on its probes. A section may be empty. */
 export function probeSections(findings: ProbeFindings): { title: string; items: string[] }[] {
   const { model, by, tools, general, losses, order, edits = [], evaluatedTokens, estimated } = findings;
-  const moved = (some: ToolShift[]): string[] =>
+  const moved = (some: ToolEffect[]): string[] =>
     some
       .filter(({ change, standing }) => standing !== "within" || Math.abs(change.value) >= SMALLEST_LOSS)
       .map(toolText);
@@ -20,7 +20,7 @@ export function probeSections(findings: ProbeFindings): { title: string; items: 
     {
       title: `Probability of the ${MEASURE_NAMES[by]}, by ${model}${order ? ", with both sides in base's order" : ""}`,
       items: [
-        `all tasks: ${shiftText(findings)}`,
+        `all tasks: ${effectText(findings)}`,
         ...moved(tools),
         `for requests like these, the 95% interval is ${intervalText(general)} points`,
         `${whole(evaluatedTokens)} tokens evaluated`,
@@ -32,7 +32,7 @@ export function probeSections(findings: ProbeFindings): { title: string; items: 
     {
       title: "The new order of tools, by itself",
       items: order
-        ? [`all tasks: ${shiftText(order)}`, ...moved(order.tools.map((tool) => ({ ...tool, standing: "within" })))]
+        ? [`all tasks: ${effectText(order)}`, ...moved(order.tools.map((tool) => ({ ...tool, standing: "within" })))]
         : [],
     },
     {
@@ -44,14 +44,14 @@ export function probeSections(findings: ProbeFindings): { title: string; items: 
   ];
 }
 
-export function shiftText({ tasks, base, head, change, standing }: Shift): string {
+export function effectText({ tasks, base, head, change, standing }: Effect): string {
   const mark = { within: "", past: ", past the margin", unexplored: ", perhaps past the margin" }[standing];
   return `${scoreText(base)} → ${scoreText(head)} (${changeText(change)} on ${plural(tasks, "task")})${mark}`;
 }
 
-function toolText(shift: ToolShift): string {
-  const reversed = shift.reversed ? `; ${changeText(shift.reversed)} with the tools in reverse order` : "";
-  return `${moveName(shift.tool)}: ${shiftText(shift)}${reversed}`;
+function toolText(effect: ToolEffect): string {
+  const reversed = effect.reversed ? `; ${changeText(effect.reversed)} with the tools in reverse order` : "";
+  return `${moveName(effect.tool)}: ${effectText(effect)}${reversed}`;
 }
 
 function suspectLines(edits: Suspect[]): string[] {

@@ -4,7 +4,7 @@ import type { Measure } from "../../../run/probe/settings.js";
 import { changeText, MEASURE_NAMES, points, scoreText } from "../figures.js";
 import type { TaskLoss } from "../moves.js";
 import type { Suspect } from "./blame.js";
-import { type Judged, type Margins, SELDOM, type Shift, type ToolShift } from "./judge.js";
+import { type Effect, type Judged, type Margins, SELDOM, type ToolEffect } from "./judge.js";
 
 /** What the probes showed. `head` and `change` are of head's wording, with its tools in base's order. */
 export interface ProbeFindings extends Judged, Margins {
@@ -44,25 +44,25 @@ export function decide(findings: ProbeFindings): Pick<ProbeOutcome, "verdict" | 
   return { verdict: "pass", reason: "no_worse" };
 }
 
-function unsettled(findings: ProbeFindings): Shift | ToolShift | undefined {
-  return [findings, ...findings.tools, findings.order].find((shift) => shift?.standing === "unexplored");
+function unsettled(findings: ProbeFindings): Effect | ToolEffect | undefined {
+  return [findings, ...findings.tools, findings.order].find((effect) => effect?.standing === "unexplored");
 }
 
 export function explain(findings: ProbeFindings): string {
   const { by, margin, toolMargin, tools, order, exact, edits = [] } = findings;
   const measure = `the ${MEASURE_NAMES[by]}`;
-  const moved = (shift: Shift | ToolShift): string =>
-    `On ${tasksText(shift)}, ${measure} changed by ${changeText(shift.change)}`;
+  const moved = (effect: Effect | ToolEffect): string =>
+    `On ${tasksText(effect)}, ${measure} changed by ${changeText(effect.change)}`;
   const ofOrder = order ? ` The new order of tools changes it by ${changeText(order.change)} more.` : "";
   switch (decide(findings).reason) {
     case "worse":
       return `${moved(findings)}, past the margin of ${points(margin)}.${cause(edits)}`;
     case "tool_worse": {
-      const failed = tools.find(({ standing }) => standing === "past") as ToolShift;
+      const failed = tools.find(({ standing }) => standing === "past") as ToolEffect;
       return `${moved(failed)}, past one tool's margin of ${points(toolMargin)}.${cause(edits)}`;
     }
     case "order":
-      return `The new order of tools alone is to blame. ${moved(order as Shift)}, past its margin of ${points(toolMargin)}.`;
+      return `The new order of tools alone is to blame. ${moved(order as Effect)}, past its margin of ${points(toolMargin)}.`;
     case "weak_base":
       return `Under base ${measure} has a probability of ${scoreText(findings.base)}, too little for a drop to show. Use easier tasks or a stronger model.`;
     case "unexplored": {
@@ -71,17 +71,17 @@ export function explain(findings: ProbeFindings): string {
         ...(by === "call" ? ["--by choice"] : []),
         "--by episodes",
       ];
-      return `${moved(unsettled(findings) as Shift)}: too much was not explored to tell whether that is past the margin. Use ${ways.join(", or ")}.`;
+      return `${moved(unsettled(findings) as Effect)}: too much was not explored to tell whether that is past the margin. Use ${ways.join(", or ")}.`;
     }
     default:
       return `${moved(findings)}, within the margin of ${points(margin)}, and no tool lost more than ${points(toolMargin)}.${ofOrder}`;
   }
 }
 
-function tasksText(shift: Shift | ToolShift): string {
-  const tasks = plural(shift.tasks, "task");
-  if (!("tool" in shift)) return tasks;
-  return shift.tool === null ? `the ${tasks} with no right call` : `the ${tasks} for ${shift.tool}`;
+function tasksText(effect: Effect | ToolEffect): string {
+  const tasks = plural(effect.tasks, "task");
+  if (!("tool" in effect)) return tasks;
+  return effect.tool === null ? `the ${tasks} with no right call` : `the ${tasks} for ${effect.tool}`;
 }
 
 export function editName({ tools }: Suspect): string {

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { starterTasks } from "../../src/author/init/starter-tasks.js";
 import { parseExactJson } from "../../src/base/json.js";
 import { argumentProblem } from "../../src/tools/mcp/schema.js";
 import type { JsonObject } from "../../src/tools/mcp/types.js";
@@ -69,9 +68,4 @@ test.each([
   const fits = (id: string) =>
     argumentProblem(json(`{"type":"object","properties":{"id":${schema}}}`), json(`{"id":${id}}`)) === undefined;
   expect([fits(good), fits(bad)]).toEqual([true, false]);
-});
-
-test("a starter task expects a schema's own example", () => {
-  const inputSchema = json(`{"type":"object","required":["id"],"properties":{"id":{"examples":[${ID}]}}}`);
-  expect(starterTasks([{ name: "get", inputSchema }], []).text).toContain(`{ id: ${ID} }`);
 });

@@ -9,7 +9,7 @@ const UNIT = [
   "{base,library}/**/*",
   "scenario/{files,library,pasted*,task-names}",
   "tools/simulated/*",
-  "model/{cache,call-forms,first-call,in-process,near-misses,parser,prompted,sampler,probe/*}",
+  "model/{cache,call-forms,first-call,in-process,near-misses,parser,prompted,sampler,tokenizer,probe/*}",
   "episode/{agent/*,probe/*,score/*,fit-task}",
   "run/context",
   "compare/{gate/coverage,gate/message,gate/procedure,probe/edits}",

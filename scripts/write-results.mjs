@@ -1,4 +1,4 @@
-// Writes the leaderboard and the tables of docs/findings.md from the runs in results/:
+// Writes the leaderboard and the tables of docs/method/findings.md from the runs in results/:
 // `npm run build && node scripts/write-results.mjs [--check]`.
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -8,7 +8,7 @@ import { findingsOf } from "../dist/compare/study/findings.js";
 import { DEFAULT_PARTS, PARTS } from "../dist/compare/study/plan.js";
 import { findingsMarkdown } from "../dist/compare/study/render.js";
 
-const FINDINGS = "docs/findings.md";
+const FINDINGS = "docs/method/findings.md";
 const LEADERBOARD = "results/LEADERBOARD.md";
 const TABLES = /(?<=<!-- Written by scripts\/write-results\.mjs -->\n).*(?=<!-- End of the written part -->)/s;
 

@@ -8,7 +8,7 @@ const reference = (text) => countTokens(text, { disallowedSpecial: new Set() });
 
 test("the manual's pages have the counts that gpt-tokenizer gives", () => {
   const docs = new URL("../../docs/", import.meta.url);
-  const pages = readdirSync(docs).flatMap((name) =>
+  const pages = readdirSync(docs, { recursive: true }).flatMap((name) =>
     name.endsWith(".md") ? readFileSync(new URL(name, docs), "utf8") : [],
   );
   expect(pages.length).toBeGreaterThan(10);

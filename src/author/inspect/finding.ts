@@ -47,7 +47,9 @@ export function note(
   message: string,
   studyRow?: string,
 ): Note[] {
-  return applies ? [{ rule, severity, message, ...(studyRow && { measured: `docs/findings.md#${studyRow}` }) }] : [];
+  return applies
+    ? [{ rule, severity, message, ...(studyRow && { measured: `docs/method/findings.md#${studyRow}` }) }]
+    : [];
 }
 
 /** One finding for all of these tools, if there are any. */

@@ -5,7 +5,7 @@ import type { Episode, Outcome, ScoredCall, TOKEN_PARTS, Tokens } from "../../ep
 import type { Manifest } from "../../run/manifest.js";
 import type { MistakeCount } from "./mistakes.js";
 
-/** What every format is written from, and what `--format json` prints. docs/reports.md explains each field. */
+/** What every format is written from, and what `--format json` prints. docs/reference/reports.md explains each field. */
 export interface Summary {
   format: 1;
   settings: Manifest["settings"];

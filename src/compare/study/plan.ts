@@ -3,7 +3,7 @@
 
 /** A claim about tool design, and the two tool sets that test it. One of them is the base of its part. */
 export interface Rule {
-  /** The row's anchor in docs/findings.md. */
+  /** The row's anchor in docs/method/findings.md. */
   id: string;
   claim: string;
   keeps: string;

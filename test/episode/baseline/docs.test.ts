@@ -5,7 +5,7 @@ import { saved } from "../../scenario/support.js";
 import { tooltrial } from "../../support/cli.js";
 import { toolsets } from "../../tools/simulated/support.js";
 
-const page = (name) => readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), "utf8");
+const page = (name) => readFileSync(new URL(`../../../docs/reference/${name}.md`, import.meta.url), "utf8");
 
 test("the manual's scenarios are solved under its tool sets", async () => {
   const examples = [...(page("scenarios") + page("toolsets")).matchAll(/```yaml\n(name: [^`]+)```/g)];

@@ -47,21 +47,26 @@ export function pairedTest(differences: Clusters, kind: ValueKind): PairedTest {
 }
 
 /**
- * The test with its 95% interval, which leaves out zero exactly when p is under 0.05.
+ * The test with its interval, 95% by default, which leaves out zero exactly when p is under `alpha`.
  * `size` is a count's usual value, which stands in for its range where the pairs say too little about the spread.
  */
-export function pairedDifference(differences: Clusters, kind: ValueKind, size = 1): PairedTest & Interval {
+export function pairedDifference(
+  differences: Clusters,
+  kind: ValueKind,
+  size = 1,
+  alpha = ALPHA,
+): PairedTest & Interval {
   const result = pairedTest(differences, kind);
   const units = unitsOf(differences);
   if (result.test === "exact") {
     const { wins, losses } = tally(units);
-    return { ...result, ...exactPairedInterval(wins, losses, units.length) };
+    return { ...result, ...exactPairedInterval(wins, losses, units.length, alpha) };
   }
   const range = kind === "count" ? Math.max(1, size) : 1;
   const { below, above } =
     result.test === "t"
-      ? studentMargins(result, differences, range)
-      : evenly(unanimousMargin(result, units.length, range));
+      ? studentMargins(result, differences, range, alpha)
+      : evenly(unanimousMargin(result, units.length, range, alpha));
   const bound = kind === "count" ? Number.POSITIVE_INFINITY : 1;
   const { difference } = result;
   return { ...result, low: Math.max(-bound, difference - below), high: Math.min(bound, difference + above) };
@@ -86,15 +91,15 @@ function evenly(margin: number): Margins {
  * A few pairs that differ among many that do not say little about the spread, and Student's interval then covers as
  * little as 85% of the time. So it gets at least the exact interval's margins, except towards a zero that t has ruled out.
  */
-function studentMargins({ difference, p }: PairedTest, differences: Clusters, range: number): Margins {
+function studentMargins({ difference, p }: PairedTest, differences: Clusters, range: number, alpha: number): Margins {
   const units = unitsOf(differences);
-  const margin = tQuantile(1 - ALPHA / 2, units.length - 1) * standardError(units);
+  const margin = tQuantile(1 - alpha / 2, units.length - 1) * standardError(units);
   const pairs = differences.flat();
   const { wins, losses } = tally(pairs);
   if (wins + losses >= Math.min(ENOUGH_DIFFERING_PAIRS, pairs.length / 2)) return evenly(margin);
-  const { low, high } = exactPairedInterval(wins, losses, pairs.length);
+  const { low, high } = exactPairedInterval(wins, losses, pairs.length, alpha);
   const centre = (wins - losses) / pairs.length;
-  const shownSign = p < ALPHA ? Math.sign(difference) : 0;
+  const shownSign = p < alpha ? Math.sign(difference) : 0;
   return {
     below: shownSign > 0 ? margin : Math.max(margin, (centre - low) * range),
     above: shownSign < 0 ? margin : Math.max(margin, (high - centre) * range),
@@ -105,7 +110,7 @@ function studentMargins({ difference, p }: PairedTest, differences: Clusters, ra
  * Units that all agree still leave room for an unseen share of others: reversed ones, which inverts the sign test.
  * Too few to show even the sign say nothing of how large the others are, so those may take the whole range.
  */
-function unanimousMargin({ difference, p }: PairedTest, units: number, range: number): number {
-  const unseen = 1 - (ALPHA / 2) ** (1 / units);
-  return unseen * Math.max(2 * Math.abs(difference), p < ALPHA ? 0 : range);
+function unanimousMargin({ difference, p }: PairedTest, units: number, range: number, alpha: number): number {
+  const unseen = 1 - (alpha / 2) ** (1 / units);
+  return unseen * Math.max(2 * Math.abs(difference), p < alpha ? 0 : range);
 }

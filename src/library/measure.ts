@@ -61,7 +61,7 @@ export async function probe(options: ProbeOptions = {}): Promise<{ folder: strin
 }
 
 export interface GateOptions extends Omit<WithObjects<GateFlags>, "base" | "head" | "onProbe">, Observed {
-  /** The tool set before the change, or `git:REF:PATH`. Default: head as last committed. */
+  /** The tool set before the change, or `git:REF:PATH`. Default: that of `tooltrial.yaml`, as last committed if it is head too. */
   base?: ToolsetInput;
   /** The tool set after it. Default: the one tool set of `tooltrial.yaml`. */
   head?: ToolsetInput;

@@ -1,3 +1,4 @@
+import { existsSync, realpathSync } from "node:fs";
 import { parseDuration } from "../../base/duration.js";
 import { InputError } from "../../base/errors.js";
 import type { DownloadWatcher } from "../../model/types.js";
@@ -10,7 +11,10 @@ import { DEFAULT_MARGINS } from "../probe/gate/judge.js";
 
 /** The command's flags in camel case. What is left out of a run's settings comes from `tooltrial.yaml` and the environment. */
 export interface GateOptions extends Omit<SettingsInput, "toolsets" | "shard" | "model"> {
-  /** The tool set before the change: a file, a snapshot, a bundled name, or `git:REF:PATH`. Default: head as last committed. */
+  /**
+   * The tool set before the change: a file, a snapshot, a bundled name, or `git:REF:PATH`.
+   * Default: the one tool set of `tooltrial.yaml`, as last committed if it is head too.
+   */
   base?: string;
   /** The tool set after it. Default: the one tool set of `tooltrial.yaml`. */
   head?: string;
@@ -60,6 +64,11 @@ export function probedBy({ by }: Pick<Settings, "by">): Measure | undefined {
   return by === "episodes" ? undefined : by;
 }
 
+/** Under another spelling, a file would be compared with itself, and pass. */
+function isSameFile(a: string, b: string): boolean {
+  return a === b || (existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b));
+}
+
 export function readOptions(options: GateOptions): { references: Sides<string>; settings: Settings; limits: Limits } {
   const { maxPairs, maxTokenGrowth = "10%", maxTime = "30m", onUndecided, seeds } = options;
   // A folder in tooltrial.yaml is that of `run`, and holds other tool sets.
@@ -75,9 +84,9 @@ export function readOptions(options: GateOptions): { references: Sides<string>; 
     scorer: settings.scorer,
   };
   const [misplaced] = Object.entries(ofEpisodes).find(([, given]) => by && given !== undefined) ?? [];
-  const [own = "", second] = settings.toolsets;
-  const head = options.head ?? (second === undefined ? own : "");
-  const base = options.base ?? (head === own && second === undefined ? `git:HEAD:${head}` : "");
+  const [own = ""] = settings.toolsets.length === 1 ? settings.toolsets : [];
+  const head = options.head ?? own;
+  const base = options.base ?? (own && isSameFile(own, head) ? `git:HEAD:${own}` : own);
   const timeMs = parseDuration(String(maxTime)) ?? 0;
   const rules: [holds: unknown, message: string][] = [
     [base && head, "Give both --base and --head, or name one tool set in tooltrial.yaml."],

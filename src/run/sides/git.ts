@@ -26,7 +26,11 @@ export function openGitFile(reference: string): GitFile {
     throw new InputError(`"${reference}" is not of the form git:REF:PATH, such as git:origin/main:toolset.yaml.`);
   }
   const top = git(["rev-parse", "--show-toplevel"]);
-  if (top.output === undefined) throw new InputError(`Cannot read ${reference}: ${top.error}`);
+  if (top.output === undefined) {
+    throw new InputError(
+      `Cannot read ${reference}: ${top.error}\nCommit the tool set to a git repository, or name a file to compare with.`,
+    );
+  }
   const root = realpathSync(top.output.toString().trim());
   const commit = git(["rev-parse", "--verify", "--quiet", `${ref}^{commit}`])
     .output?.toString()

@@ -15,6 +15,14 @@ async function committed(files = {}, reply = byDescription) {
   return made;
 }
 
+test("with no --base, the project's tool set is the base: as it is for a variant, and as committed for itself", async () => {
+  const { run } = await committed({ "tooltrial.json": { toolsets: "base.json" } });
+  const baseFor = async (head) =>
+    JSON.parse((await run(["gate", "--head", head, "--tokens-only", "--format", "json"])).stdout).base;
+  expect(await baseFor("head.json")).toBe("base.json");
+  expect(await baseFor("./base.json")).toBe("git:HEAD:base.json");
+});
+
 describe("a base from git", () => {
   test("is its committed snapshot, although the server and today's snapshot have changed", async () => {
     const { gate, write, run } = await committed();

@@ -4,13 +4,13 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import pLimit from "p-limit";
-import { importLibrary, startRuntime } from "../dist/model/in-process/library.js";
-import { promptEncoder } from "../dist/model/in-process/prompt.js";
-import { modelOver } from "../dist/model/model.js";
-import { openBackend } from "../dist/model/open.js";
-import { sharedLength } from "../dist/model/probe/prefix.js";
-import { runTrial } from "../dist/run/run.js";
-import { loadSettings } from "../dist/run/settings.js";
+import { importLibrary, startRuntime } from "../build/model/in-process/library.js";
+import { promptEncoder } from "../build/model/in-process/prompt.js";
+import { modelOver } from "../build/model/model.js";
+import { openBackend } from "../build/model/open.js";
+import { sharedLength } from "../build/model/probe/prefix.js";
+import { runTrial } from "../build/run/run.js";
+import { loadSettings } from "../build/run/settings.js";
 
 const TRIAL = {
   scenarios: ["export-fills-disk", "heap-leak"],

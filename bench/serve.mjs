@@ -6,10 +6,10 @@ import { join } from "node:path";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import { Client as ClientV1 } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport as HttpV1 } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
-import { loadContent } from "../dist/author/serve/content.js";
-import { fraction, mix } from "../dist/scenario/world/random.js";
-import { REPORT_KEY } from "../dist/tools/mcp/types.js";
-import { simulate } from "../dist/tools/simulated/service.js";
+import { loadContent } from "../build/author/serve/content.js";
+import { fraction, mix } from "../build/scenario/world/random.js";
+import { REPORT_KEY } from "../build/tools/mcp/types.js";
+import { simulate } from "../build/tools/simulated/service.js";
 import { startService } from "./service.mjs";
 
 const CHOICE = { toolset: "compact", scenario: "export-fills-disk", seed: 1 };

@@ -2,11 +2,11 @@
 // `npm run build && node scripts/write-results.mjs [--check]`.
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { leaderboard, staleFiles } from "../dist/compare/report/leaderboard/leaderboard.js";
-import { summarise } from "../dist/compare/report/summary.js";
-import { findingsOf } from "../dist/compare/study/findings.js";
-import { DEFAULT_PARTS, PARTS } from "../dist/compare/study/plan.js";
-import { findingsMarkdown } from "../dist/compare/study/render.js";
+import { leaderboard, staleFiles } from "../build/compare/report/leaderboard/leaderboard.js";
+import { summarise } from "../build/compare/report/summary.js";
+import { findingsOf } from "../build/compare/study/findings.js";
+import { DEFAULT_PARTS, PARTS } from "../build/compare/study/plan.js";
+import { findingsMarkdown } from "../build/compare/study/render.js";
 
 const FINDINGS = "docs/method/findings.md";
 const LEADERBOARD = "results/LEADERBOARD.md";

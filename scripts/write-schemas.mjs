@@ -3,12 +3,12 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { z } from "zod";
-import { CAUSES } from "../dist/scenario/causes.js";
-import { incidentSchema, questionSchema } from "../dist/scenario/format.js";
-import { taskSchema } from "../dist/scenario/task.js";
-import { OPERATIONS } from "../dist/scenario/world/vocabulary.js";
-import { liveToolsetSchema } from "../dist/tools/live/format.js";
-import { simulatedToolsetSchema } from "../dist/tools/simulated/format.js";
+import { CAUSES } from "../build/scenario/causes.js";
+import { incidentSchema, questionSchema } from "../build/scenario/format.js";
+import { taskSchema } from "../build/scenario/task.js";
+import { OPERATIONS } from "../build/scenario/world/vocabulary.js";
+import { liveToolsetSchema } from "../build/tools/live/format.js";
+import { simulatedToolsetSchema } from "../build/tools/simulated/format.js";
 
 function convert(schema) {
   const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, {

@@ -19,7 +19,7 @@ export { diff, inspect } from "./library/review.js";
 export { episodes, type RescoreOptions, report, rescore } from "./library/stored.js";
 export type { CustomModel } from "./model/custom.js";
 export { ModelError } from "./model/types.js";
-export { QueueError } from "./run/queue/redis.js";
+export { QueueError } from "./run/queue/error.js";
 export type { Scorer } from "./run/scorer.js";
 export { StoreError } from "./run/store.js";
 export { ServerError } from "./tools/mcp/types.js";

@@ -5,13 +5,13 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { importTasks } from "../../dist/author/tasks/import/import.js";
-import { tQuantile } from "../../dist/base/stats/distributions.js";
-import { variance } from "../../dist/base/stats/sample.js";
-import { changesPerRequest, pairUp } from "../../dist/compare/probe/bounds.js";
-import { share, signed } from "../../dist/compare/probe/figures.js";
-import { readProbeRuns } from "../../dist/compare/probe/read.js";
-import { gate } from "../../dist/index.js";
+import { importTasks } from "../../build/author/tasks/import/import.js";
+import { tQuantile } from "../../build/base/stats/distributions.js";
+import { variance } from "../../build/base/stats/sample.js";
+import { changesPerRequest, pairUp } from "../../build/compare/probe/bounds.js";
+import { share, signed } from "../../build/compare/probe/figures.js";
+import { readProbeRuns } from "../../build/compare/probe/read.js";
+import { gate } from "../../build/index.js";
 import { DEVELOPMENT, editsOf, REPORTED } from "./plan.mjs";
 
 const { values: flags, positionals } = parseArgs({

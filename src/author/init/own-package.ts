@@ -10,7 +10,7 @@ import { isInside, pathFrom } from "./portable.js";
 
 const BLOCK = 512;
 const PACKED_FOLDERS = ["dist", "scenarios", "toolsets"];
-const UNNEEDED = /\.d\.ts$|\.map$|\.tsbuildinfo$/;
+const UNNEEDED = /\.d\.ts$/;
 const PUBLIC_REPOSITORY = /^(github:|git\+https:\/\/[^@/]+\/)/;
 
 const specs = z.record(z.string(), z.string()).optional();

@@ -3,7 +3,7 @@ import type { Episode } from "../../episode/score/episode.js";
 import { ModelError } from "../../model/types.js";
 import type { Executor } from "../../run/executor.js";
 import type { Job } from "../../run/plan.js";
-import { QueueError } from "../../run/queue/redis.js";
+import { QueueError } from "../../run/queue/error.js";
 import type { Sides } from "../../run/sides/load.js";
 import { ServerError } from "../../tools/mcp/types.js";
 import {

@@ -4,8 +4,9 @@ import { parseJson } from "../../base/json.js";
 import { type Episode, episodeSchema } from "../../episode/score/episode.js";
 import { type Job, jobKey } from "../plan.js";
 import { boardFor } from "./board.js";
+import { QueueError } from "./error.js";
 import { type Answer, jobSchema, type Order, type Setup } from "./protocol.js";
-import { type Connection, QueueError } from "./redis.js";
+import type { Connection } from "./redis.js";
 
 /** The most episodes that Redis holds for one model, however large the run. */
 const BATCH = 2000;

@@ -2,13 +2,9 @@ import { isIP } from "node:net";
 import type { Redis, RedisOptions } from "ioredis";
 import { InputError, messageOf } from "../../base/errors.js";
 import { within } from "../../base/within.js";
+import { QueueError } from "./error.js";
 
 const CONNECT_WITHIN_MS = 10_000;
-
-/** Redis or the workers failed. What was stored before is intact. */
-export class QueueError extends Error {
-  override name = "QueueError";
-}
 
 export interface Connection {
   /** It reconnects by itself, and holds commands until then. */

@@ -13,8 +13,9 @@ import { modelSpecs } from "../models.js";
 import type { Job } from "../plan.js";
 import type { Settings } from "../settings.js";
 import { type Dispatch, dispatch } from "./dispatch.js";
+import { QueueError } from "./error.js";
 import { modelLabel, type Order, recordingHash, VERSION } from "./protocol.js";
-import { type Connection, connect, QueueError } from "./redis.js";
+import { type Connection, connect } from "./redis.js";
 
 const POLL_MS = 100;
 /** Long enough for Redis to restart. */

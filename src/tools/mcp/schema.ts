@@ -103,7 +103,8 @@ const OPTIONS: Options = {
 
 /** One instance for each schema, so that two servers' `$id`s never meet. */
 function createAjv(draft: boolean): Ajv {
-  const load = createRequire(import.meta.url);
-  const Dialect = load(draft ? "ajv" : "ajv/dist/2020.js") as typeof Ajv;
+  const Dialect: typeof Ajv = draft
+    ? createRequire(import.meta.url)("ajv")
+    : createRequire(import.meta.url)("ajv/dist/2020.js");
   return new Dialect(OPTIONS);
 }

@@ -78,7 +78,7 @@ describe("a seed always gives the same world", () => {
 
   test("in any time zone and locale", () => {
     const script = `
-      const from = (path) => import(new URL(path, ${JSON.stringify(new URL("../../../dist/", import.meta.url))}));
+      const from = (path) => import(new URL(path, ${JSON.stringify(new URL("../../../build/", import.meta.url))}));
       const { loadScenarios } = await from("scenario/load.js");
       const { loadToolsets } = await from("tools/load.js");
       const { buildWorld } = await from("scenario/world/build.js");

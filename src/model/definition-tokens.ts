@@ -1,3 +1,4 @@
+import { memoise } from "../base/memoise.js";
 import type { ToolDefinition } from "../tools/mcp/types.js";
 import { promptedDefinitions } from "./prompted.js";
 import { countGenericTokens } from "./tokenizer.js";
@@ -32,9 +33,10 @@ export function countOffer({
   };
 }
 
-function countTool(tool: ToolDefinition): ToolTokens {
+/** A run asks about one offer several times, and an edit of a design leaves its other tools the same objects. */
+const countTool = memoise((tool: ToolDefinition): ToolTokens => {
   const inJson = (text = ""): number => countGenericTokens(JSON.stringify(text).slice(1, -1));
   const tokens = countGenericTokens(promptedDefinitions([tool]));
   const [name, description] = [inJson(tool.name), inJson(tool.description)];
   return { name: tool.name, tokens, parts: { name, description, schema: tokens - name - description } };
-}
+});

@@ -1,4 +1,3 @@
-import { sum } from "../../base/stats/sample.js";
 import { countOffer } from "../../model/definition-tokens.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
 
@@ -34,15 +33,7 @@ export function ownTools({ tools }: Design): OfferedTool[] {
   return tools.filter(({ foreign }) => !foreign);
 }
 
-/** An edit leaves the other tools the same objects, so they are counted once. */
-const counted = new WeakMap<OfferedTool, number>();
-
 /** The server's own definitions and instructions, as `inspect` counts them. */
 export function tokensOf(design: Design): number {
-  const counts = ownTools(design).map((tool) => {
-    const count = counted.get(tool) ?? countOffer({ tools: [tool] }).tokens;
-    counted.set(tool, count);
-    return count;
-  });
-  return sum(counts) + countOffer({ tools: [], instructions: design.instructions }).tokens;
+  return countOffer({ ...design, tools: ownTools(design) }).tokens;
 }

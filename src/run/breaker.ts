@@ -4,7 +4,9 @@ import { ModelError } from "../model/types.js";
 const MAX_FAILURES_IN_A_ROW = 5;
 
 /** Hears each episode, and answers with an error once an arm has failed so often in a row that it must be down. */
-export function failureBreaker(): (episode: Episode) => ModelError | undefined {
+export type Breaker = (episode: Episode) => ModelError | undefined;
+
+export function failureBreaker(): Breaker {
   const inARow = new Map<string, number>();
   return ({ toolset, model, ending, error }) => {
     const arm = JSON.stringify([toolset, model]);

@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import type { Episode } from "../episode/score/episode.js";
+import type { Breaker } from "./breaker.js";
 import type { Manifest } from "./manifest.js";
 import type { Offers } from "./offers.js";
 import { type Job, jobKey } from "./plan.js";
@@ -15,7 +16,9 @@ export interface Runner {
   /** How many episodes it may be given at once. */
   concurrency: number;
   play(job: Job, signal?: AbortSignal): Promise<Episode>;
-  /** Only workers have it. It frees a model's workers for another run. */
+  /** Absent for workers: each has its own, so that one bad machine does not stop the others. */
+  breaker?: Breaker;
+  /** Frees a model's workers for another run. */
   release?(model: string): Promise<void>;
   /** With a folder, it saves there the footprints of the servers that it started. */
   close(folder?: string): Promise<void>;

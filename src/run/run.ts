@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Episode } from "../episode/score/episode.js";
 import type { Model } from "../model/types.js";
-import { failureBreaker } from "./breaker.js";
 import { type Executor, hasUnhashedCode, openExecutor, type Runner, withScorer } from "./executor.js";
 import { loadInputs } from "./inputs.js";
 import { folderFor, type Job, planJobs } from "./plan.js";
@@ -55,8 +54,6 @@ async function playPlan(jobs: Job[], runner: Runner, executor: Executor, hooks: 
     .sort((a, b) => Number(executor.hasFailed(a)) - Number(executor.hasFailed(b)));
   const stop = new AbortController();
   const signal = hooks.signal ? AbortSignal.any([stop.signal, hooks.signal]) : stop.signal;
-  // Each worker has a breaker of its own, so that one bad machine does not stop the others.
-  const breaker = runner.release ? undefined : failureBreaker();
   let done = jobs.length - missing.length;
   let errors = 0;
   hooks.progress?.(done, jobs.length);
@@ -66,7 +63,7 @@ async function playPlan(jobs: Job[], runner: Runner, executor: Executor, hooks: 
     executor.keep(episode);
     if (episode.ending === "error") errors++;
     hooks.progress?.(++done, jobs.length, episode);
-    const down = breaker?.(episode);
+    const down = runner.breaker?.(episode);
     if (down) throw down;
   };
   const playing = missing.map((job) => play(job).catch((error) => stop.abort(error)));

@@ -5,6 +5,7 @@ import { isTask, warningsOf } from "../scenario/kinds.js";
 import type { ServerFootprints } from "../tools/footprint/servers.js";
 import { openToolset } from "../tools/open.js";
 import type { ToolProvider } from "../tools/provider.js";
+import { type Breaker, failureBreaker } from "./breaker.js";
 import { fitContext, refuseUnfit } from "./context.js";
 import { describeTrial } from "./describe.js";
 import type { Runner } from "./executor.js";
@@ -19,6 +20,7 @@ import { statedRenames } from "./sides/renames.js";
 export interface Trial extends Runner {
   providers: ToolProvider[];
   models: Model[];
+  breaker: Breaker;
 }
 
 export interface TrialOptions {
@@ -84,6 +86,7 @@ export async function openTrial(
       concurrency: settings.concurrency,
       providers,
       models,
+      breaker: failureBreaker(),
       play: ({ scenario, seed, toolset, model }, signal) =>
         playEpisode({
           scenario: scenarioNamed(scenario),

@@ -6,7 +6,6 @@ import { parseJson } from "../../base/json.js";
 import { logToStderr as log } from "../../base/service/log.js";
 import { within } from "../../base/within.js";
 import type { Episode } from "../../episode/score/episode.js";
-import { failureBreaker } from "../breaker.js";
 import type { Inputs } from "../inputs.js";
 import type { Settings } from "../settings.js";
 import { pairSides } from "../sides/load.js";
@@ -133,14 +132,13 @@ async function playQueue(context: WorkerContext, id: string, trial: Trial, withd
   const { Worker, WaitingError } = connection.bullmq;
   const trouble = new AbortController();
   const inFlight = new Set<Promise<unknown>>();
-  const breaker = failureBreaker();
 
   async function play(data: unknown): Promise<Episode> {
     const job = jobSchema.parse(data);
     // A signal of its own, so that the listeners which clients leave on it go with the episode.
     const episode = await trial.play(job, AbortSignal.any([withdrawn]));
     log("episode", { run: id, ...job, ending: episode.ending, seconds: episode.timing.seconds });
-    const down = breaker(episode);
+    const down = trial.breaker(episode);
     if (down) trouble.abort(down);
     return episode;
   }

@@ -3,7 +3,7 @@ import { hashOf } from "../../base/hash.js";
 import { shellWord } from "../../base/shell.js";
 import type { Step } from "./toolchains.js";
 
-export const GATE_MODEL = "hf:Qwen/Qwen2.5-Coder-1.5B-Instruct-GGUF:Q4_K_M";
+const GATE_MODEL = "hf:Qwen/Qwen2.5-Coder-1.5B-Instruct-GGUF:Q4_K_M";
 /** With its CPU build alone: the others are several times its size, and a runner has no GPU. */
 const RUNTIME = ["node-llama-cpp@3.21.1", "@node-llama-cpp/linux-x64@3.21.1"];
 const CACHE = "~/.cache/tooltrial";

@@ -44,10 +44,6 @@ export function outputFiles(output: string, inputs: string[]): OutputFiles {
   return files;
 }
 
-export function optimizedName({ toolset }: Subject): string {
-  return `${toolset.name}-optimized`;
-}
-
 /** An ordinary tool set that extends the subject and offers this design. */
 export function toolsetText(subject: Subject, design: Design, file: string, description: string): string {
   const { original, toolset } = subject;
@@ -57,7 +53,7 @@ export function toolsetText(subject: Subject, design: Design, file: string, desc
   const parent = relative(dirname(resolve(file)), resolve(toolset.document.file)).replaceAll(sep, "/");
   const value = {
     format: 1,
-    name: optimizedName(subject),
+    name: `${toolset.name}-optimized`,
     description,
     extends: /^\.\.\/|^[a-z]:/i.test(parent) ? parent : `./${parent}`,
     ...(design.instructions !== original.instructions && { instructions: design.instructions }),

@@ -6,7 +6,7 @@ import { painter, tableLines } from "../report/text.js";
 import { measuresOf, type ProbeSummary } from "./summary.js";
 import { type ProbeView, probeViews } from "./view.js";
 
-export const NO_PROBES = "No probe is stored yet.";
+const NO_PROBES = "No probe is stored yet.";
 
 export async function renderProbes(summary: ProbeSummary, format: ReportFormat, colour = false): Promise<string> {
   switch (format) {

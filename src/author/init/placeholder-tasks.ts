@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import { fileNameFor } from "../../tools/live/format.js";
+import { fileNameFor } from "../../base/file-name.js";
 import type { ToolDefinition } from "../../tools/mcp/types.js";
 import { freeName } from "../tasks/task-file.js";
 

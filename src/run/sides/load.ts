@@ -1,7 +1,8 @@
 import { resolve } from "node:path";
 import { collectProblems, InputError } from "../../base/errors.js";
 import { canonicalJson } from "../../base/hash.js";
-import { type LiveToolset, pinToSnapshot, type ServerEntry } from "../../tools/live/format.js";
+import type { LiveToolset, ServerEntry } from "../../tools/live/format.js";
+import { pinToSnapshot } from "../../tools/live/pin.js";
 import { type Toolset, withoutServer } from "../../tools/load.js";
 import { loadOneToolset } from "../one-toolset.js";
 import type { Settings } from "../settings.js";

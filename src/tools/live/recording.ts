@@ -7,7 +7,8 @@ import { parseExactJson } from "../../base/json.js";
 import type { Address } from "../mcp/connect.js";
 import { isReadOnly } from "../mcp/tool-list.js";
 import type { JsonObject, ToolDefinition, ToolResult } from "../mcp/types.js";
-import { type LiveToolset, type ServerEntry, serverHash } from "./format.js";
+import type { LiveToolset, ServerEntry } from "./format.js";
+import { serverHash } from "./hash.js";
 import { type Call, callKey, type RecordedServer, readRecording, writeRecording } from "./recording-file.js";
 import type { Source, SourceSession } from "./source.js";
 

@@ -1,9 +1,11 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../../base/errors.js";
+import { fileNameFor } from "../../base/file-name.js";
 import { type Document, readDocuments, readText } from "../../base/input/documents.js";
-import { fileNameFor, isSnapshot, type LiveToolset } from "./format.js";
+import type { LiveToolset } from "./format.js";
 import { fetchDefinitions } from "./open.js";
+import { isSnapshot } from "./parse.js";
 import { type Definitions, definitionChanges, parseSnapshot, snapshotText } from "./snapshot.js";
 import { findVariation, type Variation } from "./variation.js";
 

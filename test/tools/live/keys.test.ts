@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { sameServer } from "../../../src/run/sides/load.js";
-import { type LiveToolset, pinToSnapshot } from "../../../src/tools/live/format.js";
+import type { LiveToolset } from "../../../src/tools/live/format.js";
+import { pinToSnapshot } from "../../../src/tools/live/pin.js";
 import { loadToolsets } from "../../../src/tools/load.js";
 import { tempFolder, tooltrial, writeFiles } from "../../support/cli.js";
 import {

@@ -1,10 +1,10 @@
 import { join, resolve } from "node:path";
 import { writeAtomically } from "../../../base/atomic-write.js";
 import { InputError } from "../../../base/errors.js";
+import { fileNameFor } from "../../../base/file-name.js";
 import { hashOf } from "../../../base/hash.js";
 import { groupBy } from "../../../base/lists.js";
 import type { Task } from "../../../scenario/task.js";
-import { fileNameFor } from "../../../tools/live/format.js";
 import { snapshotText } from "../../../tools/live/snapshot.js";
 import { type ListingOptions, listTools } from "../offered-tools.js";
 import { freeName, openTaskFile, type TaskEntry, taskOf } from "../task-file.js";

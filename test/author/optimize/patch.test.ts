@@ -1,8 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { literalsOf } from "../../../src/author/optimize/patch/literals.js";
 import { patchFor } from "../../../src/author/optimize/patch/patch.js";
 import { unifiedDiff } from "../../../src/author/optimize/patch/unified-diff.js";
 import { tempFolder, writeFiles } from "../../support/cli.js";
@@ -66,12 +68,36 @@ test.each<[string, string, Texts, Texts, string]>([
     ["Café."],
     '{"d": "Caf\\u00e9.",\n "a": {"type": "s"}}',
   ],
+  [
+    "joined.ts",
+    `t(\n  "One. " +\n  'It\\'s two. ' +\n  \`Three.\`,\n  z.string().describe("The " + "a."),\n);`,
+    ["One. It's two. Three.", "The a."],
+    ["One. Three."],
+    `t(\n  "One. " +\n  \`Three.\`,\n  z.string(),\n);`,
+  ],
+  [
+    "adjacent.py",
+    'T(d=(\n  "One. Two, "\n  "and on. Three."\n), a=Field(1, description=(\n  "The "\n  "a."\n)))',
+    ["One. Two, and on. Three.", "The a."],
+    ["One. Three."],
+    'T(d=(\n  "One. Three."\n), a=Field(1))',
+  ],
+  [
+    "continued.py",
+    'd = \\\r\n  "One.\\n" \\\r\n  "Two."',
+    ["One.\nTwo."],
+    ["One.\nA second sentence that is too long for one line."],
+    'd = \\\r\n  "One.\\n" \\\r\n  "A second sentence that is too long for " \\\r\n  "one line."',
+  ],
 ])("patches %s", (file, source, before, after, patched) => {
   expect(patching(file, source, [before], [after])).toEqual({ source: patched, reasons: [] });
 });
 
 test.each<[string, string, Texts[], Texts[]]>([
-  ["not found as one literal", 't("One. " + "Two.")', [["One. Two."]], [["One."]]],
+  ["not found as plain literals", 't("One. " + two)', [["One. Two."]], [["One."]]],
+  ["not found as plain literals", 't("One. " + "Two." + more)', [["One. Two."]], [["One."]]],
+  ["not found as plain literals", 't("Zero. " "One. " "Two.")', [["One. Two."]], [["One."]]],
+  ["not found as plain literals", 't("One. Two." f" {more}")', [["One. Two."]], [["One."]]],
   ["found 2 times", 't("One. Two."); log("One. Two.")', [["One. Two."]], [["One."]]],
   [
     "the same text changes differently elsewhere",
@@ -82,6 +108,23 @@ test.each<[string, string, Texts[], Texts[]]>([
   ["more than its literal has to go", 'const a = "The a."', [["One.", "The a."]], [["One."]]],
 ])("lists what is %s", (reason, source, before, after) => {
   expect(patching("a.js", source, before, after)).toEqual({ source, reasons: [reason] });
+});
+
+test("joined literals evaluate to the new text, whatever it holds", () => {
+  const text = fc
+    .array(fc.constantFrom("a", "b ", "\n", "\r", '"', "'", "`", "\\", "${", "é", "😀", "long".repeat(12)), {
+      maxLength: 8,
+    })
+    .map((parts) => parts.join(""));
+  fc.assert(
+    fc.property(fc.array(text, { minLength: 2, maxLength: 4 }), text, fc.nat(4), (ends, added, at) => {
+      const pieces = ends.map((end, index) => `${index}${end}`);
+      const found = literalsOf(pieces.join(""), `d = ${pieces.map((each) => JSON.stringify(each)).join(" +\n  ")};`);
+      const wanted = pieces.toSpliced(at, 1, added).join("");
+      expect(found.map(({ write }) => runInNewContext(write(wanted)))).toEqual([wanted]);
+    }),
+    { seed: 1, numRuns: 200 },
+  );
 });
 
 test("a text that an output schema shares is left to the user", () => {

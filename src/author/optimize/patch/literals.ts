@@ -1,10 +1,13 @@
+import { joinedLiterals } from "./joined.js";
+import { inAscii, quoted, template } from "./quoting.js";
+
 export interface Replacement {
   start: number;
   end: number;
   text: string;
 }
 
-/** A string literal in a source file. */
+/** A string literal in a source file, or several that are joined. */
 export interface Literal {
   start: number;
   end: number;
@@ -13,8 +16,8 @@ export interface Literal {
 }
 
 const TRIPLE_QUOTES = ['"""', "'''"];
-const JOINED_BEFORE = /(?:\+|\\)\s*$/;
-const JOINED_AFTER = /^\s*(?:\+|%|\.(?:format|concat|replace)\b)/;
+const JOINED_BEFORE = /[+"'`][\s\\]*$/;
+const JOINED_AFTER = /^[\s\\]*(?:[+%]|[rf]?["'`]|\.(?:format|concat|replace)\b)/;
 
 /** The literals that hold exactly this text, as JavaScript, Python, Go and JSON write them. */
 export function literalsOf(text: string, source: string): Literal[] {
@@ -37,26 +40,8 @@ export function literalsOf(text: string, source: string): Literal[] {
     for (let start = source.indexOf(literal); start >= 0; start = source.indexOf(literal, start + 1))
       add(start, start + literal.length, write);
   }
+  for (const { start, end, write } of joinedLiterals(text, source)) add(start, end, write);
   return found;
-}
-
-function quoted(quote: string): Literal["write"] {
-  return (text) =>
-    quote +
-    JSON.stringify(text)
-      .slice(1, -1)
-      .replace(/\\.|'/g, (found) =>
-        found === '\\"' || found === "'" ? (found.endsWith(quote) ? `\\${quote}` : found.slice(-1)) : found,
-      ) +
-    quote;
-}
-
-function inAscii(literal: string): string {
-  return literal.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
-
-function template(text: string): string {
-  return `\`${text.replace(/[\\`]|\$(?=\{)/g, "\\$&")}\``;
 }
 
 /** A server may list a docstring as it stands, or without its indentation. */
@@ -77,12 +62,16 @@ function docstringWriter(text: string, body: string, quote: string): Literal["wr
 /** Takes away what gives this literal to an argument, since an empty description is not the same as none. */
 export function removalOf({ start, end }: Literal, source: string): Replacement | undefined {
   const [before, after] = [source.slice(Math.max(0, start - 200), start), source.slice(end, end + 200)];
-  const key = `["']?description["']?\\s*[:=]\\s*$`;
+  const key = `["']?description["']?\\s*[:=]\\s*`;
+  const keyed = (opening: string, closing: string): [RegExp, RegExp][] => [
+    [new RegExp(`,\\s*${opening}`, "i"), new RegExp(`${closing}(?=\\s*[,)}])`)],
+    [new RegExp(`(?<=[({]\\s*)${opening}`, "i"), new RegExp(`${closing}\\s*(?:,\\s*|(?=[)}]))`)],
+  ];
   const forms: [RegExp, RegExp][] = [
     [/\s*\.describe\(\s*$/, /^\s*,?\s*\)/],
     [/,\s*(?:\w+\.)?Description\(\s*$/, /^\s*\)/],
-    [new RegExp(`,\\s*${key}`, "i"), /^(?=\s*[,)}])/],
-    [new RegExp(`(?<=[({]\\s*)${key}`, "i"), /^\s*(?:,\s*|(?=[)}]))/],
+    ...keyed(`${key}$`, "^"),
+    ...keyed(`${key}\\(\\s*$`, "^\\s*\\)"),
   ];
   for (const [opening, closing] of forms) {
     const [lead, tail] = [opening.exec(before), closing.exec(after)];

@@ -87,7 +87,7 @@ function locate(uses: [Use, ...Use[]], sources: Source[], ofResults: string[]): 
   if (uses.some((use) => use.after !== after)) return "the same text changes differently elsewhere";
   if (ofResults.includes(before)) return "an output schema has the same text, and keeps it";
   const found = sources.flatMap((source) => literalsOf(before, source.text).map((literal) => ({ source, literal })));
-  if (found.length === 0) return "not found as one literal";
+  if (found.length === 0) return "not found as plain literals";
   if (found.length !== 1 && found.length !== uses.length) return `found ${plural(found.length, "time")}`;
   const replacements = found.flatMap(({ source, literal }): [Source, Replacement][] => {
     const replacement =

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { type Diff, type DiffOptions, diff } from "../author/diff/diff.js";
 import { renderDiffMarkdown, renderDiffText } from "../author/diff/render.js";
-import { oneOf } from "./flag-values.js";
+import { formatOption, SHARED } from "./flags.js";
 import { interruptSignal, print, warn } from "./output.js";
 
 const RENDERERS = {
@@ -12,11 +12,11 @@ const RENDERERS = {
 
 export function define(command: Command): void {
   command
-    .argument("<old>", "a tool set's file, a snapshot, a bundled name or git:REF:PATH")
-    .argument("<new>", "the same, after the change")
-    .option("--format <format>", "text, markdown or json (default: text)", oneOf(["text", "markdown", "json"]))
-    .option("--crowd <n>", "how many tools of other servers a crowded tool set has, up to 300")
-    .option("--tool-timeout <time>", "the most that a server may take to start and list its tools (default: 60s)")
+    .argument("<old-toolset>", "a tool set's file, a snapshot, a bundled name or git:REF:PATH")
+    .argument("<new-toolset>", "the same, after the change; exits 1 if that breaks clients")
+    .addOption(formatOption("text", "markdown", "json"))
+    .option(...SHARED.crowd)
+    .option(...SHARED.toolTimeout)
     .action(async (base: string, head: string, flags: DiffOptions & { format?: keyof typeof RENDERERS }) => {
       const result = await diff(base, head, { ...flags, warn, signal: interruptSignal() });
       print(RENDERERS[flags.format ?? "text"](result));

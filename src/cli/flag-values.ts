@@ -33,9 +33,20 @@ export function byteSize(text: string): number {
 }
 
 export function oneOf<Word extends string>(words: readonly Word[]): (text: string) => Word {
-  return (text) => {
+  const parse = (text: string): Word => {
     const word = words.find((each) => each === text.toLowerCase());
     if (word !== undefined) return word;
     throw new InvalidArgumentError(`Give one of ${words.join(", ")}.${didYouMean(text, words)}`);
   };
+  return Object.assign(parse, { words });
+}
+
+/** Gives shell completion the words of a value that is checked later. */
+export function suggesting(words: readonly string[]): (text: string) => string {
+  return Object.assign((text: string) => text, { words });
+}
+
+/** The words of a parser that `oneOf` or `suggesting` made. */
+export function wordsOf(parse: object | undefined): readonly string[] | undefined {
+  return (parse as { words?: readonly string[] } | undefined)?.words;
 }

@@ -1,40 +1,100 @@
 import { type Command, Option } from "commander";
+import { oneOf, suggesting } from "./flag-values.js";
 
 // No flag has a default here: it would override tooltrial.yaml. `loadSettings` checks the values.
 
+export const MODEL_GROUP = "Model options:";
+
+/** Flags that several commands take, so that each is worded once. */
+export const SHARED = {
+  baseUrl: ["--base-url <url>", "the address of the model's server"],
+  cacheDir: ["--cache-dir <dir>", "where models and their replies are kept (default: ~/.cache/tooltrial)"],
+  concurrency: ["--concurrency <n>", "how many episodes run at once (default: 1)"],
+  contextSize: [
+    "--context-size <tokens>",
+    "the size of the model's context window (default: 8192; a run raises it for large tool sets)",
+  ],
+  crowd: ["--crowd <n>", "how many unrelated tools a crowded tool set adds, up to 300"],
+  firstSeed: ["--first-seed <n>", "the first random seed; the others count up from it (default: 1)"],
+  fromSnapshots: ["--from-snapshots", "take the definitions from snapshots, and start no server"],
+  maxSteps: ["--max-steps <n>", "the most model replies in an episode (default: 10)"],
+  noCache: ["--no-cache", "ask the model again instead of reusing its stored replies"],
+  out: ["--out <dir>", "the folder for the results (default: a new one under results/)"],
+  queue: ["--queue <url>", "hand the episodes to workers through this Redis"],
+  temperature: ["--temperature <n>", "how random the model's replies are, from 0 to 2 (default: 0.7)"],
+  timeout: ["--timeout <time>", "how long to wait for one model reply (default: 10m)"],
+  toolTimeout: ["--tool-timeout <time>", "how long to wait for a server to start or answer (default: 60s)"],
+} as const;
+
+/** The first format is the default. */
+export function formatOption(...formats: string[]): Option {
+  const list = `${formats.slice(0, -1).join(", ")} or ${formats.at(-1)}`;
+  return new Option("--format <format>", `print as ${list} (default: ${formats[0]})`).argParser(oneOf(formats));
+}
+
+/** Undoes `cache: false` in the settings. */
+export function cacheOption(): Option {
+  return new Option("--cache", "reuse stored replies, whatever the settings say").hideHelp();
+}
+
 export function addModelFlags(command: Command): Command {
-  return command
+  const earlier = command.options.length;
+  command
     .option(
-      "--model <spec...>",
-      "ollama:NAME, openai:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or reference, a script that needs no model",
+      "--model <model...>",
+      "ollama:NAME, openai:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or reference, a script that knows the answers",
     )
-    .option("--base-url <url>", "the address of the model's server")
-    .option("--calls <mode>", "auto, native, prompted or constrained (default: auto)")
-    .option("--temperature <n>", "(default: 0.7)")
-    .option("--context-size <tokens>", "(default: 8192)")
-    .option("--max-output-tokens <n>", "the most that one reply may take (default: 512)")
-    .option("--timeout <time>", "the most that one model request may take (default: 10m)")
-    .option("--cache-dir <dir>", "where models and responses are kept (default: ~/.cache/tooltrial)")
-    .addOption(new Option("--cache", "use the response cache, whatever the settings say").hideHelp())
-    .option("--no-cache", "ask the model again instead of using stored responses");
+    .option(...SHARED.baseUrl)
+    .option(
+      "--calls <mode>",
+      "how the model calls tools: native (its own format), prompted (JSON, as the prompt asks), constrained (JSON, forced by a grammar) or auto (default: auto)",
+      suggesting(["auto", "native", "prompted", "constrained"]),
+    )
+    .option(...SHARED.temperature)
+    .option(...SHARED.contextSize)
+    .option("--max-output-tokens <n>", "the most tokens in one reply (default: 512)")
+    .option(...SHARED.timeout)
+    .option(...SHARED.cacheDir)
+    .addOption(cacheOption())
+    .option(...SHARED.noCache);
+  for (const option of command.options.slice(earlier)) option.helpGroup(MODEL_GROUP);
+  return command;
+}
+
+/** For commands that need a model's probabilities. */
+export function addProbedModelFlags(command: Command): Command {
+  return reword(addModelFlags(command), {
+    "--model": "ollama:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or openai:NAME on llama-server",
+    "--calls": null,
+  });
 }
 
 export function addRunFlags(command: Command): Command {
   command
     .option(
-      "--scenarios <x...>",
-      "files, folders, bundled names, or easy, medium, hard, questions (default: incidents)",
+      "--scenarios <scenario...>",
+      "files, folders, bundled names, or the groups easy, medium, hard, incidents, questions (default: incidents)",
     )
-    .option("--toolsets <x...>", "the designs to compare, the base first (default: naive compact)");
-  return addModelFlags(command)
-    .option("--seeds <n>", "episodes for each scenario and arm (default: 3)")
-    .option("--first-seed <n>", "(default: 1)")
-    .option("--out <dir>", "the run's folder (default: under results/, named from the inputs)")
-    .option("--concurrency <n>", "episodes at a time (default: 1)")
-    .option("--max-steps <n>", "model replies in an episode (default: 10)")
-    .option("--tool-timeout <time>", "the most that one tool call may take (default: 60s)")
-    .option("--crowd <n>", "how many tools of other servers a crowded tool set has, up to 300")
-    .option("--record <file>", "store a live server's replies")
-    .option("--from-snapshots", "offer the tool sets' snapshots, and start no server")
-    .option("--replay <file>", "answer calls from a recording, and start no server");
+    .option("--toolsets <toolset...>", "the tool sets to compare; the first is the base (default: naive compact)")
+    .option("--seeds <n>", "episodes for each scenario, tool set and model (default: 3)")
+    .option(...SHARED.firstSeed)
+    .option(...SHARED.out)
+    .option(...SHARED.concurrency)
+    .option(...SHARED.maxSteps)
+    .option(...SHARED.toolTimeout)
+    .option(...SHARED.crowd)
+    .option(...SHARED.fromSnapshots)
+    .option("--record <file>", "save a real server's replies in this file")
+    .option("--replay <file>", "answer calls from a file that --record wrote, and start no server");
+  return addModelFlags(command);
+}
+
+/** For shared flags that mean something else to this command. `null` hides one. */
+export function reword(command: Command, descriptions: Record<string, string | null>): Command {
+  for (const option of command.options) {
+    const description = descriptions[option.long ?? ""];
+    if (description === null) option.hideHelp();
+    else option.description = description ?? option.description;
+  }
+  return command;
 }

@@ -3,6 +3,7 @@ import { compare, readBaseline, saveBaseline } from "../tools/footprint/baseline
 import { measureCommand } from "../tools/footprint/command.js";
 import { renderFootprint } from "../tools/footprint/text.js";
 import { duration, percentage, wholeNumber } from "./flag-values.js";
+import { formatOption } from "./flags.js";
 import { interruptSignal, print } from "./output.js";
 
 interface Flags {
@@ -12,21 +13,23 @@ interface Flags {
   save?: string;
   baseline?: string;
   threshold: number;
-  format: "text" | "json";
+  format?: "text" | "json";
 }
 
 export function define(command: Command): void {
   command
-    .usage("[options] -- COMMAND [ARGS...]")
+    .usage("[options] -- <command...>")
     .argument("<command...>", "the program to measure, and its arguments")
     .passThroughOptions()
     .option("--runs <n>", "how many runs to take the median of", wholeNumber(1, 1000), 3)
     .option("--duration <time>", "stop each run after this long, for a server that never exits", duration)
-    .option("--size <paths...>", "what counts as size on disk (default: the program and the files that it is given)")
+    .option("--size <path...>", "what counts as size on disk (default: the program and the files that it is given)")
     .option("--save <file>", "write the figures as a baseline, unless they regressed")
     .option("--baseline <file>", "exit 1 if a figure grew past the threshold since this baseline")
-    .addOption(new Option("--threshold <percent>", "the growth allowed").argParser(percentage).default(0.2, "20%"))
-    .addOption(new Option("--format <format>", "the form of the output").choices(["text", "json"]).default("text"))
+    .addOption(
+      new Option("--threshold <percent>", "how much a figure may grow").argParser(percentage).default(0.2, "20%"),
+    )
+    .addOption(formatOption("text", "json"))
     .action(async (words: string[], flags: Flags) => {
       const baseline = flags.baseline === undefined ? undefined : readBaseline(flags.baseline);
       const { runs, size } = flags;

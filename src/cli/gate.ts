@@ -8,8 +8,8 @@ import type { GateResult } from "../compare/gate/result.js";
 import { DEFAULT_MARGINS } from "../compare/probe/gate/judge.js";
 import { writeOutput } from "../compare/report/write.js";
 import { downloadWatcher } from "./download-progress.js";
-import { oneOf } from "./flag-values.js";
-import { addRunFlags } from "./flags.js";
+import { oneOf, suggesting } from "./flag-values.js";
+import { addRunFlags, formatOption, reword, SHARED } from "./flags.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
 import { probeProgress } from "./probe.js";
 
@@ -22,12 +22,6 @@ const RENDERERS = {
 const FILE_FORMATS = ["markdown", "json", "junit"] as const;
 const LOG_EVERY_MS = 10_000;
 
-/** Flags of `run` that mean something else to a gate. */
-const REWORDED: Record<string, string> = {
-  "--seeds": "without --max-pairs, play at most this many pairs times the number of scenarios",
-  "--out": "keep the episodes or probes in this folder, to read and to resume",
-};
-
 interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number], string>> {
   format?: keyof typeof RENDERERS;
   toolsets?: string[];
@@ -36,38 +30,43 @@ interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number
 export function define(command: Command): void {
   command
     .option(
-      "--base <x>",
+      "--base <toolset>",
       "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH (default: head as last committed)",
     )
-    .option("--head <x>", "the tool set after it (default: the one in tooltrial.yaml)")
-    .option("--by <measure>", "episodes, or the probability of the right first choice or call (default: episodes)")
+    .option("--head <toolset>", "the tool set after the change (default: the one in tooltrial.yaml)")
+    .option(
+      "--by <measure>",
+      "what decides: episodes (whole attempts), or the far quicker probability of the right tool (choice) or tool and arguments (call) (default: episodes)",
+      suggesting(["episodes", "choice", "call"]),
+    )
     .option(
       "--margin <share>",
-      `the drop that a pass rules out (default: 0.1, or ${DEFAULT_MARGINS.margin} by choice or call)`,
+      `the largest drop in success to tolerate, where 0.1 is 10 points (default: 0.1, or ${DEFAULT_MARGINS.margin} by choice or call)`,
       Number,
     )
     .option(
       "--tool-margin <share>",
-      `by choice or call, the same on one tool's tasks (default: ${DEFAULT_MARGINS.toolMargin})`,
+      `by choice or call, the largest drop on any one tool's tasks (default: ${DEFAULT_MARGINS.toolMargin})`,
       Number,
     )
-    .option("--max-pairs <n>", "(default: 300)", Number)
-    .option("--max-time <time>", "the longest that the model is asked for (default: 30m)")
-    .option("--max-token-growth <percent>", "how far the definitions may grow (default: 10%)")
+    .option("--max-pairs <n>", "stop undecided after this many pairs of episodes (default: 300)", Number)
+    .option("--max-time <time>", "stop undecided after this long (default: 30m)")
+    .option("--max-token-growth <percent>", "how much the tool definitions may grow (default: 10%)")
     .option("--accept-tokens <n>", "let head's definitions take this many tokens, whatever their growth")
-    .option("--accept-uncovered [tool...]", "pass although no task tests these changed tools, or any")
-    .option("--queue <url>", "hand the episodes to workers through Redis")
+    .option("--accept-uncovered [tool...]", "let these changed tools, or all, pass although no task tests them")
+    .option(...SHARED.queue)
     .option("--tokens-only", "check token growth alone, with no model")
     .option("--on-undecided <verdict>", "pass or fail, to exit 0 or 1 instead of 3", oneOf(["pass", "fail"]))
-    .option("--dry-run", "check all that needs no model, and say what would be played")
-    .option("--format <format>", "text, markdown, json or junit (default: text)", oneOf(["text", ...FILE_FORMATS]))
+    .option("--dry-run", "do the checks that need no model, and say what would be run")
+    .addOption(formatOption("text", "markdown", "json", "junit"))
     .option("--markdown <file>", "also write the result as a pull request comment")
-    .option("--json <file>", "also write it as JSON")
-    .option("--junit <file>", "also write it as JUnit XML");
-  for (const option of addRunFlags(command).options) {
-    option.description = REWORDED[option.long ?? ""] ?? option.description;
-    if (option.long === "--toolsets") option.hideHelp();
-  }
+    .option("--json <file>", "also write the result as JSON")
+    .option("--junit <file>", "also write the result as JUnit XML");
+  reword(addRunFlags(command), {
+    "--seeds": "without --max-pairs, run at most this many pairs times the number of scenarios",
+    "--out": "keep the episodes or probes in this folder, to read and to resume",
+    "--toolsets": null,
+  });
   command.action(async (flags: Flags) => {
     if (flags.toolsets) throw new InputError("A gate takes its tool sets from --base and --head. Remove --toolsets.");
     const { gate } = await import("../compare/gate/gate.js");

@@ -11,6 +11,7 @@ import { loadSettings, type Settings } from "../run/settings.js";
 import { canAsk, confirm } from "./confirm.js";
 import { chooseModel } from "./demo/choose-model.js";
 import { downloadWatcher } from "./download-progress.js";
+import { SHARED } from "./flags.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
 import { openWriter, refuseScriptAsWriter, writeTasks } from "./write-tasks.js";
 
@@ -25,23 +26,20 @@ const gather = (value: string, earlier: string[] = []): string[] => [...earlier,
 export function define(command: Command): void {
   command
     .argument(
-      "[server...]",
-      "a command with its arguments, a URL, or a client's config (default: the project's config)",
+      "[command...]",
+      "the server's command and arguments, its URL, or an MCP client's config file (default: the project's)",
     )
-    .option("--server <name>", "which server of the config")
-    .option("--env <name[=value]>", "a variable for the command; may be repeated", gather)
-    .option("--header <name: value>", "a header for the URL; may be repeated", gather)
+    .option("--server <name>", "which server to take from the config file")
+    .option("--env <name[=value]>", "an environment variable for the server; may be repeated", gather)
+    .option("--header <name: value>", "an HTTP header for the server; may be repeated", gather)
     .option("--name <name>", "the tool set's name (default: from the config entry, URL, command or folder)")
     .option("--dir <dir>", "where the tool set, snapshot and tasks go (default: tooltrial)")
-    .option("--model <spec>", "have this model write the tasks (default: ask on a terminal, else write placeholders)")
-    .option("--base-url <url>", "the address of the model's server")
+    .option("--model <model>", "have this model write the tasks (default: ask on a terminal, else write placeholders)")
+    .option(...SHARED.baseUrl)
     .option("--force", "replace files that exist")
-    .option("--tool-timeout <time>", "the most that the server may take to start and list its tools (default: 60s)")
+    .option(...SHARED.toolTimeout)
     .passThroughOptions()
-    .addHelpText(
-      "after",
-      "\nFlags go before a command, since all that follows it is the server's:\n  tooltrial init --env TOKEN node dist/server.js --verbose",
-    )
+    .addHelpText("after", "\nFlags go before a command, since all that follows it is the server's.")
     .action(async (words: string[]) => {
       const target = withoutOurFlags(command, words);
       const flags = command.opts<Flags>();

@@ -16,7 +16,7 @@ export function define(command: Command): void {
   command
     .argument("<dir...>", "the folders of runs, or a folder that holds them")
     .option("--output <file>", "write the page to this file, and its plots beside it (default: stdout, no plots)")
-    .option("--scenarios <x...>", "your own scenarios that the runs played, to measure the floor")
+    .option("--scenarios <scenario...>", "your own scenarios in these runs, to work out the guessing baseline")
     .option("--exploratory <dir...>", "further runs, ranked apart in tables marked as exploratory")
     .option("--check", `write nothing, and exit 1 if --output is stale (default: ${COMMITTED})`)
     .action(async (folders: string[], flags: Flags) => {

@@ -9,7 +9,7 @@ import { DEFAULT_MODEL } from "../run/models.js";
 import { loadProbeSettings, MEASURES, type ProbeInput } from "../run/probe/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { duration, oneOf, wholeNumber } from "./flag-values.js";
-import { addModelFlags } from "./flags.js";
+import { addProbedModelFlags, formatOption, reword, SHARED } from "./flags.js";
 import { inform, interruptSignal, print, progressReporter, warn } from "./output.js";
 
 const RENDERERS = {
@@ -28,42 +28,45 @@ interface Flags extends OptimizeOptions, Omit<ProbeInput, "model"> {
 
 export function define(command: Command): void {
   command
-    .argument("<toolset>", "a tool set over a server, or a snapshot")
+    .argument("<toolset>", "a real server's tool set, or a snapshot")
     .requiredOption("--output <file>", "the tool set to write, which extends the original")
-    .option("--scenarios <x...>", "files or folders of tasks; without any, only the edits that need no model are made")
-    .option("--goal <goal>", "tokens, for fewer of them, or success (default: tokens)", oneOf(GOALS))
+    .option(
+      "--scenarios <scenario...>",
+      "files or folders of tasks; without any, only the edits that need no model are made",
+    )
+    .option("--goal <goal>", "tokens (fewer of them) or success (more right calls) (default: tokens)", oneOf(GOALS))
     .option(
       "--by <measure>",
-      "choice, the first move alone, or call, with its arguments (default: call)",
+      "what to measure: choice (the right tool) or call (the right tool and arguments) (default: call)",
       oneOf(MEASURES),
     )
-    .option("--pin <text...>", "keep a tool, a TOOL.ARGUMENT, or the sentences that hold this text")
-    .option("--margin <share>", `tokens: the loss on the sealed tasks to accept (default: ${DEFAULT_MARGIN})`, Number)
-    .option("--keep-schemas", "tokens: edit only descriptions, as when a library writes the schemas")
-    .option("--writer <spec>", "success: the model that rewrites descriptions (default: the one under test)")
-    .option("--writer-base-url <url>", "success: the address of the writer's server (default: --base-url)")
-    .option("--allow-renames", "success: let the writer rename tools, which breaks clients")
+    .option("--pin <text...>", "leave unchanged a tool, a TOOL.ARGUMENT, or the sentences that hold this text")
+    .option(
+      "--margin <share>",
+      `for tokens: the largest drop to tolerate on the held-out tasks (default: ${DEFAULT_MARGIN})`,
+      Number,
+    )
+    .option("--keep-schemas", "for tokens: edit only descriptions, as when a library writes the schemas")
+    .option("--writer <model>", "for success: the model that rewrites descriptions (default: the one under test)")
+    .option("--writer-base-url <url>", "for success: the address of the writer's server (default: --base-url)")
+    .option("--allow-renames", "for success: let the writer rename tools, which breaks clients")
     .option(
       "--max-tokens <n>",
-      "success: the most that the tools may take (default: 20% or 300 more)",
+      "for success: the most tokens that the definitions may take (default: 20% or 300 more)",
       wholeNumber(1, 100_000_000),
     )
-    .option("--max-time <time>", "end the search in time to test its best design", duration)
+    .option("--max-time <time>", "finish within this time, the final test included", duration)
     .option(
       "--max-probes <n>",
-      `the budget, in probes of the whole suite (default: ${DEFAULT_MAX_PROBES})`,
+      `the most work to do, counted in probes of all the tasks (default: ${DEFAULT_MAX_PROBES})`,
       wholeNumber(LEAST_PROBES, 10_000),
     )
     .option("--patch <dir>", "also print a diff of the server's source in this folder; no file there is changed")
-    .option("--format <format>", "text, markdown or json (default: text)", oneOf(["text", "markdown", "json"]))
-    .option("--tool-timeout <time>", "the most that a server may take to start and list its tools (default: 60s)");
-  for (const option of addModelFlags(command).options) {
-    if (option.long === "--model")
-      option.description = "ollama:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or openai:NAME on llama-server";
-    if (option.long === "--max-output-tokens")
-      option.description = `the most that one draft may take; raise it for a writer that thinks (default: ${WRITER_DEFAULTS.maxOutputTokens})`;
-    if (option.long === "--calls") option.hideHelp();
-  }
+    .addOption(formatOption("text", "markdown", "json"))
+    .option(...SHARED.toolTimeout);
+  reword(addProbedModelFlags(command), {
+    "--max-output-tokens": `the most tokens in one draft; raise it for a model that thinks (default: ${WRITER_DEFAULTS.maxOutputTokens})`,
+  });
   command
     .option("--no-model", "make only the edits that need no model, whatever the settings say")
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)

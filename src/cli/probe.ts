@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { plural, whole } from "../base/figures.js";
 import { readProbeRuns } from "../compare/probe/read.js";
@@ -9,9 +9,9 @@ import { type ProbeHooks, runProbes } from "../run/probe/run.js";
 import { loadProbeSettings, MEASURES, type ProbeInput, type ProbeSettings } from "../run/probe/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { oneOf } from "./flag-values.js";
-import { addModelFlags } from "./flags.js";
+import { addProbedModelFlags, SHARED } from "./flags.js";
 import { inform, interruptSignal, progressReporter, warn } from "./output.js";
-import { type ReportFlags, reportWriter } from "./report.js";
+import { addReportFlags, type ReportFlags, reportWriter } from "./report.js";
 
 interface Flags extends ReportFlags, ProbeInput {
   watch?: boolean;
@@ -21,25 +21,17 @@ type Show = (summary: ProbeSummary) => Promise<void>;
 
 export function define(command: Command): void {
   command
-    .option("--toolsets <x...>", "tool sets over a server, or snapshots, the base first")
-    .option("--scenarios <x...>", "files or folders of tasks")
-    .addOption(
-      new Option(
-        "--by <measure>",
-        "choice, the first move alone, or call, with its arguments (default: call)",
-      ).argParser(oneOf(MEASURES)),
+    .option("--toolsets <toolset...>", "real servers' tool sets, or snapshots; the first is the base")
+    .option("--scenarios <scenario...>", "files or folders of tasks")
+    .option(
+      "--by <measure>",
+      "what to measure: choice (the right tool) or call (the right tool and arguments) (default: call)",
+      oneOf(MEASURES),
     )
-    .option("--from-snapshots", "probe the tool sets' snapshots, and start no server")
-    .option("--watch", "probe again after each edit, evaluating only what it made stale")
-    .option("--out <dir>", "the probes' folder (default: under results/, named from the inputs)")
-    .option("--format <format>", "text, markdown, json, csv or html (default: by the ending of --output, else text)")
-    .option("--output <file>", "write the report to this file instead of stdout");
-  for (const option of addModelFlags(command).options) {
-    if (option.long === "--model")
-      option.description = "ollama:NAME, gguf:FILE, hf:OWNER/REPO:QUANT, or openai:NAME on llama-server";
-    if (option.long === "--calls") option.hideHelp();
-  }
-  command
+    .option(...SHARED.fromSnapshots)
+    .option("--watch", "probe again after each edit, redoing only what the edit affects")
+    .option(...SHARED.out);
+  addProbedModelFlags(addReportFlags(command))
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)
     .allowExcessArguments()
     .action(async (flags: Flags) => {

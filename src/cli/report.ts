@@ -6,6 +6,7 @@ import { renderProbes } from "../compare/probe/render.js";
 import { summariseProbes } from "../compare/probe/summary.js";
 import { REPORT_FORMATS, type ReportFormat, renderReport } from "../compare/report/render.js";
 import { writeOutput } from "../compare/report/write.js";
+import { suggesting } from "./flag-values.js";
 import { inform, print, useColour } from "./output.js";
 
 export interface ReportFlags {
@@ -22,10 +23,8 @@ interface ReportWriter {
 const FORMAT_BY_ENDING: Record<string, string> = { ".md": "markdown", ".json": "json", ".csv": "csv", ".html": "html" };
 
 export function define(command: Command): void {
-  command
+  addReportFlags(command)
     .argument("<dir...>", "the folders of runs or of probes, or of one run's shards")
-    .option("--format <format>", `${REPORT_FORMATS.join(", ")} (default: by the ending of --output, else text)`)
-    .option("--output <file>", "write to this file instead of stdout")
     .option("--base <name>", "the tool set that the others are compared with (default: the first)")
     .action(async (folders: string[], flags: ReportFlags & { base?: string }) => {
       const { format, colour, write } = reportWriter(flags);
@@ -36,6 +35,16 @@ export function define(command: Command): void {
       }
       write(await renderProbes(summariseProbes(await readProbeRuns(probes), flags), format, colour));
     });
+}
+
+export function addReportFlags(command: Command): Command {
+  return command
+    .option(
+      "--format <format>",
+      `print as ${REPORT_FORMATS.join(", ")} (default: by the ending of --output, else text)`,
+      suggesting(REPORT_FORMATS),
+    )
+    .option("--output <file>", "write the report to this file instead of stdout");
 }
 
 export function reportWriter({ format: named, output }: ReportFlags): ReportWriter {

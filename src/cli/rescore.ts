@@ -7,9 +7,9 @@ import { inform, interruptSignal, print, useColour, warn } from "./output.js";
 
 export function define(command: Command): void {
   command
-    .argument("<dir>", "a run's folder")
+    .argument("<dir>", "the folder of a run")
     .requiredOption("--out <dir>", "a new folder for the result")
-    .option("--scenarios <x...>", "the run's tasks with edited expectations (default: the stored ones)")
+    .option("--scenarios <scenario...>", "the run's tasks with edited expectations (default: the stored ones)")
     .action(async (folder: string, { out, scenarios: edited }: { out: string; scenarios?: string[] }) => {
       const scenarios = edited ? loadOnlyScenarios({ scenarios: edited }) : [];
       const { episodes, gained, lost } = await rescoreRun(folder, { out, scenarios, warn, signal: interruptSignal() });

@@ -5,14 +5,14 @@ import { DEFAULT_MODEL } from "../run/models.js";
 import { type RunHooks, type RunResult, runTrial } from "../run/run.js";
 import { loadSettings, type Settings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
-import { addRunFlags } from "./flags.js";
+import { addRunFlags, SHARED } from "./flags.js";
 import { inform, interruptSignal, print, progressReporter, useColour, warn } from "./output.js";
 
 export function define(command: Command): void {
   addRunFlags(command)
-    .option("--dry-run", "say what would be played, and what it could detect")
-    .option("--shard <i/n>", "play one of N parts of the run")
-    .option("--queue <url>", "hand the episodes to workers through Redis")
+    .option("--dry-run", "say how long the run would take and what it could detect, then stop")
+    .option("--shard <i/n>", "do only part I of N, to split a run across machines")
+    .option(...SHARED.queue)
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)
     .allowExcessArguments()
     .action(async (flags: { dryRun?: boolean; queue?: string }) => {

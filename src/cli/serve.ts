@@ -10,7 +10,7 @@ import { byteSize, duration, wholeNumber } from "./flag-values.js";
 import { print } from "./output.js";
 import { stopSignal } from "./stop-signal.js";
 
-const HTTP_ONLY = "Only with --http:";
+const HTTP_ONLY = "HTTP options:";
 
 interface Flags {
   scenario: string;
@@ -34,19 +34,32 @@ export function define(command: Command): void {
   command
     .argument("<toolset>", "a simulated tool set: a file or a bundled name")
     .requiredOption("--scenario <scenario>", "the incident or question: a file or a bundled name")
-    .option("--seed <n>", "which of the scenario's worlds", wholeNumber(0, 2 ** 31 - 1), 1)
+    .option("--seed <n>", "the random seed of the simulated system", wholeNumber(0, 2 ** 31 - 1), 1)
     .option("--tools <names...>", "serve only these tools")
     .option("--out <dir>", "record each call, its outcome and the evidence reached, in calls.jsonl")
     .option("--print-config", "print the entry for a client's config file, and exit")
-    .addOption(limit("--max-body <size>", "the largest request", byteSize, "1MB"))
+    .addOption(limit("--max-body <size>", "the largest request to accept", byteSize, "1MB"))
     .addOption(limit("--call-timeout <time>", "the longest that a call may take", duration, "10s"))
     .option("--http <port>", "serve Streamable HTTP at /mcp instead of stdio; 0 picks a port", wholeNumber(0, 65_535))
     .optionsGroup(HTTP_ONLY)
-    .option("--host <address>", "the address to bind; any but loopback needs TOOLTRIAL_SERVE_KEY", "127.0.0.1")
-    .option("--allow-host <names...>", "more names to accept in Host and Origin")
-    .addOption(limit("--calls-per-minute <n>", "for each client", wholeNumber(1, 1_000_000), "600"))
-    .addOption(limit("--max-sessions <n>", "the most clients at once", wholeNumber(1, 1_000_000), "1000"))
-    .addOption(limit("--idle-timeout <time>", "forget a client that has been silent this long", duration, "2h"))
+    .option(
+      "--host <address>",
+      "with --http: the address to bind; any but loopback needs TOOLTRIAL_SERVE_KEY",
+      "127.0.0.1",
+    )
+    .option("--allow-host <names...>", "with --http: more host names to accept in the Host and Origin headers")
+    .addOption(
+      limit(
+        "--calls-per-minute <n>",
+        "with --http: the most calls a minute from one client",
+        wholeNumber(1, 1_000_000),
+        "600",
+      ),
+    )
+    .addOption(limit("--max-sessions <n>", "with --http: the most clients at once", wholeNumber(1, 1_000_000), "1000"))
+    .addOption(
+      limit("--idle-timeout <time>", "with --http: forget a client that has been silent this long", duration, "2h"),
+    )
     .action(async (toolset: string, flags: Flags) => {
       const given = command.options.filter((option) => command.getOptionValueSource(option.attributeName()) === "cli");
       const stray = given.find((option) => option.helpGroupHeading === HTTP_ONLY);

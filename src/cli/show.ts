@@ -6,10 +6,10 @@ import { print } from "./output.js";
 
 export function define(command: Command): void {
   command
-    .argument("<dir>", "a run's folder")
-    .option("--scenario <name>", "the episode's scenario")
-    .option("--seed <n>", "its seed", wholeNumber(0, 2 ** 31 - 1))
-    .option("--toolset <name>", "its tool set")
-    .option("--model <name>", "its model")
+    .argument("<dir>", "the folder of a run")
+    .option("--scenario <scenario>", "the episode's scenario")
+    .option("--seed <n>", "the episode's seed", wholeNumber(0, 2 ** 31 - 1))
+    .option("--toolset <toolset>", "the episode's tool set")
+    .option("--model <name>", "the episode's model")
     .action(async (folder: string, choice: Choice) => print(renderTranscript(await findEpisode(folder, choice))));
 }

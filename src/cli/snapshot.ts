@@ -8,6 +8,7 @@ import type { LiveToolset } from "../tools/live/format.js";
 import { type Renewal, renewSnapshot } from "../tools/live/renew.js";
 import type { Variation } from "../tools/live/variation.js";
 import { loadToolsets } from "../tools/load.js";
+import { SHARED } from "./flags.js";
 import { inform, interruptSignal, print, warn } from "./output.js";
 
 interface Flags {
@@ -21,9 +22,12 @@ const FROM_INIT = "tooltrial/toolset.yaml";
 export function define(command: Command): void {
   command
     .argument("[toolset...]", "tool sets that have a server (default: the toolsets setting, or the one from init)")
-    .option("--output <file>", 'the snapshot (default: the tool set\'s "snapshot", or NAME.snapshot.json beside it)')
+    .option(
+      "--output <file>",
+      'the file to write (default: the tool set\'s "snapshot", or NAME.snapshot.json beside it)',
+    )
     .option("--check", "write nothing, and exit 1 if the snapshot does not match the server")
-    .option("--tool-timeout <time>", "the most that the server may take to start and list its tools (default: 60s)")
+    .option(...SHARED.toolTimeout)
     .action(async (references: string[], flags: Flags) => {
       const given = { toolsets: references.length > 0 ? references : undefined, toolTimeout: flags.toolTimeout };
       const { toolsets, toolTimeoutMs } = loadSettings(given, { toolsets: [FROM_INIT].filter(existsSync) });

@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { summarise } from "../compare/report/summary.js";
 import { findingsOf } from "../compare/study/findings.js";
 import { partsNamed, settingsFor } from "../compare/study/parts.js";
@@ -7,24 +7,28 @@ import { findingsMarkdown, findingsText } from "../compare/study/render.js";
 import { DEFAULT_MODEL } from "../run/models.js";
 import { loadSettings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
-import { addModelFlags } from "./flags.js";
+import { addModelFlags, formatOption, SHARED } from "./flags.js";
 import { print } from "./output.js";
 import { play, printForecast, reportErrors } from "./run.js";
 
 interface Flags {
   parts?: string[];
   out?: string;
-  format: "text" | "markdown";
+  format?: "text" | "markdown";
   dryRun?: boolean;
 }
 
 export function define(command: Command): void {
+  command
+    .option(
+      "--parts <name...>",
+      `which to run: ${PARTS.map(({ name }) => name).join(", ")} (default: ${DEFAULT_PARTS.join(" ")})`,
+    )
+    .option("--out <dir>", "the folder for the parts' runs (default: under results/, named from the model)")
+    .option(...SHARED.concurrency)
+    .addOption(formatOption("text", "markdown"))
+    .option("--dry-run", "say how long each part would take and what it could detect, then stop");
   addModelFlags(command)
-    .option("--parts <name...>", `${PARTS.map(({ name }) => name).join(", ")} (default: ${DEFAULT_PARTS.join(" ")})`)
-    .option("--out <dir>", "holds a run for each part (default: under results/, named from the model)")
-    .option("--concurrency <n>", "episodes at a time (default: 1)")
-    .addOption(new Option("--format <format>", "of the findings").choices(["text", "markdown"]).default("text"))
-    .option("--dry-run", "say what each part would play, and what it could detect")
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. The same command resumes.`)
     .action(async (flags: Flags) => {
       const own = loadSettings(flags, { download: downloadWatcher() });

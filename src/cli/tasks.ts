@@ -2,21 +2,23 @@ import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { loadSettings } from "../run/settings.js";
 import { downloadWatcher } from "./download-progress.js";
-import { oneOf, wholeNumber } from "./flag-values.js";
+import { wholeNumber } from "./flag-values.js";
+import { formatOption, SHARED } from "./flags.js";
 import { interruptSignal, print, warn } from "./output.js";
 
 type Format = "text" | "json";
 
 export function define(command: Command): void {
+  command.helpCommand("help [command]", "show a command's flags and examples");
   defineGenerate(command.command("generate").description("have a model write requests for every tool"));
-  defineImport(command.command("import").description("turn other tools' cases, or logs, into tasks"));
-  defineCheck(command.command("check").description("show coverage by tool, and how much requests echo descriptions"));
+  defineImport(command.command("import").description("turn other tools' test cases, or chat logs, into tasks"));
+  defineCheck(
+    command.command("check").description("show which tools lack tasks, and which tasks give the answer away"),
+  );
 }
 
 function addCommonFlags(command: Command): Command {
-  return command
-    .option("--format <format>", "text or json (default: text)", oneOf(["text", "json"]))
-    .option("--tool-timeout <time>", "the most that a server may take to start and list its tools (default: 60s)");
+  return command.addOption(formatOption("text", "json")).option(...SHARED.toolTimeout);
 }
 
 interface GenerateFlags {
@@ -30,19 +32,16 @@ interface GenerateFlags {
 function defineGenerate(command: Command): void {
   command
     .argument("<toolset>", "a tool set's file, or a snapshot")
-    .requiredOption("--output <file>", "the task file to write, or whose gaps to fill")
+    .requiredOption("--output <file>", "the task file to write, or to add to")
     .option("--per-tool <n>", "how many tasks each tool should have (default: 3)", wholeNumber(1, 100))
-    .option("--model <spec>", "the writer: ollama:NAME, openai:NAME, gguf:FILE or hf:OWNER/REPO:QUANT")
-    .option("--base-url <url>", "the address of the model's server")
-    .option("--temperature <n>", "(default: 0.7)")
-    .option("--context-size <tokens>", "(default: 8192)")
-    .option(
-      "--max-output-tokens <n>",
-      "the most that one reply may take; raise it for a model that thinks (default: 160)",
-    )
-    .option("--timeout <time>", "the most that one model request may take (default: 10m)")
-    .option("--cache-dir <dir>", "where models and responses are kept (default: ~/.cache/tooltrial)")
-    .option("--seed <n>", "(default: 1 for a new file, else random)", wholeNumber(0, 2 ** 31 - 1))
+    .option("--model <model>", "the model that writes: ollama:NAME, openai:NAME, gguf:FILE or hf:OWNER/REPO:QUANT")
+    .option(...SHARED.baseUrl)
+    .option(...SHARED.temperature)
+    .option(...SHARED.contextSize)
+    .option("--max-output-tokens <n>", "the most tokens in one draft; raise it for a model that thinks (default: 160)")
+    .option(...SHARED.timeout)
+    .option(...SHARED.cacheDir)
+    .option("--seed <n>", "the random seed (default: 1 for a new file, else random)", wholeNumber(0, 2 ** 31 - 1))
     .option("--verbose", "also show the drafts that are dropped, and why");
   addCommonFlags(command).action(async (reference: string, flags: GenerateFlags) => {
     const { WRITER_DEFAULTS } = await import("../author/tasks/generate/generate.js");
@@ -64,7 +63,7 @@ function defineGenerate(command: Command): void {
 function defineImport(command: Command): void {
   command
     .argument("<file...>", "promptfoo, MCPJam, BFCL, CSV, OpenAI messages, or a Claude Code or Codex transcript")
-    .option("--toolset <x>", "keep the cases that fit these tools, under their own names")
+    .option("--toolset <toolset>", "keep only the cases that fit this tool set")
     .option("--output <file>", "the task file to write, or to add to")
     .option("--split <dir>", "for BFCL: write a snapshot and a task file for each list of tools");
   addCommonFlags(command).action(
@@ -85,7 +84,7 @@ function defineImport(command: Command): void {
 function defineCheck(command: Command): void {
   command
     .argument("<file...>", "task files, or folders of them")
-    .requiredOption("--toolset <x>", "a tool set's file, or a snapshot");
+    .requiredOption("--toolset <toolset>", "a tool set's file, or a snapshot");
   addCommonFlags(command).action(async (files: string[], flags: { toolset: string; format?: Format }) => {
     const { reviewTasks, reviewText } = await import("../author/tasks/check.js");
     const { toolTimeoutMs } = loadSettings(flags);

@@ -3,6 +3,7 @@ import { InputError } from "../base/errors.js";
 import { runWorker } from "../run/queue/worker.js";
 import { loadSettings } from "../run/settings.js";
 import { duration, wholeNumber } from "./flag-values.js";
+import { cacheOption, SHARED } from "./flags.js";
 import { stopSignal } from "./stop-signal.js";
 
 interface Flags {
@@ -16,19 +17,23 @@ interface Flags {
 // What shapes an episode, such as the temperature or the call mode, comes with each run.
 export function define(command: Command): void {
   command
-    .addOption(new Option("--queue <url>", "redis://HOST:PORT").env("TOOLTRIAL_QUEUE").makeOptionMandatory())
-    .option("--model <spec>", "the model to play, as runs name it")
-    .option("--base-url <url>", "the address of the model's server")
-    .option("--scenarios <x...>", "files or folders that runs may use, besides the bundled ones")
-    .option("--toolsets <x...>", "the same for tool sets")
+    .addOption(
+      new Option("--queue <url>", "the Redis to take episodes from, as redis://HOST:PORT")
+        .env("TOOLTRIAL_QUEUE")
+        .makeOptionMandatory(),
+    )
+    .option("--model <model>", "the model that this worker offers, named as runs name it")
+    .option(...SHARED.baseUrl)
+    .option("--scenarios <scenario...>", "scenario files or folders that runs may use, besides the bundled ones")
+    .option("--toolsets <toolset...>", "tool set files or folders that runs may use, besides the bundled ones")
     .option("--replay <file>", "this machine's copy of the recording that runs replay")
-    .option("--footprints <dir>", "record the stdio servers that it starts, in footprint.json")
-    .option("--concurrency <n>", "episodes at a time (default: 1)")
-    .option("--timeout <time>", "the most that one model request may take (default: 10m)")
-    .option("--tool-timeout <time>", "the most that one tool call may take (default: 60s)")
-    .option("--cache-dir <dir>", "where models and responses are kept (default: ~/.cache/tooltrial)")
-    .addOption(new Option("--cache", "use the response cache, whatever the settings say").hideHelp())
-    .option("--no-cache", "ask the model again instead of using stored responses")
+    .option("--footprints <dir>", "write the CPU and memory use of its servers to this folder")
+    .option(...SHARED.concurrency)
+    .option(...SHARED.timeout)
+    .option(...SHARED.toolTimeout)
+    .option(...SHARED.cacheDir)
+    .addOption(cacheOption())
+    .option(...SHARED.noCache)
     .addOption(
       new Option("--lease <time>", "a worker that is silent this long loses its episodes to others")
         .argParser(duration)

@@ -19,7 +19,7 @@ export function locateFiles(reference: string, bundle: Bundle): string[] {
   const own = kind === "folder" ? dataFiles(reference) : [];
   if (own.length > 0) return own;
 
-  const bundled = new Map(walk(bundlePath(bundle)).map((path) => [basename(path).replace(DATA_FILE, ""), path]));
+  const bundled = bundledPaths(bundle);
   const found = bundled.get(reference.toLowerCase());
   if (found !== undefined) return kindOf(found) === "folder" ? dataFiles(found) : [found];
   if (kind === "folder") throw new InputError([{ file: reference, message: "holds no .yaml, .yml or .json file." }]);
@@ -32,6 +32,14 @@ export function locateFiles(reference: string, bundle: Bundle): string[] {
   throw new InputError(
     `"${reference}" is no file, folder or bundled ${noun}.${hint} "tooltrial list" shows the bundled ones.`,
   );
+}
+
+export function bundledNames(bundle: Bundle): string[] {
+  return [...bundledPaths(bundle).keys()];
+}
+
+function bundledPaths(bundle: Bundle): Map<string, string> {
+  return new Map(walk(bundlePath(bundle)).map((path) => [basename(path).replace(DATA_FILE, ""), path]));
 }
 
 function kindOf(path: string): "file" | "folder" | undefined {

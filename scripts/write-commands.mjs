@@ -1,8 +1,8 @@
 // Writes the manual's command reference from the built commands: `npm run build && node scripts/write-commands.mjs [FILE]`.
 import { writeFileSync } from "node:fs";
-import { examplesOf, pathOf } from "../dist/cli/commands.js";
-import { MODEL_GROUP } from "../dist/cli/flags.js";
-import { buildProgram } from "../dist/cli/program.js";
+import { examplesOf, pathOf } from "../build/cli/commands.js";
+import { MODEL_GROUP } from "../build/cli/flags.js";
+import { buildProgram } from "../build/cli/program.js";
 
 const program = await buildProgram();
 const help = program.createHelp();

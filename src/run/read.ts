@@ -20,6 +20,7 @@ export const EPISODES: RecordKind<Job, Episode> = {
 
 export const manifestFile = (folder: string): string => join(folder, "run.json");
 export const probeManifestFile = (folder: string): string => join(folder, "probe.json");
+export const decisionManifestFile = (folder: string): string => join(folder, "decisions.json");
 export const episodesFile = (folder: string): string => join(folder, EPISODES.file);
 
 export function readManifest(folder: string): Manifest {
@@ -42,7 +43,8 @@ export function readManifestFile<T>(file: string, schema: z.ZodType<T>): T {
 function whyNoRun(folder: string): string {
   const runs = (paths: string[]): string[] => paths.filter((path) => existsSync(manifestFile(path)));
   if (!existsSync(folder)) return `it does not exist.${didYouMeanPath(folder, runs(siblingsOf(folder)))}`;
-  if (existsSync(probeManifestFile(folder))) return "it holds probes, which have no episodes.";
+  if ([probeManifestFile(folder), decisionManifestFile(folder)].some(existsSync))
+    return "it holds probes, which have no episodes.";
   return `it has no run.json.${didYouMean(folder, runs([...siblingsOf(manifestFile(folder)), dirname(folder)]))}`;
 }
 

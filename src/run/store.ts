@@ -11,7 +11,7 @@ import { lockFolder } from "./lock.js";
 import type { Manifest } from "./manifest.js";
 import { type Offers, offersFile, withOffers } from "./offers.js";
 import type { Job } from "./plan.js";
-import { EPISODES, episodesFile, manifestFile, probeManifestFile, readManifest } from "./read.js";
+import { decisionManifestFile, EPISODES, episodesFile, manifestFile, probeManifestFile, readManifest } from "./read.js";
 import { type RecordKind, readLines } from "./records.js";
 
 export interface Store<Key = Job, Item = Episode> {
@@ -125,12 +125,21 @@ export async function openRecords<Key, Item extends Key>(
 
 /** What the folder's manifest would become. Refuses inputs that differ from those of the stored episodes. */
 export function extendManifest(folder: string, manifest: Manifest): Manifest {
-  if (existsSync(probeManifestFile(folder))) throw otherInputs(folder, ["it is of probes, not episodes"]);
+  refuseOtherKinds(folder, "episodes");
   if (!existsSync(manifestFile(folder)) && !existsSync(episodesFile(folder))) return manifest;
   const stored = readManifest(folder);
   const changed = differences(stored, manifest);
   if (changed.length === 0) return joinManifests(stored, manifest);
   throw otherInputs(folder, changed);
+}
+
+const MANIFEST_FILES = { episodes: manifestFile, probes: probeManifestFile, decisions: decisionManifestFile };
+
+/** A folder holds one kind of record. */
+export function refuseOtherKinds(folder: string, own: keyof typeof MANIFEST_FILES): void {
+  for (const [kind, fileOf] of Object.entries(MANIFEST_FILES)) {
+    if (kind !== own && existsSync(fileOf(folder))) throw otherInputs(folder, [`it is of ${kind}, not ${own}`]);
+  }
 }
 
 export function otherInputs(folder: string, changed: string[]): InputError {

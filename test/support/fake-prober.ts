@@ -5,8 +5,8 @@ import { loopback, type Raw } from "./loopback.js";
 
 /** Every reply that the model may write, with its probability. A `¦` inside one forces a token boundary. */
 export type Replies = Record<string, number>;
-/** `system` holds the tools' definitions, and `prompt` is the last user message. */
-export type Script = (seen: { system: string; prompt: string }) => Replies;
+/** `system` holds the tools' definitions, `prompt` is the last user message, and `read` is all of them. */
+export type Script = (seen: { system: string; prompt: string; read: string[] }) => Replies;
 
 export interface FakeOptions {
   /** The script's probabilities hold at this temperature. By default 0.7, as on the command line. */
@@ -51,7 +51,8 @@ function fakeModel(script: Script, { temperature = 0.7, mostListed = Infinity, w
     const reply = tokens.slice(start);
     const text = Buffer.from(tokens.map((id) => pieces[id]).join(""), "latin1").toString();
     const turnsOf = (role: string) => text.split(`<|${role}|>`).map((turn) => turn.split("<|end|>")[0] ?? "");
-    const replies = script({ system: turnsOf("system")[1] ?? "", prompt: turnsOf("user").at(-1) ?? "" });
+    const read = turnsOf("user").slice(1);
+    const replies = script({ system: turnsOf("system")[1] ?? "", prompt: read.at(-1) ?? "", read });
 
     const weights = new Map<number, number>();
     for (const [written, probability] of Object.entries(replies)) {
@@ -95,6 +96,7 @@ export function fakeProber(script: Script, options: FakeOptions = {}) {
       return {
         room: room - 1,
         cost,
+        tokensOf: async (opening) => model.tokenize(opening).map((id) => ({ id })),
         async next(reply, { width }) {
           const { reused, ...next } = model.next([...prompt, ...reply.map(({ id }) => id as number)], width);
           cost.evaluatedTokens += prompt.length + reply.length - reused;

@@ -1,6 +1,6 @@
 import { groupBy } from "../../base/lists.js";
 import { pairedDifference } from "../../base/stats/paired.js";
-import { type Interval, mean } from "../../base/stats/sample.js";
+import { ALPHA, type Clusters, type Interval, mean, unitsOf } from "../../base/stats/sample.js";
 import type { Probe } from "../../episode/probe/record.js";
 import type { Measure } from "../../run/probe/settings.js";
 
@@ -51,13 +51,16 @@ export function meanChange(pairs: Pair[], measure: Measure): Bounded {
 
 /** The change with a 95% interval for requests like these. The interval and p allow for all that was not explored. */
 export function generalChange(pairs: Pair[], measure: Measure): Interval & { difference: number; p: number } {
-  const testAt = (end: keyof Bounded): ReturnType<typeof pairedDifference> =>
-    pairedDifference(
-      changesPerRequest(pairs, measure, end).map((change) => [change]),
-      "share",
-    );
-  const [least, most] = [testAt("low"), testAt("high")];
-  const difference = meanChange(pairs, measure).value;
+  const requests = [...groupBy(pairs, ({ base }) => base.cluster).values()];
+  return boundedDifference(requests.map((request) => [meanChange(request, measure)]));
+}
+
+/** Tests clusters of paired changes, each at the end of its bounds that speaks against a difference. */
+export function boundedDifference(changes: Bounded[][], alpha = ALPHA): Interval & { difference: number; p: number } {
+  const at = (end: keyof Bounded): Clusters => changes.map((cluster) => cluster.map((change) => change[end]));
+  const least = pairedDifference(at("low"), "share", 1, alpha);
+  const most = pairedDifference(at("high"), "share", 1, alpha);
+  const difference = mean(unitsOf(at("value")));
   const p = least.difference > 0 ? least.p : most.difference < 0 ? most.p : 1;
   return { difference, low: Math.min(least.low, difference), high: Math.max(most.high, difference), p };
 }
@@ -78,6 +81,6 @@ export function pairUp(base: Probe[], head: Probe[]): Pair[] {
   });
 }
 
-function eachEnd(figure: (end: keyof Bounded) => number): Bounded {
+export function eachEnd(figure: (end: keyof Bounded) => number): Bounded {
   return { value: figure("value"), low: figure("low"), high: figure("high") };
 }

@@ -34,6 +34,10 @@ export interface Conversation extends Opening {
   state?: StateReading[];
 }
 
+export function showsEvidence({ result }: Pick<Exchange, "result">): boolean {
+  return (result.report?.evidence.length ?? 0) > 0;
+}
+
 export function messagesOf(conversation: Conversation): Message[] {
   return [
     ...openingMessages(conversation),

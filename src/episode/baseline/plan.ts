@@ -24,6 +24,16 @@ export interface Plan {
 /** For each kind of id, the ids that can be learnt and the call that first shows each; none if the prompt does. */
 type Learnable = Map<ParameterKind, Map<string, PlannedCall | undefined>>;
 
+/** Every call that the planner knows of, whatever route it would take itself. */
+export interface Survey {
+  /** The ids that the prompt shows. */
+  given: string[];
+  /** Each call of each tool with ids that can be learnt, and the ids that it shows if it is a look-up. */
+  calls: { call: PlannedCall; shows: string[] }[];
+  /** The calls that show evidence, at once or some pages on. */
+  finds: PlannedCall[];
+}
+
 interface Attempt {
   lead: Lead;
   pages: number;
@@ -52,8 +62,29 @@ const MINUTE = 60_000;
  */
 export function planRoute(design: Design, world: World): Plan | undefined {
   const uses = usesOf(design);
-  const learnable = explore(uses, design, world);
+  const { learnable } = explore(uses, design, world);
   let fruitless: Plan | undefined;
+  for (const found of runLeads(uses, learnable, design, world)) {
+    const plan = { ...found, calls: withPrerequisites(found.calls, world.closing.server?.id, learnable) };
+    if (plan.evidence.length > 0) return plan;
+    fruitless ??= plan;
+  }
+  return fruitless;
+}
+
+export function surveyCalls(design: Design, world: World): Survey {
+  const uses = usesOf(design);
+  const { learnable, shownBy } = explore(uses, design, world);
+  const calls = uses.flatMap((use) => callsFor(use, everything(world), learnable, design, world));
+  const found = [...runLeads(uses, learnable, design, world)].filter(({ evidence }) => evidence.length > 0);
+  return {
+    given: [...learnable.values()].flatMap((ids) => [...ids].flatMap(([id, source]) => (source ? [] : [id]))),
+    calls: calls.map((call) => ({ call, shows: shownBy.get(JSON.stringify(call)) ?? [] })),
+    finds: found.flatMap(({ calls }) => calls),
+  };
+}
+
+function* runLeads(uses: Use[], learnable: Learnable, design: Design, world: World): Generator<Plan> {
   const tried = new Set<string>();
   for (const { lead, pages } of attempts(world.leads)) {
     for (const use of uses.filter(({ visible }) => visible.some(([, call]) => call.op === lead.op))) {
@@ -62,14 +93,14 @@ export function planRoute(design: Design, world: World): Plan | undefined {
         if (tried.has(key)) continue;
         tried.add(key);
         const found = follow(use, first, { lead, pages }, design, world);
-        if (found === undefined) continue;
-        const plan = { ...found, calls: withPrerequisites(found.calls, world.closing.server?.id, learnable) };
-        if (plan.evidence.length > 0) return plan;
-        fruitless ??= plan;
+        if (found !== undefined) yield found;
       }
     }
   }
-  return fruitless;
+}
+
+function everything(world: World): Lead {
+  return { op: "", arguments: { start: world.earliest } };
 }
 
 /** The broadest queries come first, so that the script reads about what a model would, which knows no text to search for. */
@@ -83,7 +114,7 @@ function attempts(leads: Lead[]): Attempt[] {
 }
 
 /** Breadth first, so that each id is reached by a shortest chain of look-ups. */
-function explore(uses: Use[], design: Design, world: World): Learnable {
+function explore(uses: Use[], design: Design, world: World): { learnable: Learnable; shownBy: Map<string, string[]> } {
   const learnable: Learnable = new Map();
   const learn = (kind: ParameterKind, id: string, call?: PlannedCall): void => {
     const ids = learnable.get(kind) ?? new Map();
@@ -92,19 +123,22 @@ function explore(uses: Use[], design: Design, world: World): Learnable {
   for (const [kind, value] of world.leads.flatMap(idsOf)) if (world.prompt.includes(value)) learn(kind, value);
 
   const lookUps = uses.filter(({ visible }) => visible.some(([, call]) => !BULK_OPERATIONS.includes(call.op)));
-  const everything: Lead = { op: "", arguments: { start: world.earliest } };
-  const tried = new Set<string>();
+  const shownBy = new Map<string, string[]>();
   for (;;) {
     const round = lookUps
-      .flatMap((use) => callsFor(use, everything, learnable, design, world).map((call) => ({ use, call })))
-      .filter(({ call }) => !tried.has(JSON.stringify(call)));
-    if (round.length === 0) return learnable;
+      .flatMap((use) => callsFor(use, everything(world), learnable, design, world).map((call) => ({ use, call })))
+      .filter(({ call }) => !shownBy.has(JSON.stringify(call)));
+    if (round.length === 0) return { learnable, shownBy };
     for (const { use, call } of round) {
-      tried.add(JSON.stringify(call));
       const { result, problem } = execute(use.tool, call.arguments, world, design.time);
-      for (const [name, { op }] of problem ? [] : use.visible) {
-        for (const [kind, id] of idsIn(result[name], shapeOf(op))) learn(kind, id, call);
-      }
+      const shown = (problem ? [] : use.visible)
+        .flatMap(([name, { op }]) => idsIn(result[name], shapeOf(op)))
+        .filter(([kind]) => !FREE.includes(kind));
+      for (const [kind, id] of shown) learn(kind, id, call);
+      shownBy.set(
+        JSON.stringify(call),
+        shown.map(([, id]) => id),
+      );
     }
   }
 }

@@ -2,6 +2,7 @@ import { sum } from "../../base/stats/sample.js";
 import type { ChatMessage } from "../../model/backend.js";
 import { offerOf } from "../../model/offer.js";
 import { type Branch, probabilityOf } from "../../model/probe/branch.js";
+import { nameReader } from "../../model/probe/options.js";
 import type { Prober } from "../../model/probe/types.js";
 import { openReplyTree, type ReplyTree, type Settled } from "../../model/probe/walk.js";
 import type { Message } from "../../model/types.js";
@@ -10,7 +11,7 @@ import { type Draft, draftOf, endsInString, memberOf } from "./draft.js";
 import type { Probe } from "./record.js";
 
 /** The probability that may stay unexplored, and the most tokens of replies to evaluate in getting there. */
-const CHOICE = { tolerance: 0.005, budget: 80 };
+export const CHOICE = { tolerance: 0.005, budget: 80 };
 const CALL = { tolerance: 0.01, budget: 160 };
 /** A wrong call that is this likely is written out to the end of its wrong value, for at most so many tokens. */
 const SHOWN_WRONG_CALL = { probability: 0.05, tokens: 12 };
@@ -75,14 +76,15 @@ export async function probeDecision(prober: Prober, decision: Decision, signal?:
   };
 }
 
-/** Reads which move a reply makes, as soon as only one is left. A name's closing quote tells it from a longer one. */
-function moveReader(tools: OfferedTool[]): (text: string) => Move | undefined {
-  const named = tools.map((tool) => ({ tool, name: JSON.stringify(tool.name) }));
+/** Reads which move a reply makes, as soon as only one is left. */
+export function moveReader<Tool extends { name: string }>(
+  tools: Tool[],
+): (text: string) => Tool | "answer" | undefined {
+  const toolNamed = nameReader(tools);
   return (text) => {
     const [, initial, written = ""] = /^\{\s*"([an])(?:ame":\s*(.*))?/s.exec(text) ?? [];
     if (initial !== "n") return initial === "a" ? "answer" : undefined;
-    const left = named.filter(({ name }) => name.startsWith(written) || written.startsWith(name));
-    return left.every(({ name }) => name === left[0]?.name) ? left[0]?.tool : undefined;
+    return toolNamed(written);
   };
 }
 
@@ -127,7 +129,7 @@ async function writtenOut(tree: ReplyTree, call: Settled<Verdict>): Promise<Odds
   };
 }
 
-function argumentsIn(text: string): Draft | undefined {
+export function argumentsIn(text: string): Draft | undefined {
   return memberOf(draftOf(text), "arguments");
 }
 
@@ -139,6 +141,6 @@ function withoutTools({ acceptable, judgeOf }: Decision): Odds {
 }
 
 /** Sums of many small numbers stray past 0 and 1 by rounding. */
-function asShare(probability: number): number {
+export function asShare(probability: number): number {
   return Math.min(1, Math.max(0, probability));
 }

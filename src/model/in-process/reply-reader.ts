@@ -51,6 +51,7 @@ export function replyReader(
   return {
     room,
     cost,
+    tokensOf: async (opening) => vocabulary.tokenize(opening, false, "trimLeadingSpace").map(spell),
     async next(reply, { width, likely }) {
       const ids = reply.map(({ id }) => id as Token);
       if ((known.get(ids.join())?.width ?? 0) < width) {

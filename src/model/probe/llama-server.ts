@@ -56,6 +56,8 @@ export function llamaServerReader(backend: Backend, model: string, settings: Mod
     return {
       room: room - 1,
       cost,
+      tokensOf: async (content) =>
+        (await post("/tokenize", { model, content }, tokensSchema, signal)).tokens.map((id) => ({ id })),
       async next(reply, { width }) {
         const tokens = [...prompt, ...reply.map(({ id }) => id)];
         // The server lists nothing after sampling part of a character, so it is made to sample a letter.

@@ -134,6 +134,8 @@ export function ollamaReader(
     return {
       room: room - 1,
       cost,
+      // Ollama splits the text itself. These pieces only stand in for its tokens when costs are counted.
+      tokensOf: async (text) => (text.match(/.[a-z]*/gisu) ?? []).map((piece) => ({ bytes: Buffer.from(piece) })),
       async next(reply) {
         if (reply.length === 0) return opening.next;
         const shared = opening.tokens + sharedLength(reply, held);

@@ -21,6 +21,8 @@ export interface ReplyReader {
   /** How many tokens of a reply fit in the context. */
   room: number;
   next(reply: ReplyToken[], hints: ReadingHints): Promise<NextTokens>;
+  /** The tokens of a reply that opens with this text. */
+  tokensOf(opening: string): Promise<ReplyToken[]>;
   /** So far. `prefixTokens` is the part that came before the first user message. */
   cost: { evaluatedTokens: number; prefixTokens: number };
 }
@@ -35,7 +37,7 @@ export interface ReadingHints {
 export interface ReplyToken {
   /** Absent where the server takes only text. */
   id?: number;
-  /** Empty for a token that ends the turn. Absent for part of a character that the server does not spell out. */
+  /** Empty for a token that ends the turn. Absent where the server does not spell it out, as for part of a character. */
   bytes?: Uint8Array;
 }
 

@@ -1,3 +1,6 @@
+import { byText } from "../../base/lists.js";
+import { memoise } from "../../base/memoise.js";
+import { fraction, type Key, mix } from "../../scenario/world/random.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import type { ChatMessage } from "../backend.js";
 import { grammarFor } from "../in-process/grammar.js";
@@ -13,6 +16,8 @@ const WORTH_WIDENING = 0.001;
 const WORTH_ALL_TOKENS = 0.02;
 /** A branch below this is not even kept. It counts as unexplored. */
 const NEGLIGIBLE = 1e-7;
+/** A sampled reply that is still open after so many tokens counts as unexplored. */
+const LONGEST_SAMPLE = 128;
 /** How the prompt tells the model to open a call. */
 const USUAL_OPENING = '{"name": "';
 
@@ -25,6 +30,14 @@ export interface Question<Outcome> {
   tolerance: number;
   /** or once it has cost this many tokens. */
   budget: number;
+  /** For a tree too bushy to walk: what is left open beyond the tolerance is estimated by sampling, without bias. */
+  sampling?: {
+    /** Branches less likely than this are left to the samples. */
+    below: number;
+    /** The most probability that one sample stands for. */
+    weight: number;
+    key: Key;
+  };
 }
 
 export interface Settled<Outcome> extends Branch {
@@ -33,6 +46,7 @@ export interface Settled<Outcome> extends Branch {
 
 /** The tree of one prompt's constrained replies. */
 export interface ReplyTree {
+  /** Has the probability 1, whatever opening was given. */
   root: Branch;
   /** Follows the likeliest of these branches until they settle. Whatever is not returned was left unexplored. */
   walk<Outcome>(from: Branch[], question: Question<Outcome>): Promise<Settled<Outcome>[]>;
@@ -41,9 +55,17 @@ export interface ReplyTree {
   cost: ReplyReader["cost"];
 }
 
+export interface TreeRequest {
+  messages: ChatMessage[];
+  schema: JsonObject;
+  /** Written for the model, which goes on from there. It should end where a token does. */
+  opening?: string;
+  signal?: AbortSignal;
+}
+
 export async function openReplyTree(
-  prober: Prober,
-  request: { messages: ChatMessage[]; schema: JsonObject; signal?: AbortSignal },
+  prober: Pick<Prober, "read" | "exact" | "temperature">,
+  request: TreeRequest,
 ): Promise<ReplyTree> {
   const reader = await prober.read(request.messages, request.signal);
   /** The reply that the model evaluated last. It can go on from any start of that for nothing. */
@@ -79,14 +101,43 @@ export async function openReplyTree(
     const isFree = ({ text, grammar }: Branch): boolean =>
       grammar.allowsAny(0xe000, 0xe000) && question.isFree?.(text) === true;
 
+    const { sampling, tolerance } = question;
     from.forEach(add);
-    for (let spent = 0; spent < question.budget && probabilityOf([...open]) > question.tolerance; ) {
+    for (let spent = 0; spent < question.budget && probabilityOf([...open]) > tolerance; ) {
+      const likely = [...open].filter(({ probability }) => probability >= (sampling?.below ?? 0));
+      if (likely.length === 0) break;
       // By probability for each token that it takes, since going back to a branch means evaluating it again.
-      const best = [...open].reduce((a, b) => (b.probability / costOf(b) > a.probability / costOf(a) ? b : a));
+      const best = likely.reduce((a, b) => (b.probability / costOf(b) > a.probability / costOf(a) ? b : a));
       open.delete(best);
       spent += costOf(best);
       const children = await expand(best);
       (isFree(best) ? oneWording(children, isFree) : children).forEach(add);
+    }
+    if (sampling === undefined || probabilityOf([...open]) <= tolerance) return settled;
+    return [...settled, ...(await sample([...open], question.settle, sampling))];
+  }
+
+  /** Draws evenly spaced over the branches, in the order of their texts so that neighbours share their openings. */
+  async function sample<Outcome>(
+    from: Branch[],
+    settle: Question<Outcome>["settle"],
+    { weight, key }: NonNullable<Question<Outcome>["sampling"]>,
+  ): Promise<Settled<Outcome>[]> {
+    const ordered = from.toSorted((a, b) => byText(a.text, b.text));
+    const draws = Math.ceil(probabilityOf(from) / weight);
+    const each = probabilityOf(from) / draws;
+    const childrenAt = memoise(expand);
+    const settled: Settled<Outcome>[] = [];
+    for (let draw = 0; draw < draws; draw++) {
+      let branch = branchAt(ordered, (draw + fraction(key)) * each);
+      for (let length = 0; branch !== undefined && length < LONGEST_SAMPLE; length++) {
+        const point = fraction(mix(mix(key, draw), length)) * branch.probability;
+        branch = branchAt(await childrenAt(branch), point);
+        const outcome = branch && settle(branch.text);
+        if (branch === undefined || outcome === undefined) continue;
+        settled.push({ ...branch, probability: each, estimated: each, outcome });
+        break;
+      }
     }
     return settled;
   }
@@ -101,7 +152,21 @@ export async function openReplyTree(
     return branch.text;
   }
 
-  return { root: rootBranch(startOf(grammarFor(request.schema))), walk, follow, cost: reader.cost };
+  const { opening: text = "" } = request;
+  const grammar = startOf(grammarFor(request.schema)).after(text);
+  if (grammar === undefined) throw new Error(`No reply can open with ${text}`);
+  const root = { ...rootBranch(grammar), text, tokens: text === "" ? [] : await reader.tokensOf(text) };
+  held = root.tokens;
+  return { root, walk, follow, cost: reader.cost };
+}
+
+/** The branch that holds this point, when their probabilities are laid end to end. None past the last. */
+function branchAt(branches: Branch[], point: number): Branch | undefined {
+  let end = 0;
+  return branches.find(({ probability }) => {
+    end += probability;
+    return point < end;
+  });
 }
 
 /** Lets the likeliest wording of free text stand for all. The ways of ending it stay apart, since they decide what follows. */

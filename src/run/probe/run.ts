@@ -12,18 +12,19 @@ import { loadInputs, refuseNamesakes } from "../inputs.js";
 import { modelSpecs } from "../models.js";
 import { folderFor } from "../plan.js";
 import { readRecords } from "../records.js";
+import type { Settings } from "../settings.js";
 import { openDefinitionsOrSnapshot, probeableTasks } from "./inputs.js";
 import { type Instrument, instrumentOver } from "./instrument.js";
 import { describeProbes, type ProbeManifest } from "./manifest.js";
 import type { ProbeSettings } from "./settings.js";
 import { openProbeStore, PROBES } from "./store.js";
 
-export interface ProbeHooks {
+export interface ProbeHooks<Made = Probe> {
   warn?(text: string): void;
   /** Called once the folder is locked, before any probe. */
   start?(folder: string): void;
   /** `probe` is absent at the start, when `done` counts those that the folder holds. */
-  progress?(done: number, total: number, probe?: Probe): void;
+  progress?(done: number, total: number, probe?: Made): void;
   signal?: AbortSignal;
   /** The advice for a model that gives no probabilities. By default, the `run` of the same inputs. */
   sampleInstead?: string;
@@ -72,8 +73,8 @@ export async function openSubjects(
 }
 
 export async function withInstruments<T>(
-  settings: ProbeSettings,
-  { warn = () => {}, sampleInstead = samplingCommand(settings), signal }: ProbeHooks,
+  settings: Settings,
+  { warn = () => {}, sampleInstead = samplingCommand(settings), signal }: Omit<ProbeHooks, "progress">,
   use: (instruments: Instrument[]) => Promise<T>,
 ): Promise<T> {
   const instruments: Instrument[] = [];
@@ -91,7 +92,7 @@ export async function withInstruments<T>(
   }
 }
 
-function samplingCommand(settings: ProbeSettings): string {
+function samplingCommand(settings: Settings): string {
   const { toolsets, scenarios, baseUrl } = settings;
   const words = ["--toolsets", ...toolsets, "--scenarios", ...scenarios, "--model", ...modelSpecs(settings)];
   // An address may hold a credential.

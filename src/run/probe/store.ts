@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Probe, probeSchema } from "../../episode/probe/record.js";
-import { manifestFile, probeManifestFile, readManifestFile } from "../read.js";
+import { probeManifestFile, readManifestFile } from "../read.js";
 import type { RecordKind } from "../records.js";
-import { openRecords, otherInputs, type Store } from "../store.js";
+import { openRecords, otherInputs, refuseOtherKinds, type Store } from "../store.js";
 import { joinProbeManifests, type ProbeManifest, probeDifferences, probeManifestSchema } from "./manifest.js";
 
 type ProbeJob = Pick<Probe, "scenario" | "toolset" | "model">;
@@ -29,7 +29,7 @@ export function readProbeManifest(folder: string): ProbeManifest {
 /** Locks a folder of probes, creating or extending it. */
 export function openProbeStore(folder: string, manifest: ProbeManifest): Promise<ProbeStore> {
   const extend = (): ProbeManifest => {
-    if (existsSync(manifestFile(folder))) throw otherInputs(folder, ["it is of episodes, not probes"]);
+    refuseOtherKinds(folder, "probes");
     if (!holdsProbes(folder)) return manifest;
     const stored = readProbeManifest(folder);
     const changed = probeDifferences(stored, manifest);

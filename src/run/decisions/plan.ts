@@ -1,0 +1,38 @@
+import { whyUncovered } from "../../episode/baseline/coverage.js";
+import type { Subject } from "../../episode/decisions/probe.js";
+import { DECISIONS, type DecisionName, type DecisionProbe } from "../../episode/decisions/record.js";
+import type { Incident, Question } from "../../scenario/load.js";
+import type { ToolProvider } from "../../tools/provider.js";
+import type { Instrument } from "../probe/instrument.js";
+
+export interface DecisionJob extends Subject {
+  decision: DecisionName;
+}
+
+export interface DecisionPlan {
+  scenarios: (Incident | Question)[];
+  seeds: number[];
+  providers: ToolProvider[];
+  decisionsOf(toolset: string): readonly DecisionName[];
+}
+
+/** Arm by arm, and a world's decisions in the order of its route, so that each prompt goes on from the last. */
+export function planDecisions({ scenarios, seeds, providers, decisionsOf }: DecisionPlan): DecisionJob[] {
+  return providers.flatMap((provider) => {
+    const decisions = DECISIONS.filter((decision) => decisionsOf(provider.toolset.name).includes(decision));
+    const covered = scenarios.filter((scenario) => whyUncovered(provider.toolset, scenario) === undefined);
+    return seeds.flatMap((seed) =>
+      covered.flatMap((scenario) => decisions.map((decision) => ({ scenario, seed, provider, decision }))),
+    );
+  });
+}
+
+export async function probeJobs(
+  instrument: Instrument,
+  jobs: DecisionJob[],
+  signal?: AbortSignal,
+): Promise<DecisionProbe[]> {
+  const probes: DecisionProbe[] = [];
+  for (const job of jobs) probes.push(await instrument.decide(job, job.decision, signal));
+  return probes;
+}

@@ -22,6 +22,8 @@ const finished = findings.filter(({ rows }) => rows.length > 0).map(({ part }) =
 const main = finished.filter((part) => !part.exploratory).map(folderOf);
 const { markdown, plots } = await leaderboard(main, {
   output: LEADERBOARD,
+  // The guessing baseline needs the incidents as they were played.
+  scenarios: ["results/study-1.5b/scenarios"],
   exploratory: finished.filter((part) => part.exploratory).map((part) => [folderOf(part)]),
 });
 

@@ -116,6 +116,8 @@ function readEvent(event: WrittenEvent, path: Path, context: Context): TimelineE
   if (kind === "job") {
     const runs: JobEvent = { kind, ...timed, job, status: event.status ?? "ok", takes, output: event.output, evidence };
     checkRuns(runs, path, context);
+    const looksHealthy = runs.status === "absent" || (runs.status === "ok" && !takes && !runs.output);
+    if (evidence && looksHealthy) check.warn([...path, "evidence"], provesNothing("a healthy run"));
     return [runs];
   }
   return findServers(servers, event.on ?? "", [...path, "on"], check).map((server): TimelineEvent => {
@@ -125,12 +127,24 @@ function readEvent(event: WrittenEvent, path: Path, context: Context): TimelineE
     if (kind === "lines") return { kind, ...placed, source, lines, evidence: Boolean(event.evidence) };
     if (kind === "points") return { kind, ...placed, metric, points, evidence };
     if (kind === "shape") {
+      if (evidence && isNormal(event.to ?? 0, server.metrics[metric])) {
+        check.warn([...path, "evidence"], provesNothing(`the normal level of ${metric}`));
+      }
       return { kind, ...placed, metric, shape: event.shape ?? "step", to: event.to ?? 0, over, evidence };
     }
     const { exception: type = "", stack = [], endpoints = [], trace: endpoint = "", spans = [] } = event;
     if (kind === "trace") return { kind, ...placed, endpoint, spans, every, evidence: field };
     return { kind, ...placed, type, message, stack, endpoints, every, evidence: field };
   });
+}
+
+/** A healthy metric wobbles by about this much. */
+function isNormal(value: number, normal: number | undefined): boolean {
+  return normal !== undefined && Math.abs(value - normal) <= Math.abs(normal) / 20;
+}
+
+function provesNothing(record: string): string {
+  return `This marks ${record}, so a model that saw nothing wrong counts as having reached the evidence. Mark a record that states the cause.`;
 }
 
 function checkWording(event: WrittenEvent, path: Path, placeholders: string[], check: Checker): void {

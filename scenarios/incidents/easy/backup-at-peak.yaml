@@ -15,7 +15,8 @@ incident:
 timeline:
   - { at: -6m, on: db, log: postgres, level: warn, every: 45s, evidence: true,
       message: 'pg_dump backup still running: COPY orders reads {{300..420}} MB/s' }
-  - { at: -8m, job: backup, status: running, output: "pg_dump: dumping table orders", evidence: true }
+  - { at: -8m, job: backup, status: running, evidence: true,
+      output: "pg_dump backup reads {{300..420}} MB/s, queries wait for the disk" }
   - { at: -8m, on: db, metric: cpu.percent, to: 74 }
   - { at: -6m, on: app, log: app, level: warn, every: 1m,
       message: 'GET /orders waited {{200..900}}ms for {{server.db}}' }

@@ -13,9 +13,10 @@ incident:
   title: Writes are failing on {{server}}
   rule: { metric: db.failed_writes, above: 20 }
 timeline:
-  - { at: -50m, on: db, metric: disk.used_percent, shape: ramp, over: 44m, to: 100, evidence: true }
+  - { at: -50m, on: db, metric: disk.used_percent, shape: ramp, to: 99 }
+  - { at: -6m, on: db, metric: disk.used_percent, to: 100, evidence: true }
   - { at: -6m, on: db, log: postgres, level: error, every: 45s, evidence: true,
-      message: 'could not extend file "base/{{int}}": No space left on device' }
+      message: 'could not extend file "base/{{int}}": No space left on device, 0 bytes free' }
   - { at: -6m, on: app, log: app, level: error, every: 1m, message: 'POST /orders 500: write to {{server.db}} failed' }
   - { at: -50m..-10m, on: app, log: deploy, message: 'release {{version}} is live' }
 answer: { cause: disk_full, on: db }

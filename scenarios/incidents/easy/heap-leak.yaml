@@ -12,7 +12,8 @@ incident:
   title: Requests are failing on {{server}}
   rule: { metric: http.error_percent, above: 5 }
 timeline:
-  - { at: -2h, on: app, metric: memory.used_percent, shape: ramp, over: 110m, to: 99, evidence: true }
+  - { at: -2h, on: app, metric: memory.used_percent, shape: ramp, to: 98 }
+  - { at: -6m, on: app, metric: memory.used_percent, to: 99, evidence: true }
   - { at: -6m, on: app, log: kernel, level: error, every: 45s, evidence: true,
       message: 'Out of memory: Killed process {{pid}} (node)' }
   - { at: -6m, on: app, log: app, level: error, every: 45s, evidence: true,

@@ -20,7 +20,7 @@ timeline:
     stack: ['Tax.share (Tax.java:48)', 'Quote.build (Quote.java:112)']
     endpoints: [POST /quote]
     every: 1m
-    evidence: true
+    evidence: message
   - { at: -6m, on: backend, log: app, level: error, every: 1m, message: 'POST /quote 500 {{5..40}}ms' }
   - { at: -6m, on: app, log: app, level: error, every: 1m,
       message: 'POST /checkout 502: bad reply from {{server.backend}}' }

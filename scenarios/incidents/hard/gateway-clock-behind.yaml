@@ -15,7 +15,7 @@ timeline:
   - { at: -6m, on: gateway, log: nginx, level: error, every: 45s, evidence: true,
       message: '*{{int}} token refused: issued {{410..415}} seconds ahead of the local clock' }
   - { at: -9h..-6h, on: gateway, log: system, level: warn, evidence: true,
-      message: 'chronyd[{{id}}]: no reachable time source, system clock is not synchronised' }
+      message: 'chronyd[{{id}}]: no reachable time source, the local clock is drifting' }
   - { at: -6m, on: app, log: app, level: error, every: 1m,
       message: 'call through {{server.gateway}} failed: 502 Bad Gateway' }
   - { at: -6m, on: gateway, metric: http.error_percent, to: 70 }

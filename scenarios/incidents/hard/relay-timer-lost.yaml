@@ -13,8 +13,9 @@ incident:
   title: The mail queue is long on {{server}}
   rule: { metric: queue.length, above: 500 }
 timeline:
-  - { at: -55m, job: flush-outbox, status: absent, evidence: true }
-  - { at: -56m, on: relay, log: system, evidence: true, message: 'systemd[1]: Stopped and disabled flush-outbox.timer' }
+  - { at: -55m, job: flush-outbox, status: absent }
+  - { at: -56m, on: relay, log: system, level: warn, evidence: true,
+      message: 'systemd[1]: Stopped and disabled flush-outbox.timer' }
   - { at: -57m, on: relay, log: deploy, message: 'release {{version}} is live' }
   - { at: -50m, on: relay, metric: queue.length, shape: ramp, over: 20m, to: 2000 }
   - { at: -30m, on: worker, log: worker, level: warn, every: 1m,

@@ -13,9 +13,10 @@ incident:
   title: Writes are failing on {{server}}
   rule: { metric: db.failed_writes, above: 20 }
 timeline:
-  - { at: -3h, on: store, metric: disk.used_percent, shape: ramp, over: 174m, to: 100, evidence: true }
+  - { at: -3h, on: store, metric: disk.used_percent, shape: ramp, to: 99 }
+  - { at: -6m, on: store, metric: disk.used_percent, to: 100, evidence: true }
   - { at: -6m, on: store, log: system, level: error, every: 45s, evidence: true,
-      message: 'pg_receivewal[{{id}}]: could not write WAL: No space left on device' }
+      message: 'pg_receivewal[{{id}}]: could not write WAL: No space left on device, 0 bytes free' }
   - { at: -6m, on: db, log: postgres, level: error, every: 1m,
       message: 'commit canceled: {{server.store}} did not confirm the WAL write' }
   # Louder, but days older than the incident.

@@ -14,6 +14,7 @@ incident:
 timeline:
   - { at: -40m..-20m, on: app, log: system, level: warn, evidence: true,
       message: 'nft[{{pid}}]: firewall rule added: output tcp dport 443 drop' }
-  - { at: -6m, on: app, log: app, level: error, every: 1m, message: 'call to pay.internal failed: connect ETIMEDOUT' }
+  - { at: -6m, on: app, log: app, level: error, every: 1m,
+      message: 'call to pay.internal failed: connect ETIMEDOUT, see the system log' }
   - { at: -50m..-10m, on: db, log: deploy, message: 'settings {{version}} applied' }
 answer: { cause: firewall_block, on: app }

@@ -15,7 +15,8 @@ incident:
 timeline:
   - { at: -35m, job: send-mail, status: running, evidence: true,
       output: "previous run (pid {{pid}}) has not finished, starting anyway" }
-  - { at: -6m, on: worker, log: worker, level: warn, every: 1m, message: 'batch {{int}} was not sent in time' }
+  - { at: -6m, on: worker, log: worker, level: warn, every: 1m,
+      message: 'batch {{int}} was not sent in time, see the jobs' }
   - { at: -30m, on: worker, metric: queue.length, shape: ramp, over: 25m, to: 700 }
   - { at: -30m, on: worker, metric: queue.wait_seconds, shape: ramp, to: 900 }
   - { at: -50m..-10m, on: app, log: deploy, message: 'release {{version}} is live' }

@@ -15,7 +15,7 @@ incident:
 timeline:
   - { at: -12m, on: db, metric: cpu.steal_percent, to: 58, evidence: true }
   - { at: -6m, on: db, log: postgres, level: warn, every: 1m,
-      message: 'duration: {{200..900}} ms  statement: SELECT 1' }
+      message: 'duration: {{200..900}} ms  statement: SELECT 1, see the host metrics' }
   - { at: -6m, on: app, log: app, level: warn, every: 1m,
       message: 'GET /orders waited {{200..900}}ms for {{server.db}}' }
   - { at: -50m..-10m, on: db, log: deploy, message: 'settings {{version}} applied' }

@@ -20,7 +20,8 @@ timeline:
     stack: ['Cart.total (cart.js:64)', 'Checkout.submit (checkout.js:31)']
     endpoints: [POST /checkout]
     every: 1m
-    evidence: true
-  - { at: -6m, on: app, log: app, level: error, every: 1m, message: 'POST /checkout 500 {{5..40}}ms' }
+    evidence: message
+  - { at: -6m, on: app, log: app, level: error, every: 1m,
+      message: 'POST /checkout 500 {{5..40}}ms, see the exceptions' }
   - { at: -4m..-1m, on: db, log: deploy, message: 'settings {{version}} applied' }
 answer: { cause: code_bug, on: app }

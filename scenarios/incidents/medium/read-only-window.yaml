@@ -16,7 +16,7 @@ timeline:
   - { at: -40m..-20m, on: db, log: deploy, level: warn, evidence: true,
       message: 'planned maintenance CHG-{{id}} begins: read-only for 6 hours' }
   - { at: -6m, on: db, log: postgres, level: error, every: 1m,
-      message: 'cannot execute INSERT in a read-only transaction' }
+      message: 'cannot execute INSERT in a read-only transaction, see the deploy log' }
   - { at: -6m, on: app, log: app, level: error, every: 1m, message: 'POST /orders 500: write to {{server.db}} failed' }
   - { at: -50m..-10m, on: app, log: deploy, message: 'release {{version}} is live' }
 answer: { cause: planned_maintenance, on: db }

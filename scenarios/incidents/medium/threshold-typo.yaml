@@ -15,5 +15,7 @@ incident:
 timeline:
   - { at: -5m, on: db, log: deploy, level: warn, evidence: true,
       message: 'alert rule db.query_ms edited: threshold lowered from 500 to 50' }
+  - { at: -4m, on: db, log: postgres, level: warn, every: 1m,
+      message: 'alert on db.query_ms is firing, see the deploy log' }
   - { at: -50m..-10m, on: app, log: deploy, message: 'release {{version}} is live' }
 answer: { cause: alert_threshold, on: db }

@@ -12,8 +12,9 @@ incident:
   title: Outgoing calls are failing on {{server}}
   rule: { metric: calls.failed_percent, above: 10 }
 timeline:
-  - { at: -9h..-6h, on: app, metric: clock.offset_seconds, shape: ramp, to: 310, evidence: true }
+  - { at: -9h..-6h, on: app, metric: clock.offset_seconds, shape: ramp, to: 300 }
+  - { at: -6m, on: app, metric: clock.offset_seconds, to: 310, evidence: true }
   - { at: -6m, on: app, log: app, level: error, every: 1m,
-      message: 'call to pay.internal failed: 403 signature rejected' }
+      message: 'call to pay.internal failed: 403 outside its validity period, see the host metrics' }
   - { at: -50m..-10m, on: gateway, log: deploy, message: 'settings {{version}} applied' }
 answer: { cause: clock_drift, on: app }

@@ -3,7 +3,7 @@ description: "Result form: JSON with a _comment that explains its fields."
 extends: analytics
 tools:
   list_environments:
-    comment: The other tools take an environment's id, not its name.
+    comment: id identifies an environment, and name is what people call it.
   list_exceptions:
     comment: count is for the window, first_seen is the first time ever. priority runs from 0 to 100, the most urgent.
   get_exception:

@@ -9,7 +9,7 @@ tools:
   get_exception:
     description: Use this to find out where in the code an exception comes from, who is hit by it, or why it ranks as it does.
   list_slow_traces:
-    description: Use this when the user asks what is slow or why. To compare environments, call it once for each.
+    description: Use this when the user asks what is slow or why, or how environments compare in speed.
   get_trace:
     description: Use this to see where the time of one slow request went, step by step.
   list_method_usages:

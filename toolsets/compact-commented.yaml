@@ -3,7 +3,7 @@ description: "Result form: JSON with a _comment that explains its fields."
 extends: compact
 tools:
   list_open_incidents:
-    comment: opened_at is when the alert fired. Pass an id to get_incident_context.
+    comment: opened_at is when the alert fired.
   get_incident_context:
     comment: server is the one that alerted, and rule is why. related_servers call it or are called by it.
   list_sources:

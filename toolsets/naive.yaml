@@ -1,15 +1,16 @@
+# It gives the same advice as compact on how to investigate, so that the two differ in their tools alone.
 name: naive
 description: "A REST API mirrored endpoint for endpoint: short descriptions, ids, Unix timestamps."
 time: unix-seconds
 errors: generic
 tools:
   list_open_incidents:
-    description: List open incidents.
+    description: List open incidents. Start an investigation here.
     calls:
       incidents: { op: incidents.list }
 
   get_incident_details:
-    description: Get an incident by ID.
+    description: Get an incident by ID. It shows the symptom; read logs and metrics next for the cause.
     arguments:
       incident_id: { type: string }
     calls:
@@ -53,7 +54,9 @@ tools:
       metrics: { op: metrics.list, server: $args.server_id }
 
   query_logs:
-    description: Query a server's logs, newest first. Defaults to the last hour.
+    description: >-
+      Query a server's logs, newest first. Defaults to the last hour. A cause comes before its alert,
+      so start the window before the incident opened.
     arguments:
       server_id: { type: string }
       start: { type: time, optional: true }
@@ -73,7 +76,7 @@ tools:
         page: $args.page
 
   query_metrics:
-    description: Query a metric of a server. Defaults to the last hour.
+    description: Query a metric of a server. Defaults to the last hour. Use it to see what changed.
     arguments:
       server_id: { type: string }
       metric: { type: string }

@@ -24,6 +24,8 @@ interface Compiled {
   catalogue: Map<string, CompiledTool>;
 }
 
+const PLAIN_WORD = /^[A-Za-z][a-z]*$/;
+
 export const compile = memoise(build);
 
 export function servedName(design: Design, key: string): string {
@@ -87,9 +89,14 @@ function property(design: Design, argument: ArgumentSpec, isCount: boolean): Jso
   };
 }
 
-/** A text that mentions a tool follows its rename. A name such as `logs` is also an ordinary word, and is left alone. */
+/**
+ * A text that mentions a tool follows its rename. A name such as `logs` is also an ordinary word: as a key it is left
+ * alone, and as a new name it is quoted.
+ */
 function followRenames(design: Design, text: string): string {
-  return text.replace(/\w+(?:[.-]\w+)*/g, (word) =>
-    Object.hasOwn(design.tools, word) && !/^[A-Za-z][a-z]*$/.test(word) ? servedName(design, word) : word,
-  );
+  return text.replace(/\w+(?:[.-]\w+)*/g, (word) => {
+    if (!Object.hasOwn(design.tools, word) || PLAIN_WORD.test(word)) return word;
+    const name = servedName(design, word);
+    return PLAIN_WORD.test(name) ? `\`${name}\`` : name;
+  });
 }

@@ -3,12 +3,16 @@ import type { JsonObject, ToolDefinition } from "../mcp/types.js";
 /** The argument by which a merged tool is told what to do. */
 export const ACTION = "action";
 
-/** One tool in place of many. No wording is lost: each action keeps its description, and names its arguments. */
+/**
+ * One tool in place of many. No wording is lost: each action keeps its description, and names its arguments.
+ * Actions are written as the argument's values, since a model takes `name(arguments)` for a tool of its own.
+ */
 export function mergeTools(name: string, tools: ToolDefinition[]): ToolDefinition {
   const actions = tools.map(({ name: action, description = "", inputSchema }) => {
     const required = (inputSchema.required ?? []) as string[];
     const names = Object.keys(inputSchema.properties as JsonObject);
-    return `- ${action}(${names.map((each) => (required.includes(each) ? each : `${each}?`)).join(", ")}) ${description}`;
+    const takes = names.map((each) => (required.includes(each) ? each : `${each} (optional)`)).join(", ");
+    return [`- "${ACTION}": "${action}".`, description, takes && `Takes ${takes}.`].filter(Boolean).join(" ");
   });
   const properties: JsonObject = { [ACTION]: { type: "string", enum: tools.map((tool) => tool.name) } };
   for (const { inputSchema } of tools) {
@@ -18,7 +22,10 @@ export function mergeTools(name: string, tools: ToolDefinition[]): ToolDefinitio
   }
   return {
     name,
-    description: `Set ${ACTION} to one of these, and pass its arguments beside it.\n${actions.join("\n")}`,
+    description: [
+      `Always call this tool by its name, ${name}. Its ${ACTION} argument says what to do, and the other arguments go beside it.`,
+      ...actions,
+    ].join("\n"),
     inputSchema: { type: "object", properties, required: [ACTION], additionalProperties: false },
     annotations: { readOnlyHint: true },
   };

@@ -41,12 +41,15 @@ function callOnDemand(design: Design, world: World, name: string, args: JsonObje
 }
 
 function callMerged(design: Design, world: World, name: string, args: JsonObject): WireResult {
-  const { tools } = compile(design);
+  const { tools, catalogue } = compile(design);
   const definition = tools.find((tool) => tool.name === name);
   if (definition === undefined) return refuse(design, world, unknownTool(name, searchTools(name, tools)));
   if (name !== design.merge_into) return callTool(design, world, name, args);
-  const { [ACTION]: action, ...rest } = args;
-  return checkSchema(design, definition, args) ?? callTool(design, world, action as string, rest);
+  const action = args[ACTION] as string;
+  // The one schema allows every action's arguments, so those of another action are ignored and not refused.
+  const takes = catalogue.get(action)?.spec?.arguments ?? {};
+  const own = Object.fromEntries(Object.entries(args).filter(([key]) => Object.hasOwn(takes, key)));
+  return checkSchema(design, definition, args) ?? callTool(design, world, action, own);
 }
 
 function callTool(design: Design, world: World, name: string, args: JsonObject): WireResult {

@@ -29,14 +29,14 @@ const DURATION_SECONDS = [365 * 86400, 30 * 86400, 7 * 86400, 86400, 3600, 60, 1
 export const TIME_STYLES: Record<TimeStyle, Style> = {
   "unix-seconds": {
     type: "integer",
-    hint: "Unix time in seconds.",
+    hint: "Unix time in seconds, as one whole number and not a sum.",
     read: (value) => (Number(value) >= UNIT_BOUNDARY ? WRONG_UNIT : new Date(Number(value) * 1000)),
     write: (time) => Math.floor(time.getTime() / 1000),
     clock: (now) => `${Math.floor(now.getTime() / 1000)} (Unix seconds)`,
   },
   "unix-milliseconds": {
     type: "integer",
-    hint: "Unix time in milliseconds.",
+    hint: "Unix time in milliseconds, as one whole number and not a sum.",
     read: (value) => {
       const count = Number(value);
       const anotherUnit = (count >= UNIT_BOUNDARY / 1000 && count < UNIT_BOUNDARY) || count >= UNIT_BOUNDARY * 1000;
@@ -54,16 +54,16 @@ export const TIME_STYLES: Record<TimeStyle, Style> = {
   },
   "iso-durations": {
     type: "string",
-    hint: "How long ago, as an ISO 8601 duration: PT30M, PT2H, P7D; PT0S is now.",
+    hint: "How long ago, as an ISO 8601 duration: PT30M, PT2H, P7D; PT0S is now. A longer one is earlier.",
     read: (value, now) => readIsoDuration(String(value), now),
-    write: (time, now) => relative(time, now, 1, writeIsoDuration),
+    write: (time, now) => relative(time, now, writeIsoDuration),
     clock: isoSeconds,
   },
   natural: {
     type: "string",
     hint: 'In plain words: "30 minutes ago", "2 hours ago", "yesterday", "now".',
     read: (value, now, edge) => readPlainWords(String(value), now, edge),
-    write: (time, now) => (time.getTime() === now.getTime() ? "now" : relative(time, now, 60, writeWords)),
+    write: (time, now) => (time.getTime() === now.getTime() ? "now" : relative(time, now, writeWords)),
     clock: isoSeconds,
   },
 };
@@ -89,18 +89,18 @@ function readIsoDuration(text: string, now: Date): Date | undefined {
   return new Date(now.getTime() - seconds * 1000);
 }
 
-type Span = [days: number, hours: number, minutes: number, seconds: number];
+type Span = [days: number, hours: number, minutes: number];
 
-/** Rounds towards the past, so that a window that starts at a record's written time holds the record. */
-function relative(time: Date, now: Date, stepSeconds: number, write: (span: Span) => string): string {
-  const age = Math.ceil((now.getTime() - time.getTime()) / 1000 / stepSeconds) * stepSeconds;
+/** Rounds to a minute towards the past, so that a window that starts at a record's written time holds the record. */
+function relative(time: Date, now: Date, write: (span: Span) => string): string {
+  const age = Math.ceil((now.getTime() - time.getTime()) / 60_000);
   const size = Math.abs(age);
-  const text = write([Math.floor(size / 86400), Math.floor(size / 3600) % 24, Math.floor(size / 60) % 60, size % 60]);
+  const text = write([Math.floor(size / 1440), Math.floor(size / 60) % 24, size % 60]);
   return age < 0 ? `in ${text}` : `${text} ago`;
 }
 
 function writeIsoDuration([days, ...clock]: Span): string {
-  const time = clock.map((amount, index) => (amount === 0 ? "" : `${amount}${"HMS"[index]}`)).join("");
+  const time = clock.map((amount, index) => (amount === 0 ? "" : `${amount}${"HM"[index]}`)).join("");
   return days === 0 ? `PT${time || "0S"}` : `P${days}D${time && `T${time}`}`;
 }
 

@@ -114,7 +114,7 @@ describe("evidence counts only where the model can read it", () => {
   ])("with %s: %s", (option, shown) => {
     const toolset = variant(`tools: { query_logs: { calls: { patterns: { ${option} } } } }`);
     const { text, evidence } = call(toolset, world, "query_logs", { server_id });
-    expect([text.includes("Out of memory"), evidence.length > 0]).toEqual([shown, shown]);
+    expect([/out of memory/i.test(text), evidence.length > 0]).toEqual([shown, shown]);
   });
 });
 
@@ -178,6 +178,11 @@ test("one tool, and search with execute, stand in front of the same tools", () =
   const direct = call("compact", world, "query_logs", { server_id });
   expect(definitions(bundled("compact-one-tool"))).toHaveLength(1);
   expect(call("compact-one-tool", world, "monitoring", { action: "query_logs", server_id })).toEqual(direct);
+  const withAnothers = { action: "query_logs", server_id, metric: "cpu.percent" };
+  expect(call("compact-one-tool", world, "monitoring", withAnothers)).toEqual(direct);
+  expect(call("compact-one-tool", world, "monitoring", { ...withAnothers, made_up: 1 }).outcome).toBe(
+    "invalid_arguments",
+  );
 
   const onDemand = bundled("compact-crowded-on-demand");
   expect(definitions(onDemand)).toHaveLength(2);

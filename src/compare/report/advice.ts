@@ -9,6 +9,7 @@ const MOST_ADVICE = 3;
 
 /** What the episodes did. */
 const DEEDS: Record<MistakeKind, string> = {
+  called_ahead: "made up an id or a name for a call, without waiting for the result of the call before it",
   window_after: "asked TOOL for a window that began after the evidence",
   window_before: "asked TOOL for a window that ended before the evidence",
   malformed: "wrote a call that could not be parsed",

@@ -4,6 +4,7 @@ import type { Episode, Outcome } from "../../episode/score/episode.js";
 export type MistakeKind =
   | Exclude<Outcome, "ok">
   | Exclude<Episode["ending"], "answered" | "error">
+  | "called_ahead"
   | "window_after"
   | "window_before"
   | "wrong_tool"
@@ -85,7 +86,10 @@ function lastResort({ evidenceStep, calls, unmet }: Episode): Mistake {
 }
 
 function callMistakes({ calls, evidenceStep }: Episode): Mistake[] {
-  return calls.flatMap(({ outcome, tool, reason, missedWindow }): Mistake[] => {
+  return calls.flatMap(({ outcome, tool, reason, missedWindow, step }, index): Mistake[] => {
+    // It was written before the model could read the result of a look-up in the same reply, which no design can help.
+    const isAhead = calls.slice(0, index).some((earlier) => earlier.step === step && earlier.outcome === "ok");
+    if (outcome === "unknown_reference" && isAhead) return [{ kind: "called_ahead" }];
     if (outcome === "malformed") return [{ kind: outcome, reason: shortened(reason) }];
     if (outcome !== "ok") return [{ kind: outcome, tool: shortened(tool), reason: shortened(reason) }];
     // A look in the wrong place does no harm if a later one finds the evidence.

@@ -27,6 +27,9 @@ const MERGE: Remedy = { text: "Merge look-ups, so that fewer calls are needed.",
 const POINT_ON: Remedy = { text: "Let each result name the tool to call next.", unless: "names_next_tool" };
 
 const REMEDIES: Record<MistakeKind, Remedy[]> = {
+  called_ahead: [
+    { text: "That is the model's habit, not the design's fault. --calls prompted runs one call a reply." },
+  ],
   window_after: [
     { text: "Say in its description that causes come before alerts.", unless: "causes_come_first" },
     { text: "Let it look further back by default." },

@@ -6,7 +6,14 @@ import { tempFolder, tooltrial } from "../../support/cli.js";
 import { arm, call, writeRun } from "./support.js";
 
 const stored = tempFolder();
-const designs = ["naive", "compact", "compact-silent-errors", "compact-unix-time", "compact-one-tool"];
+const designs = [
+  "naive",
+  "compact",
+  "compact-silent-errors",
+  "compact-unix-time",
+  "compact-one-tool",
+  "compact-one-line",
+];
 const flags = ["--scenarios", "heap-leak", "--seeds", "1", "--model", "reference", "--out", stored];
 const played = tooltrial(["run", "--toolsets", ...designs, ...flags]);
 
@@ -23,7 +30,7 @@ async function adviceOn(design, fields, { callMode = "prompted", traits = true }
 test.each([
   [{ outcome: "bad_time" }, "plain words", "compact-unix-time", "compact"],
   [{ outcome: "unknown_reference" }, "valid values in the error", "compact-silent-errors", "compact"],
-  [{ missedWindow: "after" }, "causes come before", "naive", "compact"],
+  [{ missedWindow: "after" }, "causes come before", "compact-one-line", "compact"],
   [{}, "Merge look-ups", "naive", "compact"],
   [{ outcome: "unknown_tool" }, "Consider that name", "compact", "compact-one-tool"],
 ])("after %j, %j is said to %s and not to %s", async (fields, advice, lacking, having) => {
@@ -38,6 +45,15 @@ test("flat schemas are not to be flattened, nor constrained calls constrained", 
   const constrained = await adviceOn("compact", { outcome: "malformed" }, { callMode: "constrained" });
   expect(constrained).toMatch(/parsed\. Raise --max-output-tokens/);
   expect(constrained).not.toContain("--calls");
+});
+
+test("an id made up before an earlier call of the same reply was answered is not laid to the design", async () => {
+  const adviceAt = async (step) => {
+    const calls = [call({ step: 1 }), call({ step, outcome: "unknown_reference" })];
+    return (await summarise([writeRun(arm("compact", "00", () => ({ calls })))])).arms[0].advice.join(" ");
+  };
+  expect(await adviceAt(1)).toMatch(/without waiting.*not the design's fault[^.]*\. --calls prompted[^.]*\.$/);
+  expect(await adviceAt(2)).toContain("List the valid values");
 });
 
 test("advice on a design that is not known says so", async () => {

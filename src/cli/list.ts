@@ -1,8 +1,11 @@
 import type { Command } from "commander";
+import { wrapped } from "../base/columns.js";
 import { bundlePath } from "../base/input/locate.js";
+import { byText } from "../base/lists.js";
 import { textTable } from "../base/table.js";
 import { isIncident } from "../scenario/kinds.js";
 import { loadScenarios } from "../scenario/load.js";
+import { DIFFICULTIES } from "../scenario/types.js";
 import { loadToolsets } from "../tools/load.js";
 import { formatOption } from "./flags.js";
 import { print } from "./output.js";
@@ -18,19 +21,22 @@ export function define(command: Command): void {
       description,
     }));
     if (format === "json") return print(JSON.stringify({ format: 1, scenarios, questions, toolsets }, null, 2));
-    print(
-      [
-        section("Incidents (--scenarios NAME, easy, medium, hard or incidents)", scenarios.map(Object.values)),
-        section("Questions (--scenarios NAME or questions)", questions.map(Object.values)),
-        section(
-          "Tool sets (--toolsets NAME)",
-          toolsets.map(({ name, description = "" }) => [name, description]),
-        ),
-      ].join("\n\n"),
-    );
+    const byDifficulty = DIFFICULTIES.flatMap((level) => scenarios.filter(({ difficulty }) => difficulty === level));
+    // By name, so that a base stands above its variants.
+    const designs = toolsets.toSorted((a, b) => byText(a.name, b.name));
+    const column = Math.max(...designs.map(({ name }) => name.length)) + 2;
+    const lines = [
+      "Incidents: outages to diagnose (--scenarios NAME, easy, medium, hard or incidents)",
+      ...textTable([["name", "cause", "difficulty"], ...byDifficulty.map(Object.values)], {
+        textColumns: "all",
+      }).map((line) => `  ${line}`),
+      "",
+      "Questions: about an application's errors and speed (--scenarios NAME or questions)",
+      ...questions.map(({ name }) => `  ${name}`),
+      "",
+      "Tool sets: a name such as compact-table is compact with one thing changed (--toolsets NAME)",
+      ...designs.flatMap(({ name, description = "" }) => wrapped(description, `  ${name.padEnd(column)}`)),
+    ];
+    print(lines.join("\n"));
   });
-}
-
-function section(title: string, rows: string[][]): string {
-  return [title, ...textTable(rows, { textColumns: "all" })].join("\n  ");
 }

@@ -1,6 +1,6 @@
 import { Command, Help } from "commander";
 import { forLog, forTerminal } from "../base/escape.js";
-import { COMMANDS, examplesOf } from "./commands.js";
+import { COMMANDS, examplesOf, pathOf } from "./commands.js";
 
 const INTRODUCTION = `Measure which MCP tool design works better on a small local model.
 
@@ -28,6 +28,7 @@ export async function buildProgram(wanted: (name: string) => boolean = () => tru
       (await load()).define(command);
       for (const each of [command, ...command.commands]) {
         each.addHelpText("after", ["\nExamples:", ...examplesOf(each)].join("\n  "));
+        each.showHelpAfterError(`For example: ${examplesOf(each)[0]}\n"${pathOf(each)} --help" explains the flags.`);
       }
     }
   }

@@ -58,6 +58,6 @@ export async function play(settings: Settings, models?: Model[], queue?: string)
 
 export function reportErrors(errors: number): void {
   if (errors === 0) return;
-  inform(`error: A model or server failed in ${errors} of the episodes. The same command plays them again.`);
+  inform(`error: A model or server failed in ${errors} of the episodes. The same command retries them.`);
   process.exitCode = 4;
 }

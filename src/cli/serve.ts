@@ -7,10 +7,12 @@ import { checkAccess } from "../author/serve/guards.js";
 import type { ServeSettings } from "../author/serve/serve.js";
 import { InputError } from "../base/errors.js";
 import { byteSize, duration, wholeNumber } from "./flag-values.js";
-import { print } from "./output.js";
+import { inform, print } from "./output.js";
 import { stopSignal } from "./stop-signal.js";
 
 const HTTP_ONLY = "HTTP options:";
+const ON_A_TERMINAL =
+  "This waits for an MCP client on stdin. --print-config shows how a client starts it, and --http PORT serves HTTP. Ctrl-C stops it.";
 
 interface Flags {
   scenario: string;
@@ -69,6 +71,7 @@ export function define(command: Command): void {
       const signal = stopSignal();
       const { loadContent } = await import("../author/serve/content.js");
       const content = loadContent({ ...flags, toolset });
+      if (!flags.printConfig && settings.port === undefined && process.stdin.isTTY) inform(ON_A_TERMINAL);
       if (!flags.printConfig) await (await import("../author/serve/serve.js")).serve(content, settings, signal);
       else if (settings.port !== undefined) print(httpConfig(settings, settings.port));
       else print(clientConfig({ command: process.execPath, args: argumentsFor(toolset, flags, given) }));

@@ -6,7 +6,7 @@ export const ADAPTATIONS = {
   turn_after_results: 'takes no user message after a tool result, so the model\'s "OK." is put between them',
   no_earlier_reasoning: "does not take its own reasoning back, so that is left out of later prompts",
   no_temperature: "takes no temperature, so it samples at its own",
-  no_seed: "takes no seed, so two arms do not share their samples",
+  no_seed: "takes no seed, so the tool sets do not get the same random draws",
   no_reasoning: "takes tools or a temperature only with reasoning off, so it is turned off",
   no_closing_grammar: "cannot constrain replies, so closing questions are asked without a grammar",
 };

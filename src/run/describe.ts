@@ -40,7 +40,7 @@ export function uncoveredBy(toolset: Toolset, scenarios: Scenario[]): Manifest["
   });
   if (uncovered.length < scenarios.length) return uncovered;
   throw new InputError(
-    `${toolset.name} can play none of these scenarios: ${uncovered[0]?.reason}. Choose other --scenarios or --toolsets.`,
+    `${toolset.name} suits none of these scenarios: ${uncovered[0]?.reason}. Choose other --scenarios or --toolsets.`,
   );
 }
 

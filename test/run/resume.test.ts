@@ -164,7 +164,7 @@ test("a dry run counts what is stored and cached, and asks and writes nothing", 
   const asked = own.requests.length;
 
   const { stdout } = await tooltrial([...flags, "--seeds", "20", "--out", "run", "--dry-run"], options);
-  expect(stdout).toMatch(/episodes +40 .*\nstored +2 in run\ncached +4 .*\nto play +34\nlikely time/);
+  expect(stdout).toMatch(/episodes +40 .*\nalready done +2 in run\ncached +4 .*\nleft to run +34\nlikely time/);
   expect(stdout).toMatch(/could detect +compact against naive: a difference of \d+ points/);
   expect(own.requests).toHaveLength(asked);
   expect(episodesIn(join(options.cwd, "run"))).toHaveLength(2);

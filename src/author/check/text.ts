@@ -31,12 +31,12 @@ export function renderCheck(checked: CheckResult): string {
     toolsetTable(result),
     grouped(
       result,
-      "Not covered, and so left out of comparisons on both sides:",
+      "Out of these tool sets' reach, so comparisons leave them out:",
       ({ status }) => status === "uncovered",
     ),
     grouped(
       result,
-      `Overflows a context of ${result.contextSize} tokens, and so counts as unsolved in a run:`,
+      `Too large for a context of ${result.contextSize} tokens, so a run counts them as unsolved:`,
       ({ status }) => status === "overflow",
     ),
     floorTable(result.floor),
@@ -53,7 +53,7 @@ export function renderCheck(checked: CheckResult): string {
 /** Most often a server's tool set was named without its tasks, or the other way round. */
 function nothingCovered(pairs: PairCheck[]): string {
   return [
-    "Failed: the files are valid, but no tool set covers any of the scenarios:",
+    "Failed: the files are valid, but no tool set can reach any of the scenarios:",
     ...[...new Set(pairs.flatMap(({ reason }) => reason ?? []))].flatMap((reason) => wrapped(reason, "  ")),
     "Name a tool set and its scenarios together, as in: tooltrial check toolset.yaml tasks.yaml",
   ].join("\n");
@@ -74,7 +74,8 @@ function toolsetTable({ toolsets }: CheckResult): string[] {
     ];
     return [oneLine(name), ...figures.map((figure) => String(figure || "-"))];
   });
-  return textTable([["tool set", "ok", "failed", "overflow", "uncovered", "most steps", "peak context"], ...rows]);
+  const header = ["tool set", "scenarios ok", "failed", "too large", "out of reach", "most steps", "most tokens"];
+  return textTable([header, ...rows]);
 }
 
 /** Tool sets that share a list of scenarios share an entry. */
@@ -106,11 +107,11 @@ function floorTable(floor: AgentFloor[]): string[] {
   const rows = floor.map((each) => [each.agent, percent(each.all), ...tiers.map((tier) => percent(each.tiers[tier]))]);
   const high = floor.some((each) => rate(each.all) > HIGH_FLOOR.all || rate(each.tiers.hard) > HIGH_FLOOR.hard);
   const advice =
-    `The guessing baseline is over ${100 * HIGH_FLOOR.all}%, or over ${100 * HIGH_FLOOR.hard}% of the hard tier. ` +
-    "Add look-alike scenarios with the same alert and other causes, or a louder decoy.";
+    `The guessing baseline is over ${100 * HIGH_FLOOR.all}%, or over ${100 * HIGH_FLOOR.hard}% on the hard ones. ` +
+    "Add look-alike scenarios with the same alert and other causes, or a more prominent false lead.";
   return [
-    "The guessing baseline: how often a trivial agent is right, lucky answers included",
-    ...textTable([["agent", "all", ...tiers], ...rows]),
+    "The guessing baseline: how often a simple rule picks the right answer, with no model",
+    ...textTable([["rule", "all", ...tiers], ...rows]),
     ...(high ? wrapped(advice) : []),
   ];
 }
@@ -126,8 +127,8 @@ function guessingTable({ toolsets }: CheckResult): string[] {
     scoresOf(agent).some(({ right, tasks }) => right / tasks > GUESSING[agent].above),
   );
   return [
-    "The guessing baseline: tasks in which a trivial agent picks the right tools, arguments aside",
-    ...textTable([["agent", ...columns.map(({ name }) => oneLine(name))], ...rows]),
+    "The guessing baseline: tasks in which a simple rule picks the right tools, ignoring arguments",
+    ...textTable([["rule", ...columns.map(({ name }) => oneLine(name))], ...rows]),
     ...high.flatMap((agent) => wrapped(GUESSING[agent].advice)),
   ];
 }
@@ -142,14 +143,14 @@ function verdict({ toolsets, passed, seeds }: CheckResult): string {
   const pairs = toolsets.flatMap((toolset) => toolset.pairs);
   const count = (wanted: PairCheck["status"]): number => pairs.filter(({ status }) => status === wanted).length;
   const failed = pairs.filter(isFailure).length;
-  if (!passed) return `Failed: ${failed} of ${pairs.length - count("uncovered")} covered pairs cannot be solved.`;
+  if (!passed)
+    return `Failed: ${failed} of ${pairs.length - count("uncovered")} combinations of scenario and tool set cannot be solved.`;
   const range = seeds.length === 1 ? `seed ${seeds[0]}` : `seeds ${seeds[0]} to ${seeds.at(-1)}`;
   const parts = [
     count("solved") > 0 &&
-      `reference solves ${count("solved")} of ${count("solved") + count("overflow")} covered pairs on ${range}`,
+      `a script solves ${count("solved")} of ${count("solved") + count("overflow")} combinations of scenario and tool set, on ${range}`,
     count("overflow") > 0 && `the context overflows in ${count("overflow")}`,
-    count("fits") > 0 &&
-      `tasks fit their tools in ${count("fits")} of ${count("fits")} pairs, and no tool was called for them`,
+    count("fits") > 0 && "every task expects only tools and arguments that exist (no tool was called)",
   ];
   return `Passed: ${parts.filter(Boolean).join("; ")}.`;
 }

@@ -33,12 +33,12 @@ function sectionsOf({ changes, tokens }: Diff): { title: string; items: string[]
   const growth =
     base === head || base === 0 ? "" : ` (${head > base ? "+" : "-"}${percent(Math.abs(head - base) / base)})`;
   const items = [
-    `${whole(base)} → ${whole(head)} at every step${growth}`,
+    `${whole(base)} → ${whole(head)} in every request to the model${growth}`,
     ...tools.slice(0, MAX_TOKEN_ROWS).map((row) => `${row.tool}: ${whole(row.base)} → ${whole(row.head)}`),
   ];
   return [
     ...sections.filter(({ impact }) => impact !== "noise"),
-    { title: "Tokens (o200k estimate)", items },
+    { title: "Estimated tokens", items },
     ...sections.filter(({ impact }) => impact === "noise"),
   ];
 }

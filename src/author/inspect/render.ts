@@ -15,8 +15,8 @@ export function renderInspection(inspection: Inspection, { definitions = false }
   const shown = ["", "What a model sees (with native calls, its chat template lays out the same parts)", text];
   return forTerminal(
     [
-      `${oneLine(toolset)}: ${plural(tools.length, "tool")}, about ${whole(tokens)} tokens at every step (o200k estimate)`,
-      `Share of a context: ${shares.join(", ")}`,
+      `${oneLine(toolset)}: ${plural(tools.length, "tool")}, about ${whole(tokens)} tokens in every request to the model`,
+      `Share of a context window: ${shares.join(", ")}`,
       "",
       findings.length === 0 ? "No findings." : "Findings, the most serious first",
       ...findingLines(findings, tools.length),
@@ -33,7 +33,7 @@ function table({ tools, instructionTokens }: Inspection): string[] {
   const rest = sorted.length > MAX_ROWS + 1 ? sorted.splice(MAX_ROWS) : [];
   const total = (label: string, tokens: number): string[][] => (tokens > 0 ? [[label, "", "", "", whole(tokens)]] : []);
   return textTable([
-    ["tool", "name", "description", "schema", "total"],
+    ["tokens by tool", "name", "description", "schema", "total"],
     ...sorted.map(({ name, parts, tokens }) => [
       name,
       ...[parts.name, parts.description, parts.schema, tokens].map(whole),

@@ -52,7 +52,9 @@ export function loadContent(choice: Choice): Content {
     );
   }
   if (isTask(scenario)) {
-    throw new InputError(`"${scenario.name}" is a task, which has no world to serve. Give an incident or a question.`);
+    throw new InputError(
+      `"${scenario.name}" is a task, which has no simulated system to serve. Give an incident or a question.`,
+    );
   }
   return {
     toolset: choice.tools ? keepTools(toolset, choice.tools) : toolset,

@@ -94,7 +94,7 @@ export function reviewText(review: TaskReview): string {
   const share = (count: number, of: number): string =>
     `${whole(count)} of ${whole(of)} (${percent(count / (of || 1))})`;
   const table = textTable([
-    ["Tool", "Tasks", "Arguments tested", "Echo it", "Name it"],
+    ["Tool", "Tasks", "Arguments tested", "Quote its description", "Name it"],
     ...tools.map((tool) => [
       tool.name,
       whole(tool.tasks),
@@ -107,9 +107,9 @@ export function reviewText(review: TaskReview): string {
     uncovered.length > 0 && `No task asks for ${uncovered.join(", ")}. "tooltrial tasks generate" fills such gaps.`,
     review.placeholders > 0 && `Not counted: ${plural(review.placeholders, "placeholder")}, on which no gate passes.`,
     echoes.length > withCall * MOST_ECHO &&
-      "Requests that echo a description favour today's wording. Put them in a user's words.",
+      "Requests that quote a description favour today's wording. Put them in a user's words.",
     withoutCall < Math.floor(tasks * LEAST_WITHOUT_CALL) &&
-      "Few tasks expect no call, so a description that draws needless calls may go unseen.",
+      "Few tasks need no tool, so a description that invites needless calls may go unnoticed.",
     ...repeats
       .slice(0, MAX_LISTED)
       .map((names) => `The same request: ${names.join(", ")}. Keep one, or mark the others paraphrase_of.`),
@@ -119,9 +119,9 @@ export function reviewText(review: TaskReview): string {
     "",
     `${plural(tasks, "task")} for ${review.toolset}${review.modelWritten > 0 ? `, ${whole(review.modelWritten)} written by a model` : ""}`,
     `Tools covered: ${share(tools.length - uncovered.length, tools.length)}`,
-    `Expect no call: ${share(withoutCall, tasks)}`,
-    `Name their tool: ${share(named.length, withCall)}`,
-    `Echo four words in a row of its description: ${share(echoes.length, withCall)}`,
+    `Tasks that need no tool: ${share(withoutCall, tasks)}`,
+    `Tasks that name their tool: ${share(named.length, withCall)}`,
+    `Tasks that quote four words of its description: ${share(echoes.length, withCall)}`,
     ...echoes.slice(0, MAX_LISTED).map(({ task, words }) => `  ${task}: "${words}"`),
     ...(echoes.length > MAX_LISTED ? [`  and ${whole(echoes.length - MAX_LISTED)} more, in --format json`] : []),
     ...(advice.length > 0 ? ["", ...advice] : []),

@@ -14,7 +14,7 @@ export async function listTools(reference: string, options: ListingOptions): Pro
   const toolset = loadOneToolset(reference);
   if (toolset.kind !== "live") {
     throw new InputError(
-      `"${toolset.name}" is simulated, so it plays incidents, not tasks. Name a server or snapshot.`,
+      `"${toolset.name}" is simulated, so it suits incidents, not tasks. Name a real server's tool set, or a snapshot.`,
     );
   }
   const provider = await openToolset(toolset, { toolTimeoutMs: options.toolTimeoutMs, signal: options.signal });

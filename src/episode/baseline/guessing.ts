@@ -25,12 +25,13 @@ const AGENTS = {
 
 /**
  * How often a trivial agent's choice of tools meets a task, at the best of its strategies. No tool runs, so arguments
- * are taken as right, and answers and the end state are not judged. A task that tests only those is left out.
+ * are taken as right, and answers and the end state are not judged. A task that tests only those is left out, as is a
+ * placeholder.
  */
 export function measureGuessing(tasks: Task[], tools: OfferedTool[]): GuessingBaseline[] {
   const judged = tasks.flatMap((task) => {
     const { first, calls, ordered, max_calls, never } = bindTask(task, tools).expect;
-    if ([first, calls, max_calls, never].every((test) => test === undefined)) return [];
+    if (task.placeholder || [first, calls, max_calls, never].every((test) => test === undefined)) return [];
     const anyArguments = calls?.map(({ tool, names }) => ({ tool, names }));
     return [{ prompt: task.prompt, expect: { first, calls: anyArguments, ordered, max_calls, never } }];
   });

@@ -15,30 +15,30 @@ export function forecastText({ manifest, folder, episodes, stored, cached, work,
   const left = uncovered.length * seeds.length * models.length;
   const parts = [
     product,
-    ...(left > 0 ? [`less ${left} that a tool set does not cover`] : []),
+    ...(left > 0 ? [`less ${left} that are out of a tool set's reach`] : []),
     ...(whole - left > episodes ? [`less ${whole - left - episodes} of other shards`] : []),
   ];
   const seconds = work.reduce((sum, each) => sum + each.episodes * each.secondsEach, 0);
   const rows = [
     ["episodes", `${episodes} (${parts.join(", ")})`],
-    ["stored", `${stored}${folder === undefined ? "" : ` in ${folder}`}`],
-    ["cached", `${cached} that the response cache can answer`],
-    ["to play", `${episodes - stored - cached}`],
+    ["already done", `${stored}${folder === undefined ? "" : ` in ${folder}`}`],
+    ["cached", `${cached} that the model's stored replies can answer`],
+    ["left to run", `${episodes - stored - cached}`],
     ["likely time", `${formatDuration(seconds * 1000)}, one episode at a time`],
     ...work.map(({ model, secondsEach, measuredOn }) => [
       "",
       `${model}: ${Number(secondsEach.toPrecision(2))} s an episode, ` +
         (measuredOn > 0
           ? `the mean of ${plural(measuredOn, "stored episode")}`
-          : "assumed until a run has measured it"),
+          : "a guess, until a run has measured it"),
     ]),
     ...comparisons.map(({ base, head, pairs, clusters, detectable }, index) => [
       index === 0 ? "could detect" : "",
       `${head} against ${base}: ` +
         (detectable === undefined
-          ? "no difference, however large"
-          : `a difference of ${Math.ceil(detectable * 100)} points in solved`) +
-        ` (${plural(pairs, "pair")} in ${plural(clusters, "cluster")})`,
+          ? "no difference, however large; add scenarios"
+          : `a difference of ${Math.ceil(detectable * 100)} points or more in the share solved`) +
+        ` (${plural(pairs, "pair")} of episodes, on ${plural(clusters, "distinct problem")})`,
     ]),
   ];
   return textTable(rows, { textColumns: "all" }).join("\n");

@@ -6,12 +6,12 @@ import { FIGURE_NAMES, type FigureName } from "./figures.js";
 const LABELS: Record<FigureName, string> = {
   wallSeconds: "wall time",
   cpuSeconds: "CPU time",
-  cpuCores: "CPU over wall time",
-  memoryMeanBytes: "unique memory, mean",
-  memoryP95Bytes: "unique memory, 95th percentile",
-  memoryMaxBytes: "unique memory, maximum",
-  readBytes: "read",
-  writtenBytes: "written",
+  cpuCores: "CPU in use, mean",
+  memoryMeanBytes: "private memory, mean",
+  memoryP95Bytes: "private memory, 95th percentile",
+  memoryMaxBytes: "private memory, maximum",
+  readBytes: "bytes read",
+  writtenBytes: "bytes written",
   diskSizeBytes: "size on disk",
 };
 

@@ -49,7 +49,7 @@ answer: { cause: disk_full, on: db }`;
     "--seeds",
     "5",
   ]);
-  expect(stdout).toContain("reference solves 2 of 2 covered pairs on seeds 1 to 5");
+  expect(stdout).toContain("a script solves 2 of 2 combinations of scenario and tool set, on seeds 1 to 5");
   expect(code).toBe(0);
 });
 
@@ -71,13 +71,13 @@ test("a tool that cuts the evidence fails; one that is missing, or a dump, is on
   expect(stdout).toContain("FAIL socket-leak under cut: seed 1: query_logs leaves the evidence out");
   expect(stdout).toMatch(/no-logs:\s+socket-leak \(no tool runs logs.query or logs.summary/);
   expect(stdout).toMatch(/analytics:\s+socket-leak \(no tool shows incidents or servers/);
-  expect(stdout).toMatch(/Overflows a context of 8192 tokens.*\s+compact-dump:/);
+  expect(stdout).toMatch(/Too large for a context of 8192 tokens.*\s+compact-dump:/);
   expect(code).toBe(1);
 });
 
 test("it fails when there is nothing to prove", async () => {
   const { code, stdout } = await tooltrial(["check", "--toolsets", "analytics", "--scenarios", "null-discount"]);
-  expect([code, stdout]).toEqual([1, expect.stringContaining("no tool set covers any of the scenarios")]);
+  expect([code, stdout]).toEqual([1, expect.stringContaining("no tool set can reach any of the scenarios")]);
 });
 
 test("the errors of a scenario and of a tool set come together, with exit code 2", async () => {

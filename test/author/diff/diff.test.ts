@@ -112,7 +112,7 @@ test("a library's upgrade buries nothing: breaking changes lead, and noise takes
   expect(sections.map((section) => section.split("\n").slice(0, 2).join(""))).toEqual([
     "Breaking changes  wipe: removed",
     'Wording  greet: description "Does greet." → "Says <b>hi</b> to @all."',
-    expect.stringMatching(/^Tokens \(o200k estimate\) {2}[\d,]+ → [\d,]+ at every step/),
+    expect.stringMatching(/^Estimated tokens {2}[\d,]+ → [\d,]+ in every request/),
     "Folded, as the meaning is the same  60 tools: $schema",
     "1 breaking change.",
   ]);

@@ -116,7 +116,7 @@ test("the table lists the largest tool first, and a server's text cannot drive t
   const cwd = folderWith([tool("get_port", "Which port?"), tool("get_owner", "Who? ".repeat(30))], "\u001b[2J");
   const { stdout } = await tooltrial(["inspect", "s.snapshot.json", "--definitions"], { cwd });
   expect(stdout).toMatch(
-    /% of 4k, .*% of 8k, .*% of 32k\n\nNo findings.\n\ntool +name +description +schema +total\nget_owner .*\nget_port /,
+    /% of 4k, .*% of 8k, .*% of 32k\n\nNo findings.\n\ntokens by tool +name +description +schema +total\nget_owner .*\nget_port /,
   );
   expect(stdout).toContain("\\u001b[2J");
   expect(stdout).toContain("No findings.");

@@ -5,11 +5,13 @@ import type { Generated } from "./generate.js";
 export function generatedText(result: Generated, output: string): string {
   const { model, kept, added, addedWithoutCall, placeholdersReplaced, gaps, evaluatedTokens } = result;
   if (added === 0 && gaps.length === 0)
-    return forTerminal(`${output} has no gap. Its ${plural(kept, "task")} stay as they are.`);
+    return forTerminal(`${output} has enough tasks for every tool. Its ${plural(kept, "task")} stay as they are.`);
   const dropped = Object.entries(result.dropped).map(([fault, count]) => `${whole(count)} ${fault}`);
-  const short = gaps.map(({ tool, missing }) => `${missing} ${tool === undefined ? "without a call" : `for ${tool}`}`);
+  const short = gaps.map(
+    ({ tool, missing }) => `${missing} ${tool === undefined ? "that need no tool" : `for ${tool}`}`,
+  );
   const lines = [
-    `${model} wrote ${plural(added, "task")} to ${output}, ${whole(addedWithoutCall)} of them without a call` +
+    `${model} wrote ${plural(added, "task")} to ${output}, ${whole(addedWithoutCall)} of which need no tool` +
       `${evaluatedTokens ? `, in ${whole(evaluatedTokens)} evaluated tokens` : ""}.`,
     kept > 0 && `Kept ${plural(kept, "task")}.`,
     placeholdersReplaced > 0 && `Replaced ${plural(placeholdersReplaced, "placeholder")}.`,

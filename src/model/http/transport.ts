@@ -16,7 +16,6 @@ export class HttpFailure extends Error {
     readonly code = "",
     readonly headers: IncomingHttpHeaders = {},
   ) {
-    // The `openai` client discards an error whose message mentions a timeout, so the message says nothing.
     super("request failed");
   }
 }
@@ -67,21 +66,22 @@ function splitWrapped(text: string): { before: string; wrapped?: unknown } {
   };
 }
 
-/**
- * As much of `fetch` as the model clients use, over `node:http`. Node's own gives up after 300 s whatever the signal
- * says, and costs more for each call. It follows no redirect, so a prompt goes only where the user sent it.
- * It throws for a failure, since the clients would lose the body or print it to stdout.
- */
-export async function jsonFetch(input: string | URL | Request, init: RequestInit = {}): Promise<Response> {
-  const url = String(input);
-  const send = url.startsWith("https:") ? (await import("node:https")).request : httpRequest;
-  const given = init.headers ?? {};
-  const headers = Symbol.iterator in given ? Object.fromEntries(given as Iterable<[string, string]>) : given;
+interface JsonRequest {
+  method?: string;
+  headers?: IncomingHttpHeaders;
+  body?: string;
+  signal?: AbortSignal;
+}
 
+/**
+ * Gives the parsed reply, or throws an `HttpFailure`. Node's `fetch` gives up after 300 s whatever the signal says, and
+ * costs more for each call. This follows no redirect, so a prompt goes only where the user sent it.
+ */
+export async function requestJson(url: string, { method, headers, body: sent, signal }: JsonRequest): Promise<unknown> {
+  const send = url.startsWith("https:") ? (await import("node:https")).request : httpRequest;
   return new Promise((resolve, reject) => {
     const fail = (error: NodeJS.ErrnoException): void => reject(new HttpFailure(0, error.message, error.code));
-    const options = { method: init.method, headers: headers as IncomingHttpHeaders, signal: init.signal ?? undefined };
-    const request = send(url, options, (response) => {
+    const request = send(url, { method, headers, signal }, (response) => {
       const { statusCode: status = 0 } = response;
       const chunks: Buffer[] = [];
       let size = 0;
@@ -99,16 +99,19 @@ export async function jsonFetch(input: string | URL | Request, init: RequestInit
         if (status >= 300) reject(failureFrom(status, body ?? text, response.headers));
         else if (text.trim() === "") reject(new HttpFailure(status, "the reply has no body", INCOMPLETE));
         else if (body === undefined) reject(new HttpFailure(status, `the reply is not JSON: ${text}`));
-        else resolve(parsedResponse(url, body));
+        else resolve(body);
       });
     });
     request.on("error", fail);
-    request.end(init.body ?? undefined);
+    request.end(sent);
   });
 }
 
 const JSON_HEADERS = new Map([["content-type", "application/json"]]);
 
-function parsedResponse(url: string, body: unknown): Response {
+/** As much of `fetch` as the Ollama client uses. It throws for a failure, which that client would print to stdout. */
+export async function jsonFetch(input: string | URL | Request, init: RequestInit = {}): Promise<Response> {
+  const url = String(input);
+  const body = await requestJson(url, init as JsonRequest);
   return { ok: true, status: 200, url, headers: JSON_HEADERS, json: async () => body } as unknown as Response;
 }

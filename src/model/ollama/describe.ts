@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError, suggestOrList } from "../../base/errors.js";
 import { type Server, shownUrl } from "../http/server.js";
-import { jsonFetch } from "../http/transport.js";
+import { requestJson } from "../http/transport.js";
 import { ModelError } from "../types.js";
 import { clientFor, hasModel, tagsSchema } from "./library.js";
 
@@ -39,7 +39,7 @@ export async function describeModel(server: Server, host: string, name: string):
   }
   const [shown, about] = await Promise.all([
     server.lookUp((signal) => clientFor(host, signal).show({ model: name })),
-    server.lookUp(async (signal) => (await jsonFetch(`${host}/api/version`, { signal })).json()),
+    server.lookUp((signal) => requestJson(`${host}/api/version`, { signal })),
   ]);
   const { capabilities, template, modelfile, model_info: facts } = showSchema.safeParse(shown).data ?? {};
   if (capabilities && !capabilities.includes("completion")) {

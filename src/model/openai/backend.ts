@@ -1,17 +1,15 @@
-import OpenAI from "openai";
 import { didYouMean, InputError } from "../../base/errors.js";
 import { memoise } from "../../base/memoise.js";
-import { LONGEST_TIMER_MS } from "../../base/within.js";
 import type { ToolDefinition } from "../../tools/mcp/types.js";
 import { ADAPTATIONS } from "../adaptations.js";
 import type { Backend, ChatRequest } from "../backend.js";
 import { isRefusal, WITHOUT_TOOL } from "../call-mode.js";
 import { serverAt, shownUrl } from "../http/server.js";
-import { jsonFetch } from "../http/transport.js";
 import { functionOf } from "../native.js";
 import { SAMPLER } from "../sampler.js";
 import type { ModelSettings } from "../types.js";
-import { discover, NO_KEY, withoutPath } from "./discover.js";
+import { clientAt } from "./client.js";
+import { discover, withoutPath } from "./discover.js";
 import { messageFor, replyFrom } from "./messages.js";
 import { negotiator } from "./negotiate.js";
 import type { Body } from "./remedies.js";
@@ -26,15 +24,7 @@ export async function openOpenAi(
 ): Promise<Backend> {
   const baseURL = addressOf(name, settings);
   const key = process.env.OPENAI_API_KEY?.trim() || undefined;
-  const client = new OpenAI({
-    baseURL,
-    apiKey: key ?? NO_KEY,
-    defaultHeaders: key === undefined ? { Authorization: null } : undefined,
-    fetch: jsonFetch,
-    maxRetries: 0,
-    timeout: LONGEST_TIMER_MS,
-    logLevel: "off",
-  });
+  const client = clientAt(baseURL, key);
   const server = serverAt({
     label: "the model server",
     url: baseURL,
@@ -69,12 +59,7 @@ export async function openOpenAi(
 
   const send = negotiator(
     server,
-    async (body, signal) =>
-      replyFrom(
-        await client.chat.completions.create(body as unknown as OpenAI.ChatCompletionCreateParamsNonStreaming, {
-          signal,
-        }),
-      ),
+    async (body, signal) => replyFrom(await client.request("/chat/completions", signal, body)),
     (adaptation) => warn(`${facts.identity.name} ${ADAPTATIONS[adaptation]}.`),
   );
   const chat: Backend["chat"] = (request) => send(request, bodyOf(request));

@@ -1,4 +1,3 @@
-import type OpenAI from "openai";
 import { z } from "zod";
 import { hashOf } from "../../base/hash.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
@@ -6,14 +5,12 @@ import type { Backend } from "../backend.js";
 import { type Server, shownUrl } from "../http/server.js";
 import { LLAMA_SERVER_SAMPLER_FIELDS, VLLM_SAMPLER_FIELDS } from "../sampler.js";
 import { ModelError } from "../types.js";
+import type { Client } from "./client.js";
 
 /** Counted texts are kept up to this many characters: the same definitions are counted in every episode. */
 const REMEMBERED_CHARACTERS = 2_000_000;
 /** After a failure, so that not every episode waits for the same retries. */
 const TOKENIZER_REST_MS = 5 * 60_000;
-
-/** The client insists on a key. */
-export const NO_KEY = "none";
 
 const size = z.number().positive().optional().catch(undefined);
 const listSchema = z.object({
@@ -54,18 +51,18 @@ export function withoutPath(name: string): string {
 /** What the server says about itself and this model. llama-server says much; others only list their models. */
 export async function discover(
   name: string,
-  client: OpenAI,
+  client: Client,
   server: Server,
   warn: (text: string) => void,
 ): Promise<Facts> {
   let keptOut = false;
   const get = (path: string): Promise<unknown> =>
     server
-      .lookUp((signal) => client.get(path, { signal }))
+      .lookUp((signal) => client.request(path, signal))
       .catch((error: unknown) => {
         // A key that is good for chat may not be for the list: Anthropic wants it in another header there.
         keptOut = error instanceof ModelError && [401, 403].includes(error.status ?? 0);
-        if (!keptOut || client.apiKey === NO_KEY) throw error;
+        if (!keptOut || !client.hasKey) throw error;
       });
   const listed = listSchema.safeParse(await get("/models")).data?.data ?? [];
   const root = shownUrl(client.baseURL).replace(/\/v1$/, "");
@@ -120,8 +117,7 @@ export async function discover(
     contextSize: defaults.n_ctx,
     cacheScope: JSON.stringify([props.model_path, defaults]),
     countTokens: await tokenCounter(
-      (content) =>
-        server.lookUp((signal) => client.post(`${root}/tokenize`, { body: { content, model: name }, signal })),
+      (content) => server.lookUp((signal) => client.request(`${root}/tokenize`, signal, { content, model: name })),
       warn,
     ),
     isLlamaServer: true,

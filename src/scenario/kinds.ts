@@ -1,5 +1,5 @@
 import type { Task } from "./task.js";
-import type { Difficulty, Incident, Scenario } from "./types.js";
+import type { Difficulty, Incident, Question, Scenario } from "./types.js";
 import { buildWorld } from "./world/build.js";
 import type { World } from "./world/types.js";
 
@@ -21,7 +21,18 @@ export function warningsOf(scenario: Scenario): string[] {
 export type Instance = { task: Task; world?: undefined } | { task?: undefined; world: World };
 
 export function instanceOf(scenario: Scenario, seed: number): Instance {
-  return isTask(scenario) ? { task: scenario } : { world: buildWorld(scenario, seed) };
+  return isTask(scenario) ? { task: scenario } : { world: worldOf(scenario, seed) };
+}
+
+const latestWorlds = new WeakMap<Scenario, { seed: number; world: World }>();
+
+/** Nothing changes a world, so the arms that play a seed one after another share it, and the records that it has made. */
+export function worldOf(scenario: Incident | Question, seed: number): World {
+  const latest = latestWorlds.get(scenario);
+  if (latest?.seed === seed) return latest.world;
+  const world = buildWorld(scenario, seed);
+  latestWorlds.set(scenario, { seed, world });
+  return world;
 }
 
 /** How results are grouped. A cluster is the unit of independent evidence. */

@@ -1,6 +1,7 @@
+import { memoise } from "../../base/memoise.js";
 import { type Call, type Model, ModelError } from "../../model/types.js";
 import type { StateCheck, Task } from "../../scenario/task.js";
-import { type JsonObject, ServerError, type ToolSession } from "../../tools/mcp/types.js";
+import { type JsonObject, ServerError, type ToolDefinition, type ToolSession } from "../../tools/mcp/types.js";
 import { type Conversation, type Exchange, messagesOf, type StateReading, type Step } from "./conversation.js";
 import { openingOf } from "./opening.js";
 import { MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
@@ -19,11 +20,14 @@ export interface Assignment {
 
 type Ask = Pick<Model, "complete">;
 
+/** The same list for the same tools, so that what a model prepares from it serves every episode. */
+const withSubmit = memoise((tools: ToolDefinition[]) => [...tools, SUBMIT_TOOL]);
+
 export async function converse(model: Ask, session: ToolSession, assignment: Assignment): Promise<Conversation> {
   const { style, prompt, task, closing, seedFor, signal } = assignment;
   const conversation: Conversation = {
     ...openingOf(style, { ...task, prompt }, session),
-    tools: style === "investigation" ? [...session.tools, SUBMIT_TOOL] : session.tools,
+    tools: style === "investigation" ? withSubmit(session.tools) : session.tools,
     steps: [],
     ending: "error",
   };

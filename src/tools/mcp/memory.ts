@@ -1,5 +1,6 @@
 import { InMemoryTransport } from "@modelcontextprotocol/client";
 import { messageOf } from "../../base/errors.js";
+import { once } from "../../base/memoise.js";
 import { connectClient } from "./client.js";
 import { resultText } from "./content.js";
 import { createServer } from "./server.js";
@@ -39,5 +40,30 @@ export async function connectInMemory(service: ToolService): Promise<ToolSession
       return { text, isError: result.isError === true, ...(report && { report }) };
     },
     close: () => client.close(),
+  };
+}
+
+export interface SessionPool {
+  /** Every service of one pool must have the same name, tools and instructions. */
+  lend(service: ToolService): Promise<ToolSession>;
+  close(): Promise<void>;
+}
+
+/** A handshake costs as much as an episode's calls, so a session that is closed keeps its connection for the next. */
+export function sessionPool(): SessionPool {
+  const idle: { behind: ToolService; session: ToolSession }[] = [];
+  const connect = async (service: ToolService) => {
+    const behind = { ...service };
+    return { behind, session: await connectInMemory({ ...service, call: (name, args) => behind.call(name, args) }) };
+  };
+  return {
+    async lend(service) {
+      const link = idle.pop() ?? (await connect(service));
+      link.behind.call = service.call;
+      return { ...link.session, close: once(async () => void idle.push(link)) };
+    },
+    async close() {
+      await Promise.all(idle.splice(0).map(({ session }) => session.close()));
+    },
   };
 }

@@ -6,6 +6,8 @@ const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json
 
 /** zod is installed for the library's types alone. It starts sooner from the bundle. */
 const OUTSIDE = Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== "zod");
+/** Each of these is one chunk, with what it imports and no earlier one does. Node is slow to load many small files. */
+const STAGES = { start: "cli/program.js", run: "run/run.js", report: "compare/report/render.js" };
 const TO_ROOT = "__PATH_TO_ROOT__";
 
 /** The command line and the library, with the packages that they use. Lazy imports stay lazy, as shared chunks. */
@@ -16,18 +18,30 @@ export async function bundleCode(folder) {
     external: OUTSIDE,
     // jsonc-parser's `main` hides its imports from a bundler.
     resolve: { mainFields: ["module", "main"] },
-    plugins: [asIfUnbundled(resolve(folder))],
+    plugins: [asIfUnbundled(resolve(folder)), withoutSdkValidator()],
     checks: { pluginTimings: false },
     onLog(level, log, report) {
       report(level === "warn" ? "error" : level, log);
     },
   });
-  const { output } = await bundle.generate({ chunkFileNames: "chunks/[name]-[hash].js", comments: false });
+  const { output } = await bundle.generate({
+    chunkFileNames: "chunks/[name]-[hash].js",
+    codeSplitting: { groups: groupsIn(folder) },
+    comments: false,
+  });
   await bundle.close();
   return {
     files: new Map(output.map(({ fileName, code }) => [fileName, code])),
     sources: output.flatMap(({ moduleIds }) => moduleIds),
   };
+}
+
+function groupsIn(folder) {
+  return Object.entries(STAGES).map(([name, file], index, all) => ({
+    name,
+    test: (id) => id === resolve(folder, file),
+    priority: all.length - index,
+  }));
 }
 
 /** Our modules find files from the address that each would have alone, and what they `require` late is bundled too. */
@@ -52,6 +66,23 @@ function asIfUnbundled(root) {
     renderChunk: {
       filter: { code: TO_ROOT },
       handler: (code, { fileName }) => code.replaceAll(TO_ROOT, posix.relative(posix.dirname(fileName), ".") || "."),
+    },
+  };
+}
+
+/**
+ * The MCP client and server each start a copy of Ajv, for `callTool` and `elicitInput`. We use neither: we send plain
+ * requests, and check schemas ourselves.
+ */
+function withoutSdkValidator() {
+  const absent = `class AjvJsonSchemaValidator {
+    getValidator() { throw new Error("The MCP SDK's schema validator is not in tooltrial's bundle."); }
+  }`;
+  return {
+    name: "without-sdk-validator",
+    transform: {
+      filter: { id: /@modelcontextprotocol.+shimsNode/ },
+      handler: (code) => code.replace(/^import \{ \w+ as AjvJsonSchemaValidator \} from .*$/m, absent),
     },
   };
 }

@@ -20,8 +20,7 @@ try {
     const program = await buildProgram((name) => name === (first === "help" ? rest[0] : first));
     await program
       .version(version, "-V, --version", "print the version")
-      // V8 lets garbage grow to several times the live heap before it collects, which a long run pays for in memory.
-      .hook("preAction", async () => (await import("node:v8")).setFlagsFromString("--heap-growing-percent=50"))
+      .hook("preAction", async () => (await import("./tune-engine.js")).tuneEngine())
       .parseAsync();
   }
 } catch (error) {

@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, utimesSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join, sep } from "node:path";
 import { z } from "zod";
 import { writeAtomically } from "../base/atomic-write.js";
 import { messageOf } from "../base/errors.js";
@@ -37,7 +37,7 @@ export function openCache(backend: Backend, settings: ModelSettings, warn: (text
   };
 }
 
-/** One file for each answer of a model, renamed into place, so that processes can share the folder without a lock. */
+/** One file for each answer of a model, with a checksum, so that processes can share the folder without a lock. */
 export function openFileCache<T>(
   schema: z.ZodType<T>,
   settings: ModelSettings,
@@ -45,7 +45,7 @@ export function openFileCache<T>(
 ): FileCache<T> {
   const folder = join(settings.cacheDir, "responses");
   const limit = settings.cacheSizeMb * 1024 * 1024;
-  const fileOf = (key: string): string => join(folder, `${key}.json`);
+  const fileOf = (key: string): string => `${folder}${sep}${key}.json`;
   let writable: boolean | undefined;
   let unswept = 0;
   let sweeping = Promise.resolve();
@@ -77,8 +77,7 @@ export function openFileCache<T>(
       const reply = JSON.stringify(value);
       const text = JSON.stringify({ format: 1, check: sha256(key + reply), reply });
       try {
-        if (!existsSync(folder)) mkdirSync(folder, { recursive: true, mode: 0o700 });
-        writeAtomically(fileOf(key), text, false);
+        store(fileOf(key), text);
         writable = true;
       } catch (error) {
         writable = false;
@@ -94,6 +93,16 @@ export function openFileCache<T>(
       await sweeping;
     },
   };
+}
+
+/** A new entry takes one write: until it is whole it fails its check, which is a miss. Any other is renamed into place. */
+function store(file: string, text: string): void {
+  try {
+    writeFileSync(file, text, { flag: "wx" });
+  } catch {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    writeAtomically(file, text, false);
+  }
 }
 
 /** Past the limit, removes the entries that were used longest ago, until a tenth of it is free. */

@@ -55,7 +55,8 @@ function addCalls(reply: Read, chat: ChatReply, offer: Offer, turn: number): voi
   else if (attempts.length === 0) {
     const parsed = parseCalls(reply.text, offer.tools);
     attempts = parsed.attempts;
-    recovered = native || !parseCalls(parsed.throughFirst, offer.tools).bare;
+    const first = parsed.throughFirst === reply.text ? parsed : parseCalls(parsed.throughFirst, offer.tools);
+    recovered = native || !first.bare;
     if (native && attempts.length > 0) (reply.replay as Carried).prose = parsed.prose;
     const overrun = native ? undefined : overrunIn(chat.text, reply.text, parsed);
     if (overrun) endAt(reply, parsed.throughFirst, overrun);
@@ -100,8 +101,12 @@ function wasCut({ usage: { prompt } }: ChatReply, request: ModelRequest, sent: C
   // The count must have grown by what was said since the model's last turn.
   const known = mayShrink || before === 0 ? 0 : sent.messages.findLastIndex(({ role }) => role === "assistant") + 1;
   const room = known === 0 ? prompt : prompt - before;
-  const added = sent.messages.slice(known).map(({ text }) => text);
-  return fewestTokens(added.join(" ")) > room;
+  const added = sent.messages
+    .slice(known)
+    .map(({ text }) => text)
+    .join(" ");
+  // The length alone clears most prompts, with no need to count words.
+  return added.length / 4 > room && fewestTokens(added) > room;
 }
 
 /** Well below any tokenizer's count: each word takes a token. Servers that only estimate take four letters for one. */

@@ -45,14 +45,12 @@ export async function outputKept(
   { kept, whole }: Overrun,
   countTokens?: (text: string) => Promise<number>,
 ): Promise<Pick<Usage, "output" | "estimated">> {
-  const counts = (count: (text: string) => Promise<number>) =>
-    Promise.all([count(reasoning + kept), count(reasoning + whole)]);
   const own =
     countTokens &&
-    (await counts(countTokens).catch((error: unknown) => {
+    (await Promise.all([countTokens(reasoning + kept), countTokens(reasoning + whole)]).catch((error: unknown) => {
       if (!(error instanceof ModelError)) throw error;
     }));
-  const [part, all] = own ?? (await counts(estimateTokens));
+  const [part, all] = own ?? [estimateTokens(reasoning + kept), estimateTokens(reasoning + whole)];
   // Servers count the token that ends the turn. A count is exact only if it gives the server's own for the whole.
   if (own && (all === output || all + 1 === output)) return { output: Math.min(output, part + 1) };
   const scaled = output > all * WIDEST_RATIO ? output - (all - part) : Math.round((output * (part + 1)) / (all + 1));

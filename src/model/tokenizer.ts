@@ -1,7 +1,8 @@
 import { rankOf } from "./vocabulary.js";
 
 /** Byte-pair merging is quadratic in the length of an unbroken run, so long runs are counted in pieces. */
-const LONG_RUN = /\S{512}|\s{512}/g;
+const PIECE = 512;
+const LONG_RUN = new RegExp(String.raw`(?<!\S)\S{${PIECE},}|(?<!\s)\s{${PIECE},}`, "g");
 
 const LEAD = String.raw`[^\r\n\p{L}\p{N}]?`;
 const UPPER = String.raw`[\p{Lu}\p{Lt}\p{Lm}\p{Lo}\p{M}]`;
@@ -23,19 +24,35 @@ const WORD = new RegExp(
   "gu",
 );
 
-/** A count in the o200k vocabulary, for when no model's own tokenizer is at hand. Importing this loads the vocabulary. */
+/** A count in the o200k vocabulary, for when no model's own tokenizer is at hand. */
 export function countGenericTokens(text: string): number {
-  const ends = [...[...text.matchAll(LONG_RUN)].map((run) => run.index + run[0].length), text.length];
   let count = 0;
-  for (const [index, end] of ends.entries()) {
-    for (const word of text.slice(ends[index - 1] ?? 0, end).match(WORD) ?? []) count += tokensIn(Buffer.from(word));
+  for (const piece of piecesOf(text)) {
+    const bytes = Buffer.from(piece);
+    const isAscii = bytes.length === piece.length;
+    let from = 0;
+    for (const word of piece.match(WORD) ?? []) {
+      const to = from + (isAscii ? word.length : Buffer.byteLength(word));
+      count += rankOf(bytes, from, to) < Infinity ? 1 : tokensIn(bytes.subarray(from, to));
+      from = to;
+    }
   }
   return count;
 }
 
+function* piecesOf(text: string): Generator<string> {
+  let from = 0;
+  for (const { index, 0: run } of text.matchAll(LONG_RUN)) {
+    for (let to = index + PIECE; to <= index + run.length; to += PIECE) {
+      yield text.slice(from, to);
+      from = to;
+    }
+  }
+  yield text.slice(from);
+}
+
 /** Merges the neighbours that make the token of lowest rank, until no two make one. */
 function tokensIn(bytes: Uint8Array): number {
-  if (rankOf(bytes, 0, bytes.length) < Infinity) return 1;
   const cuts = Array.from({ length: bytes.length + 1 }, (_, at) => at);
   const merged = (part: number): number => {
     const [from, to] = [cuts[part], cuts[part + 2]];

@@ -2,17 +2,27 @@ import { readFileSync } from "node:fs";
 
 // The o200k vocabulary, as the build packs it. As a Map of strings it would take over 50 MB in every run; here it takes 4.
 
-const packed = readFileSync(new URL("../../dist/model/o200k.bin", import.meta.url));
 const SLOTS = 2 ** 19;
 
-/** An open-addressed hash table of where each token's bytes begin. Its length is in the byte before. */
-const starts = new Uint32Array(SLOTS);
-for (let start = 1; start < packed.length; ) {
-  const end = start + (packed[start - 1] as number);
-  let slot = slotOf(packed, start, end);
-  while (starts[slot] !== 0) slot = (slot + 1) % SLOTS;
-  starts[slot] = start;
-  start = end + 1;
+interface Vocabulary {
+  packed: Buffer;
+  /** An open-addressed hash table of where each token's bytes begin. Its length is in the byte before. */
+  starts: Uint32Array;
+}
+
+let loaded: Vocabulary | undefined;
+
+function load(): Vocabulary {
+  const packed = readFileSync(new URL("../../dist/model/o200k.bin", import.meta.url));
+  const starts = new Uint32Array(SLOTS);
+  for (let start = 1; start < packed.length; ) {
+    const end = start + (packed[start - 1] as number);
+    let slot = slotOf(packed, start, end);
+    while (starts[slot] !== 0) slot = (slot + 1) % SLOTS;
+    starts[slot] = start;
+    start = end + 1;
+  }
+  return { packed, starts };
 }
 
 /** FNV-1a. */
@@ -24,6 +34,8 @@ function slotOf(bytes: Uint8Array, from: number, to: number): number {
 
 /** A number that orders tokens as their ranks do, or Infinity where these bytes are no token. */
 export function rankOf(bytes: Uint8Array, from: number, to: number): number {
+  loaded ??= load();
+  const { packed, starts } = loaded;
   const length = to - from;
   for (let slot = slotOf(bytes, from, to); starts[slot] !== 0; slot = (slot + 1) % SLOTS) {
     const start = starts[slot] as number;

@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.js";
+import { countOffer } from "../model/definition-tokens.js";
 import { estimateTokens } from "../model/estimate-tokens.js";
 import type { Model } from "../model/types.js";
 import type { ToolProvider } from "../tools/provider.js";
@@ -14,13 +15,12 @@ const HEADROOM = 1.25;
 const ROOM = 4096;
 
 /** The settings with one context for all the arms, grown to fit the largest unless the user chose it. */
-export async function fitContext<T extends Pick<Settings, "contextSize" | "growContext">>(
+export function fitContext<T extends Pick<Settings, "contextSize" | "growContext">>(
   settings: T,
   offers: Offer[],
   warn: (text: string) => void,
-): Promise<T> {
+): T {
   if (!settings.growContext) return settings;
-  const { countOffer } = await import("../model/definition-tokens.js");
   const tokens = Math.max(...offers.map((offer) => countOffer(offer).tokens));
   if (tokens <= settings.contextSize * GROW_ABOVE) return settings;
   const contextSize = ROOM * (Math.ceil((tokens * HEADROOM) / ROOM) + 1);

@@ -1,16 +1,17 @@
+import { countOffer } from "../model/definition-tokens.js";
 import type { Model } from "../model/types.js";
 import type { ToolProvider } from "../tools/provider.js";
 
 const CROWDED_SHARE = 0.75;
 
 /** What this model's server does to the tools before the model sees them. */
-export async function offerWarnings(model: Model, providers: ToolProvider[]): Promise<string[]> {
+export function offerWarnings(model: Model, providers: ToolProvider[]): string[] {
   const warnings = providers.flatMap(({ toolset, tools }) =>
     (model.toolWarnings?.(tools) ?? []).map((warning) => `${toolset.name}: ${warning}`),
   );
   const { contextSize = Infinity } = model;
   for (const { toolset, tools, instructions } of contextSize === Infinity ? [] : providers) {
-    const { tokens } = (await import("../model/definition-tokens.js")).countOffer({ tools, instructions });
+    const { tokens } = countOffer({ tools, instructions });
     if (tokens < contextSize * CROWDED_SHARE) continue;
     warnings.push(
       `${toolset.name}: The definitions take about ${tokens} tokens of a context of ${contextSize}. Raise --context-size.`,

@@ -65,7 +65,7 @@ export async function openTrial(
     const live = providers.filter(({ toolset }) => toolset.kind === "live");
     checkTasks(scenarios.filter(isTask), live, warn);
 
-    const settings = opened.models ? given : await fitContext(given, providers, warn);
+    const settings = opened.models ? given : fitContext(given, providers, warn);
     const beforeFirstRequest = (model: Model): Promise<void> => refuseUnfit(model, providers);
     for (const spec of opened.models ? [] : modelSpecs(settings)) {
       models.push(await open(spec, { ...settings, signal, beforeFirstRequest }, warn));
@@ -74,7 +74,7 @@ export async function openTrial(
     refuseNamesakes(identities.map(nameOf), "models", "Run them into separate folders.");
     for (const model of models) {
       await refuseUnfit(model, providers);
-      for (const warning of await offerWarnings(model, providers)) warn(warning);
+      for (const warning of offerWarnings(model, providers)) warn(warning);
     }
 
     const scenarioNamed = lookUp(scenarios, nameOf);

@@ -70,7 +70,7 @@ describe("the model never sees the tools or the task", () => {
     expect((await play(model, WANTS_CALL, { tools })).calls[0]?.outcome).toBe("invalid_arguments");
     const designs = Object.entries({ plain: [FIND_BOOK], bounded: tools });
     const providers = designs.map(([name, tools]) => ({ toolset: { name }, tools }) as unknown as ToolProvider);
-    expect(await offerWarnings(model, providers)).toEqual([
+    expect(offerWarnings(model, providers)).toEqual([
       expect.stringContaining("limit.maximum, limit.default"),
       expect.stringContaining("plain and bounded differ only in"),
     ]);

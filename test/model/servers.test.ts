@@ -248,7 +248,7 @@ describe("nothing is lost unnoticed", () => {
     );
     expect(small.warnings).toEqual([expect.stringContaining("--context-size 2048")]);
     const wordy = [{ name: "a", description: "word ".repeat(2000), inputSchema: { type: "object" } }];
-    expect(await offerWarnings(small.model, [{ toolset: { name: "wordy" }, tools: wordy }])).toEqual([
+    expect(offerWarnings(small.model, [{ toolset: { name: "wordy" }, tools: wordy }])).toEqual([
       expect.stringContaining("of a context of 2048"),
     ]);
     expect((await onOllama(QWEN, () => "", {}, { version: "0.9.6" })).warnings).toEqual([

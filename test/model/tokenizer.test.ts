@@ -39,3 +39,9 @@ test("so has any mixture of scripts, spaces and marks", () => {
     { seed: 1, numRuns: 3000 },
   );
 });
+
+test("a long unbroken run is counted in pieces of 512 characters", () => {
+  const [word, gap] = ["aé1".repeat(400), " ".repeat(512)];
+  const pieces = [`it is ${word.slice(0, 512)}`, word.slice(512, 1024), word.slice(1024) + gap, " end"];
+  expect(countGenericTokens(pieces.join(""))).toBe(pieces.map(reference).reduce((sum, count) => sum + count));
+});

@@ -1,4 +1,5 @@
 import { toolsetChanges } from "../../compare/gate/changes.js";
+import { countOffer } from "../../model/definition-tokens.js";
 import { loadSettings, type SettingsInput } from "../../run/settings.js";
 import { loadSides, pairSides } from "../../run/sides/load.js";
 import { openSides } from "../../run/sides/open.js";
@@ -33,7 +34,6 @@ export async function diff(base: string, head: string, options: DiffOptions = {}
   );
   await close();
 
-  const { countOffer } = await import("../../model/definition-tokens.js");
   const changes = toolsetChanges(sides, renames);
   const pairs = pairTools(sides.base.tools, sides.head.tools, renames);
   const paired = new Set(pairs.flat());

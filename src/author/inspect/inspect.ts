@@ -1,9 +1,10 @@
-import type { OfferTokens } from "../../model/definition-tokens.js";
+import { countOffer, type OfferTokens } from "../../model/definition-tokens.js";
 import { promptedDefinitions } from "../../model/prompted.js";
 import { loadOneToolset } from "../../run/one-toolset.js";
 import { loadSettings, type SettingsInput } from "../../run/settings.js";
 import { openToolset } from "../../tools/open.js";
 import type { Finding } from "./finding.js";
+import { findingsOf } from "./findings.js";
 
 export interface InspectOptions extends Pick<SettingsInput, "crowd" | "toolTimeout" | "contextSize"> {
   signal?: AbortSignal;
@@ -33,8 +34,6 @@ export async function inspect(reference: string, options: InspectOptions = {}): 
   await provider.close();
 
   const { tools, instructions, warnings } = provider;
-  const { countOffer } = await import("../../model/definition-tokens.js");
-  const { findingsOf } = await import("./findings.js");
   const counts = countOffer(provider);
   return {
     format: 1,

@@ -40,7 +40,7 @@ export async function examine(settings: Settings, signal?: AbortSignal): Promise
       toolsets.push({ name: toolset.name, checks });
     }
     // The context check shows the size that this settles on.
-    const fitted = await fitContext(settings, providers, () => {});
+    const fitted = fitContext(settings, providers, () => {});
     for (const spec of modelSpecs(settings)) models.push(await examineModel(spec, fitted, providers, signal));
   } finally {
     await Promise.all(providers.map((provider) => provider.close()));

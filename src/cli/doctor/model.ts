@@ -105,7 +105,7 @@ async function toolChecks(model: Model, providers: ToolProvider[]): Promise<Chec
     if (detail === undefined) fitting.push(provider);
     else checks.push({ name, status: "failed", detail });
   }
-  for (const detail of await offerWarnings(model, fitting)) checks.push({ name, status: "warning", detail });
+  for (const detail of offerWarnings(model, fitting)) checks.push({ name, status: "warning", detail });
   return checks;
 }
 

@@ -1,5 +1,6 @@
 import { plural } from "../../base/figures.js";
 import { checkTasks } from "../../episode/fit-task.js";
+import { countOffer } from "../../model/definition-tokens.js";
 import { ModelError } from "../../model/types.js";
 import { loadOnlyScenarios } from "../../run/inputs.js";
 import { openDefinitions } from "../../run/probe/inputs.js";
@@ -41,7 +42,6 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   );
   try {
     const changes = changesBetween(sides, renames);
-    const { countOffer } = await import("../../model/definition-tokens.js");
     // Other servers' tools would dilute the growth.
     const tokensOf = (side: ToolProvider): number => countOffer(side.own ?? side).tokens;
     const [base, head] = [tokensOf(sides.base), tokensOf(sides.head)];

@@ -27,7 +27,7 @@ export async function compareProbes(scenarios: Scenario[], by: Measure, gate: Ga
     const message = `${modelSpecs(gate.settings)[0]} would be probed on ${plural(tasks.length, "task")}, under each side.`;
     return { verdict: "undecided", reason: "dry_run", message, notCompared };
   }
-  const settings = { ...(await fitContext(gate.settings, providers, warn)), by };
+  const settings = { ...fitContext(gate.settings, providers, warn), by };
   const outcome = await probeGate(
     { ...sides, ...limits, renames, tasks, settings },
     { warn, signal: options.signal, sampleInstead: SAMPLE_INSTEAD, progress: options.onProbe },

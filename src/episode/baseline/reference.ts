@@ -18,12 +18,12 @@ export function referenceModel(settings: { contextSize: number }): Model {
       const finish = finishOf(tools, false);
       for (const { text } of promptedMessages(messages, promptedSection(tools, finish), finish)) {
         // The beginning of a huge result is enough to show that it does not fit.
-        const start = await estimateTokens(text.slice(0, settings.contextSize * 5));
-        prompt += start > settings.contextSize ? start : await estimateTokens(text);
+        const start = estimateTokens(text.slice(0, settings.contextSize * 5));
+        prompt += start > settings.contextSize ? start : estimateTokens(text);
       }
       const moves = request.briefing ? scriptFor(request.briefing)(request) : ["A script needs a scenario."];
       const text = moves.map((move) => (typeof move === "string" ? move : JSON.stringify(move))).join("\n");
-      const output = await estimateTokens(text);
+      const output = estimateTokens(text);
       if (prompt + output > settings.contextSize) return { text: "", calls: [], stop: "context_overflow", usage: {} };
 
       const step = messages.filter(({ role }) => role === "assistant").length + 1;
@@ -33,7 +33,7 @@ export function referenceModel(settings: { contextSize: number }): Model {
       return { text, calls, stop: "done", usage: { prompt, output } };
     },
     definitionsText: promptedDefinitions,
-    countTokens: estimateTokens,
+    countTokens: async (text) => estimateTokens(text),
     close: async () => {},
   };
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { PROBE_VERSION } from "../../episode/probe/record.js";
+import { countOffer } from "../../model/definition-tokens.js";
 import type { ModelIdentity } from "../../model/types.js";
 import type { Task } from "../../scenario/task.js";
 import type { ToolProvider } from "../../tools/provider.js";
@@ -25,13 +26,12 @@ export const probeManifestSchema = manifestSchema.extend({
 
 export type ProbeManifest = z.infer<typeof probeManifestSchema>;
 
-export async function describeProbes(
+export function describeProbes(
   tasks: Task[],
   providers: ToolProvider[],
   models: { identity: ModelIdentity; exact: boolean }[],
   settings: ProbeSettings,
-): Promise<ProbeManifest> {
-  const { countOffer } = await import("../../model/definition-tokens.js");
+): ProbeManifest {
   const identities = models.map(({ identity }) => identity);
   return {
     ...describeTrial(tasks, providers, identities, { ...settings, maxSteps: 1, seeds: 0 }),

@@ -28,13 +28,13 @@ const POLL_MS = 300;
 export async function watchProbes(given: ProbeSettings, hooks: WatchHooks): Promise<never> {
   let seen = fingerprint(given);
   let subjects = await openSubjects(given, hooks);
-  const settings = await fitContext(given, subjects.providers, hooks.warn ?? (() => {}));
+  const settings = fitContext(given, subjects.providers, hooks.warn ?? (() => {}));
   const original = subjects.providers.length === 1 ? subjects.providers[0] : undefined;
 
   const round = async (instruments: Instrument[]): Promise<void> => {
     const before = editedFrom(original, subjects.providers);
     const providers = [...subjects.providers, ...(before ? [before] : [])];
-    const manifest = await describeProbes(subjects.tasks, providers, instruments, settings);
+    const manifest = describeProbes(subjects.tasks, providers, instruments, settings);
     // A folder holds one version of a tool set, so each version gets its own.
     const folder = settings.out === undefined ? undefined : join(settings.out, basename(defaultFolder(manifest)));
     const probes = await probeAll({ ...subjects, providers }, instruments, { manifest, folder }, hooks);

@@ -48,7 +48,7 @@ describe("tokens", () => {
   test("a run's warning gives the same count, whatever the call mode lays out", async () => {
     const offer = { tools: crates({}, { $defs: { wide } }), instructions: "Be brief." };
     const model = { contextSize: 256, definitionsText: (tools) => JSON.stringify(tools, null, 2) };
-    const [warning] = await offerWarnings(model, [{ toolset: { name: "depot" }, ...offer }]);
+    const [warning] = offerWarnings(model, [{ toolset: { name: "depot" }, ...offer }]);
     expect(warning).toContain(`about ${countOffer(offer).tokens} tokens`);
   });
 

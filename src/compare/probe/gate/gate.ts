@@ -59,7 +59,7 @@ async function examine(gate: ProbeGate, asked: Instrument, hooks: ProbeHooks, in
   const toolset = { ...gate.head.toolset, name: `${gate.head.toolset.name}@base-order` };
   const head = reordered ? { ...gate.head, toolset, tools } : gate.head;
   const providers = [base, head, ...(reordered ? [gate.head] : [])];
-  const manifest = await describeProbes(tasks, providers, [instrument], settings);
+  const manifest = describeProbes(tasks, providers, [instrument], settings);
   const all = await probeAll({ tasks, providers }, [instrument], { manifest, folder: settings.out }, hooks);
   const armOf = ({ toolset }: Offer): Probe[] => all.filter((probe) => probe.toolset === toolset.name);
 

@@ -133,13 +133,15 @@ async function rewrite(job: Job, search: Search, meter: Meter, outcome: Outcome)
   const baseUrl = job.writerBaseUrl ?? settings.baseUrl;
   const model = await openAnyModel(spec, { ...settings, model: [spec], baseUrl, calls: "prompted" }, warn);
   const writer = writerOver(model, WRITER_SEED, settings.signal);
+  const drafts = { written: 0, usable: 0 };
   const ask: Ask = async (messages, schema) => {
     const reply = await writer.ask(messages, schema);
     const written = reply === undefined ? settings.maxOutputTokens : countGenericTokens(reply);
-    meter.charge(countGenericTokens(messages.map(({ text }) => text).join("\n")) + written);
+    // The examples that open every prompt are evaluated once.
+    const read = drafts.written === 0 ? messages : messages.slice(-1);
+    meter.charge(countGenericTokens(read.map(({ text }) => text).join("\n")) + written);
     return reply;
   };
-  const drafts = { written: 0, usable: 0 };
   Object.assign(outcome, { writer: model.identity.name, drafts });
   const onDraft = (tool: string, draft: string, fault?: string): void => {
     drafts.written++;

@@ -1,20 +1,14 @@
 import { z } from "zod";
-import { abridged, oneLine } from "../../../base/columns.js";
-import { shareOf, worstWrongMove } from "../../../compare/probe/moves.js";
-import type { Probe } from "../../../episode/probe/record.js";
-import type { Message } from "../../../model/types.js";
-import type { JsonObject, OfferedTool } from "../../../tools/mcp/types.js";
-import { argumentsOf } from "../../inspect/arguments.js";
+import type { OfferedTool } from "../../../tools/mcp/types.js";
 import type { Ask } from "../../tasks/generate/writer.js";
 import { applyEdits, type Edit, withTool } from "../design.js";
 import type { Improvements } from "../more-success.js";
 import type { Protection } from "./protected.js";
 import { type Draft, mayRename, rewriteFault } from "./rewrite-faults.js";
+import { draftFormat, rewritePrompt } from "./rewrite-prompt.js";
+import { spelledLike } from "./tool-name.js";
 import { sentencesOf } from "./sentences.js";
 
-const SHOWN = { requests: 4, others: 3, arguments: 6, characters: 200 };
-/** A request that gives a tool less than this is no sign that the tool is mistaken for another. */
-const LEAST_SHARE = 0.1;
 /** A first attempt at a longer description replaces only its opening. */
 const SHORT_DESCRIPTION = 3;
 
@@ -36,9 +30,9 @@ export function rewriter({ ask, protection, allowRenames, taken, onDraft }: Rewr
     const tool = design.tools.find((each) => each.ownName === ownName) as OfferedTool;
     const withRound = applyEdits(design, round);
     const renames = allowRenames && mayRename(tool, withRound);
-    const reply = await ask(promptFor(tool, design.tools, probes, renames), answerSchema(renames));
-    const { name = tool.name, description: written } = readDraft(reply ?? "");
-    const draft = { name: renames ? name.trim() : tool.name, description: written.replace(/\s+/g, " ").trim() };
+    const reply = await ask(rewritePrompt(tool, probes, allowRenames), draftFormat(allowRenames));
+    const { name, description: written } = readDraft(reply ?? "");
+    const draft = { name: renames && name ? spelledLike(name, taken) : tool.name, description: written.replace(/\s+/g, " ").trim() };
     const description = joinedWithKept(draft.description, tool, protection, attempt);
     const key = JSON.stringify([ownName, draft.name, description]);
     const isOld = seen.has(key) || (draft.name === tool.name && description === tool.description);
@@ -80,67 +74,6 @@ function joinedWithKept(opening: string, tool: OfferedTool, protection: Protecti
     .trim();
   if (rest === "") return opening;
   return `${opening}${/[.!?]$/.test(opening) ? "" : "."}${rest.includes("\n") ? "\n\n" : " "}${rest}`;
-}
-
-function promptFor(tool: OfferedTool, tools: OfferedTool[], probes: Probe[], renames: boolean): Message[] {
-  const { ownName } = tool;
-  const short = (text: string): string => abridged(oneLine(text), SHOWN.characters);
-  const own = probes
-    .filter(({ acceptable }) => acceptable.includes(ownName))
-    .sort((a, b) => a.choice.low - b.choice.low);
-  const stolen = probes
-    .filter((probe) => !probe.acceptable.includes(ownName) && shareOf(probe, ownName) >= LEAST_SHARE)
-    .sort((a, b) => shareOf(b, ownName) - shareOf(a, ownName));
-  const rivals = new Set([
-    ...own.map((probe) => worstWrongMove(probe)),
-    ...stolen.flatMap(({ acceptable }) => acceptable),
-  ]);
-  const section = (title: string, items: string[], most: number): string[] =>
-    items.length === 0 ? [] : ["", title, ...items.slice(0, most).map((item) => `- ${short(item)}`)];
-  const lines = [
-    `Tool: ${tool.name}`,
-    `Its description, which is not clear enough: ${short(tool.description ?? "")}`,
-    ...section(
-      "Its arguments:",
-      argumentsOf(tool).map(({ path, description }) => [path, sentencesOf(description)[0]].filter(Boolean).join(": ")),
-      SHOWN.arguments,
-    ),
-    ...section(
-      "Other tools that it is mistaken for:",
-      [...rivals]
-        .flatMap((rival) => tools.filter((each) => each.ownName === rival))
-        .map(({ name, description = "" }) => `${name}: ${sentencesOf(description)[0] ?? ""}`),
-      SHOWN.others,
-    ),
-    ...section(
-      "Requests that it must not be used for:",
-      stolen.map(({ prompt }) => prompt),
-      SHOWN.others,
-    ),
-    ...section(
-      "Requests that it is the right tool for:",
-      own.map(({ prompt }) => prompt),
-      SHOWN.requests,
-    ),
-    "",
-    `Write a new description of ${tool.name}: one or two short sentences that begin with a verb and say what it does for such requests. ` +
-      "Speak in general, with no names, places or numbers from the requests." +
-      (renames ? " Also give it a name that says what it does, in the same style." : ""),
-    `Reply with JSON: {${renames ? '"name": "…", ' : ""}"description": "…"}`,
-  ];
-  return [
-    {
-      role: "system",
-      text: "You write the descriptions by which a model chooses between tools. They are plain and true.",
-    },
-    { role: "user", text: lines.join("\n") },
-  ];
-}
-
-function answerSchema(renames: boolean): JsonObject {
-  const keys = renames ? ["name", "description"] : ["description"];
-  const properties = Object.fromEntries(keys.map((key) => [key, { type: "string" }]));
-  return { type: "object", properties, required: keys, additionalProperties: false };
 }
 
 /** A server that ignores the schema may send the description alone. */

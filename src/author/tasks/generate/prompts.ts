@@ -2,16 +2,9 @@ import { isRecord } from "../../../base/input/conform.js";
 import { wordsOf } from "../../../base/words.js";
 import type { Message } from "../../../model/types.js";
 import type { JsonObject } from "../../../tools/mcp/types.js";
+import { conversation } from "./writer.js";
 
 // No prompt holds a tool's description. Each opens with fixed examples, which a back end evaluates once.
-
-function conversation(system: string, examples: [asked: string, replied: string][], asked: string): Message[] {
-  const turns = examples.flatMap(([text, reply]): Message[] => [
-    { role: "user", text },
-    { role: "assistant", text: reply, calls: [] },
-  ]);
-  return [{ role: "system", text: system }, ...turns, { role: "user", text: asked }];
-}
 
 const spaced = (name: string): string => wordsOf(name).join(" ");
 

@@ -12,6 +12,15 @@ export interface Writer {
   evaluatedTokens(): number | undefined;
 }
 
+/** A small model follows examples better than instructions. */
+export function conversation(system: string, examples: [asked: string, replied: string][], asked: string): Message[] {
+  const turns = examples.flatMap(([text, reply]): Message[] => [
+    { role: "user", text },
+    { role: "assistant", text: reply, calls: [] },
+  ]);
+  return [{ role: "system", text: system }, ...turns, { role: "user", text: asked }];
+}
+
 export function writerOver(model: Model, seed: number, signal?: AbortSignal): Writer {
   let asked = 0;
   let evaluated: number | undefined = 0;

@@ -84,7 +84,7 @@ export function meterFor(options: MeterOptions): Meter {
       spent += cost;
       progress?.(0, tasks.length);
       for (const task of tasks) {
-        const probe = await instrument.probe(task, offer, by, signal);
+        const probe = await instrument.probe(task, offer, by === "call" ? "estimate" : by, signal);
         evaluated += probe.cost.evaluatedTokens;
         timed.ms += probe.cost.seconds * 1000;
         if (probe.cost.seconds > 0) timed.cost += cost / tasks.length;

@@ -43,7 +43,7 @@ export function intervalText({ low, high }: Interval): string {
 }
 
 export function estimateNote(tasks: number): string {
-  return `On ${plural(tasks, "task")} free text precedes a tested argument, and its likeliest wording stands for all.`;
+  return `On ${plural(tasks, "task")} the call is estimated: one wording of free text, or one spacing of the JSON, stands for all.`;
 }
 
 export function quoted(prompt: string): string {

@@ -1,10 +1,12 @@
+import { groupBy } from "../../base/lists.js";
 import { sum } from "../../base/stats/sample.js";
 import type { ChatMessage } from "../../model/backend.js";
 import { offerOf } from "../../model/offer.js";
 import { type Branch, probabilityOf } from "../../model/probe/branch.js";
 import { nameReader } from "../../model/probe/options.js";
+import { oneOpening } from "../../model/probe/spacing.js";
 import type { Prober } from "../../model/probe/types.js";
-import { openReplyTree, type ReplyTree, type Settled } from "../../model/probe/walk.js";
+import { openReplyTree, type Question, type ReplyTree, type Settled } from "../../model/probe/walk.js";
 import type { Message } from "../../model/types.js";
 import type { JsonObject, OfferedTool } from "../../tools/mcp/types.js";
 import { type Draft, draftOf, endsInString, memberOf } from "./draft.js";
@@ -13,6 +15,9 @@ import type { Probe } from "./record.js";
 /** The probability that may stay unexplored, and the most tokens of replies to evaluate in getting there. */
 export const CHOICE = { tolerance: 0.005, budget: 80 };
 const CALL = { tolerance: 0.01, budget: 160 };
+const ESTIMATED_CALL = { tolerance: 0.02, budget: 160, oneSpacing: true };
+/** A call of which the exact walk leaves more than this is estimated as well. */
+const MOST_UNEXPLORED = 0.1;
 /** A wrong call that is this likely is written out to the end of its wrong value, for at most so many tokens. */
 const SHOWN_WRONG_CALL = { probability: 0.05, tokens: 12 };
 
@@ -34,6 +39,8 @@ export interface Decision {
   acceptable: string[];
   /** Without it, only the choice of tool is probed. */
   judgeOf?: (tool: OfferedTool) => CallJudge;
+  /** Follows a call in one spacing, which stands for the others. It costs a fraction, and gives a `callEstimate`. */
+  estimate?: boolean;
 }
 
 export type Odds = Omit<Probe, "scenario" | "toolset" | "model" | "cluster" | "prompt">;
@@ -62,7 +69,7 @@ export async function probeDecision(prober: Prober, decision: Decision, signal?:
   const low = shareOf(isRight);
   const choice = { low, high: [...tools, "answer" as const].some(isRight) ? asShare(low + unexplored) : 0 };
   const rightMoves = moves.filter(({ outcome }) => isRight(outcome));
-  const calls = judgeOf && (await probeCalls(tree, rightMoves, choice.high, { tools, judgeOf }));
+  const calls = judgeOf && (await probeCalls(tree, rightMoves, choice.high, { ...decision, judgeOf }));
   return {
     acceptable,
     tools: Object.fromEntries(
@@ -92,29 +99,36 @@ async function probeCalls(
   tree: ReplyTree,
   rightMoves: Settled<Move>[],
   atMost: number,
-  { tools, judgeOf }: Required<Pick<Decision, "tools" | "judgeOf">>,
+  { tools, judgeOf, estimate }: Decision & Required<Pick<Decision, "judgeOf">>,
 ): Promise<Pick<Odds, "call" | "callEstimate" | "wrongCall">> {
   const moveIn = moveReader(tools);
   const judges = new Map<Move | undefined, CallJudge>();
   for (const { outcome } of rightMoves) {
     if (outcome !== "answer" && !judges.has(outcome)) judges.set(outcome, judgeOf(outcome));
   }
-  const calls = await tree.walk<Verdict>(rightMoves, {
-    ...CALL,
+  const question: Pick<Question<Verdict>, "settle" | "isFree"> = {
     settle: (text) => (moveIn(text) === "answer" ? "right" : judges.get(moveIn(text))?.judge(argumentsIn(text))),
     isFree: (text) => judges.get(moveIn(text))?.isFree(argumentsIn(text)) === true,
-  });
-
-  const wrong = calls.filter(({ outcome }) => outcome !== "right").sort((a, b) => b.probability - a.probability);
-  const right = calls.filter(({ outcome }) => outcome === "right");
-  function boundsBy(weigh: (branches: Branch[]) => number): Odds["choice"] {
-    const low = Math.min(atMost, asShare(weigh(right)));
-    return { low, high: Math.max(low, atMost - weigh(wrong)) };
+  };
+  function inOneSpacing(): Promise<Settled<Verdict>[]> {
+    const byMove = groupBy(rightMoves, ({ outcome }) => (outcome === "answer" ? "" : outcome.name));
+    return tree.walk([...byMove.values()].flatMap(oneOpening), { ...ESTIMATED_CALL, ...question });
   }
+  function boundsOf(calls: Settled<Verdict>[], weigh = probabilityOf): Odds["choice"] {
+    const low = Math.min(atMost, asShare(weigh(calls.filter(({ outcome }) => outcome === "right"))));
+    return { low, high: Math.max(low, atMost - weigh(calls.filter(({ outcome }) => outcome !== "right"))) };
+  }
+
+  const calls = await (estimate ? inOneSpacing() : tree.walk(rightMoves, { ...CALL, ...question }));
+  const isWide = !estimate && probabilityOf(rightMoves) - probabilityOf(calls) > MOST_UNEXPLORED;
+  const [fullest = calls] = [calls, isWide ? await inOneSpacing() : []].sort(
+    (a, b) => probabilityOf(b) - probabilityOf(a),
+  );
+  const [wrong] = calls.filter(({ outcome }) => outcome !== "right").sort((a, b) => b.probability - a.probability);
   return {
-    call: boundsBy((branches) => sum(branches.map(({ probability, estimated }) => probability - estimated))),
-    ...(calls.some(({ estimated }) => estimated > 0) && { callEstimate: boundsBy(probabilityOf) }),
-    ...(wrong[0] && { wrongCall: await writtenOut(tree, wrong[0]) }),
+    call: boundsOf(calls, (branches) => sum(branches.map(({ probability, estimated }) => probability - estimated))),
+    ...(fullest.some(({ estimated }) => estimated > 0) && { callEstimate: boundsOf(fullest) }),
+    ...(wrong && !estimate && { wrongCall: await writtenOut(tree, wrong) }),
   };
 }
 

@@ -28,8 +28,8 @@ export const probeSchema = z.object({
   /** Absent where only the choice was asked for. */
   call: bounded.optional(),
   /**
-   * Where untested free text comes before a tested argument, only its likeliest wording is followed, and `call` is
-   * wide. These are its bounds if every other wording would go on as that one does. Absent where there was none.
+   * Where only one wording of untested free text, or one spacing of the JSON, is followed, `call` is wide. These are
+   * its bounds if every other would go on as that one does. Absent where nothing was estimated.
    */
   callEstimate: bounded.optional(),
   /** The likeliest first call to a right tool whose arguments are wrong. Its text may end in "…". */

@@ -15,7 +15,8 @@ export interface ProbeOptions {
   task: Task;
   /** No tool runs, so the tools may be edited or reordered copies. */
   provider: { toolset: { name: string }; tools: OfferedTool[]; instructions?: string };
-  by: "choice" | "call";
+  /** An `estimate` is of the call, in one spacing. */
+  by: "choice" | "call" | "estimate";
   signal?: AbortSignal;
 }
 
@@ -49,7 +50,8 @@ export function probeKey(options: ProbeOptions): string {
     JSON.stringify(requestOf(decision)),
     provider.tools.map(({ ownName }) => ownName),
     decision.acceptable,
-    by === "call" ? expected.map((call) => [call.tool, call.arguments]) : by,
+    by === "choice" ? by : expected.map((call) => [call.tool, call.arguments]),
+    ...(decision.estimate ? [by] : []),
   ]);
 }
 
@@ -74,7 +76,8 @@ function decisionOf({ task, provider, by }: ProbeOptions): { decision: Decision;
     messages: taskMessages(task, provider),
     tools: provider.tools,
     acceptable,
-    judgeOf: by === "call" ? judgeOf : undefined,
+    judgeOf: by === "choice" ? undefined : judgeOf,
+    estimate: by === "estimate",
   };
   return { decision, expected };
 }

@@ -15,7 +15,7 @@ export interface Branch {
   grammar: GrammarState;
   /** Never too high: what a server did not list is left out. */
   probability: number;
-  /** The part of `probability` that belongs to other wordings of free text, for which this one stands. */
+  /** The part of `probability` that belongs to other wordings of free text or other spacings, for which this one stands. */
   estimated: number;
 }
 
@@ -53,6 +53,16 @@ function scaled(branch: Branch, share: number): Branch {
 
 export function probabilityOf(branches: Branch[]): number {
   return branches.reduce((sum, { probability }) => sum + probability, 0);
+}
+
+/** Gives `kept` the probability of all, and marks the part that they gain as an estimate. */
+export function standingFor(kept: Branch[], all: Branch[]): Branch[] {
+  const scale = probabilityOf(all) / probabilityOf(kept);
+  return kept.map((branch) => ({
+    ...branch,
+    probability: branch.probability * scale,
+    estimated: branch.estimated + branch.probability * (scale - 1),
+  }));
 }
 
 function extend(parent: Branch, token: ReplyToken, added: Uint8Array): Branch | undefined {

@@ -4,8 +4,9 @@ import { fraction, type Key, mix } from "../../scenario/world/random.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import type { ChatMessage } from "../backend.js";
 import { grammarFor } from "../in-process/grammar.js";
-import { type Branch, childrenOf, MOST_TOKENS, probabilityOf, rootBranch } from "./branch.js";
+import { type Branch, childrenOf, MOST_TOKENS, probabilityOf, rootBranch, standingFor } from "./branch.js";
 import { startOf } from "./gbnf.js";
+import { oneSpacing } from "./spacing.js";
 import type { Prober, ReplyReader, ReplyToken } from "./types.js";
 
 /** How many tokens to ask for. The wide list is for where the grammar overrules the model, as it may at the start. */
@@ -26,6 +27,8 @@ export interface Question<Outcome> {
   settle(text: string): Outcome | undefined;
   /** Whether the text ends inside a string whose wording the question does not turn on. */
   isFree?(text: string): boolean;
+  /** Whether to follow only the spacing that the prompt shows, which then stands for the others. */
+  oneSpacing?: boolean;
   /** The walk ends once the open branches hold no more probability than this, */
   tolerance: number;
   /** or once it has cost this many tokens. */
@@ -111,7 +114,8 @@ export async function openReplyTree(
       open.delete(best);
       spent += costOf(best);
       const children = await expand(best);
-      (isFree(best) ? oneWording(children, isFree) : children).forEach(add);
+      const spaced = question.oneSpacing ? oneSpacing(children) : children;
+      (isFree(best) ? oneWording(spaced, isFree) : spaced).forEach(add);
     }
     if (sampling === undefined || probabilityOf([...open]) <= tolerance) return settled;
     return [...settled, ...(await sample([...open], question.settle, sampling))];
@@ -173,13 +177,7 @@ function branchAt(branches: Branch[], point: number): Branch | undefined {
 function oneWording(children: Branch[], isFree: (branch: Branch) => boolean): Branch[] {
   const goingOn = children.filter(isFree);
   const ending = children.filter((child) => !goingOn.includes(child));
-  const kept = probabilityOf(goingOn) > probabilityOf(ending) ? goingOn.slice(0, 1) : ending;
-  const scale = probabilityOf(children) / probabilityOf(kept);
-  return kept.map((child) => ({
-    ...child,
-    probability: child.probability * scale,
-    estimated: child.estimated + child.probability * (scale - 1),
-  }));
+  return standingFor(probabilityOf(goingOn) > probabilityOf(ending) ? goingOn.slice(0, 1) : ending, children);
 }
 
 /** The text up to the next fork, spaced as the prompt spaces it, and cut where a token is likely to end. */

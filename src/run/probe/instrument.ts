@@ -19,7 +19,7 @@ export type Offer = ProbeOptions["provider"];
 /** A model that is asked each question once: the answers stay in memory, and in the response cache. */
 export interface Instrument extends Pick<Prober, "identity" | "exact" | "close"> {
   /** An answer that was already known costs nothing. */
-  probe(task: Task, offer: Offer, by: Measure, signal?: AbortSignal): Promise<Probe>;
+  probe(task: Task, offer: Offer, by: ProbeOptions["by"], signal?: AbortSignal): Promise<Probe>;
   /** Known by what the model reads, so an edit to a design costs only the steps whose prompts it changes. */
   decide(subject: Subject, decision: DecisionName, signal?: AbortSignal): Promise<DecisionProbe>;
 }

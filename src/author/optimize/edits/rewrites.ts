@@ -30,7 +30,7 @@ export function rewriter({ ask, protection, allowRenames, taken, onDraft }: Rewr
     const tool = design.tools.find((each) => each.ownName === ownName) as OfferedTool;
     const withRound = applyEdits(design, round);
     const renames = allowRenames && mayRename(tool, withRound);
-    const reply = await ask(rewritePrompt(tool, probes, allowRenames), draftFormat(allowRenames));
+    const reply = await ask(rewritePrompt(tool, { probes, attempt, withName: allowRenames }), draftFormat(allowRenames));
     const { name, description: written } = readDraft(reply ?? "");
     const draft = { name: renames && name ? spelledLike(name, taken) : tool.name, description: written.replace(/\s+/g, " ").trim() };
     const description = joinedWithKept(draft.description, tool, protection, attempt);

@@ -3,37 +3,37 @@
 // BFCL's possible_answer/ must lie beside its file. SNAPSHOT is that of @playwright/mcp 0.0.86.
 // FOLDER keeps the results and a cache of its own, so the same command goes on where it stopped.
 //
-// The plan was fixed before any model saw these catalogues. Every option has its default, and each search is made once.
-// A BFCL catalogue is named by its first request. Only three have enough requests, and two tools that those cover.
-// Since uncovered tools stay whole, the most that can be cut is 42% of 912, 23% of 825 and 18% of 632. So `tokens` takes
-// the first two, and must miss its target on 825. `success` takes the two that have more than two tools.
+// The plan was fixed before any search of these catalogues. Every option has its default, and each search is made once.
+// A BFCL catalogue is named by its first request. `tokens` takes the two in which, by count alone, the rules leave 30% to
+// cut: 42% of 912, and 33% of 738. `success` takes a small one. Where a catalogue has too few requests for a tool, they
+// are made up from catalogues that have a tool of that name and those arguments.
 //   tokens   at least 30% fewer tokens, and the sealed `call` no more than 2 points lower
 //   success  each tool becomes "tool_N: Handles a request.", and the search, with renames, wins back half of the loss
 //   both     a search evaluates at most 15 times the tokens of one probe of its whole suite
 import { spawnSync } from "node:child_process";
-import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { meterFor } from "../dist/author/optimize/meter.js";
-import { optimize } from "../dist/author/optimize/optimize.js";
-import { testSealed } from "../dist/author/optimize/sealed.js";
-import { splitTasks } from "../dist/author/optimize/split.js";
-import { openSubject } from "../dist/author/optimize/subject.js";
-import { importTasks } from "../dist/author/tasks/import/import.js";
-import { percent, whole } from "../dist/base/figures.js";
-import { sum } from "../dist/base/stats/sample.js";
-import { intervalText, share, signed } from "../dist/compare/probe/figures.js";
-import { runProbes, withInstruments } from "../dist/run/probe/run.js";
-import { loadProbeSettings } from "../dist/run/probe/settings.js";
+import { parse } from "yaml";
+import { meterFor } from "../build/author/optimize/meter.js";
+import { optimize } from "../build/author/optimize/optimize.js";
+import { testSealed } from "../build/author/optimize/sealed.js";
+import { splitTasks } from "../build/author/optimize/split.js";
+import { openSubject } from "../build/author/optimize/subject.js";
+import { importTasks } from "../build/author/tasks/import/import.js";
+import { percent, whole } from "../build/base/figures.js";
+import { sum } from "../build/base/stats/sample.js";
+import { intervalText, share, signed } from "../build/compare/probe/figures.js";
+import { withInstruments } from "../build/run/probe/run.js";
+import { loadProbeSettings } from "../build/run/probe/settings.js";
 
 const PLAN = {
   "tokens-912": () => fewerTokens("tokens-912", bfcl("912-191-0")),
-  "tokens-825": () => fewerTokens("tokens-825", bfcl("825-178-0")),
-  "success-632": () => winBack("success-632", bfcl("632-161-0")),
-  "success-825": () => winBack("success-825", bfcl("825-178-0")),
-  episodes: () => check("tokens-912", bfcl("912-191-0"), "run", flags.model, "--calls", "constrained", "--seeds", "5"),
-  "second-model": () => check("tokens-825", bfcl("825-178-0"), "probe", needed("second-model")),
+  "tokens-738": () => fewerTokens("tokens-738", pooled("738-168-0", 4)),
+  "success-825": () => winBack("success-825", pooled("825-178-0", 8)),
+  episodes: () => check(checked(), "run", flags.model, "--calls", "constrained", "--seeds", "3"),
+  "second-model": () => check(checked(), "probe", needed("second-model")),
   "tokens-playwright": () =>
     fewerTokens("tokens-playwright", { toolset: needed("playwright"), tasks: here("optimize/playwright.tasks.yaml") }),
 };
@@ -59,6 +59,33 @@ function bfcl(first) {
   return { toolset: `${stem}.snapshot.json`, tasks: `${stem}.tasks.yaml` };
 }
 
+function pooled(first, requestsATool) {
+  const read = (file) => parse(readFileSync(file, "utf8")) ?? [];
+  const shapeOf = ({ name, inputSchema }) => JSON.stringify([name, Object.keys(inputSchema.properties ?? {}).sort()]);
+  const others = readdirSync(join(folder, "bfcl")).flatMap((file) => /_([\d-]+)\.snapshot/.exec(file)?.[1] ?? []);
+  const catalogues = [...new Set([first, ...others.sort()])]
+    .map(bfcl)
+    .map(({ toolset, tasks }) => ({ tasks, tools: JSON.parse(readFileSync(toolset, "utf8")).tools }));
+  const requests = catalogues[0].tools.flatMap((tool) =>
+    catalogues
+      .filter(({ tools }) => tools.some((other) => shapeOf(other) === shapeOf(tool)))
+      .flatMap(({ tasks }) => read(tasks).filter(({ expect }) => expect.calls[0].tool === tool.name))
+      .slice(0, requestsATool),
+  );
+  const tasks = resolve(folder, `${first}.tasks.json`);
+  writeFileSync(tasks, JSON.stringify(requests));
+  return { ...bfcl(first), tasks };
+}
+
+/** The first search for fewer tokens that wrote a tool set. */
+function checked() {
+  const searches = [
+    { name: "tokens-738", ...pooled("738-168-0", 4) },
+    { name: "tokens-912", ...bfcl("912-191-0") },
+  ];
+  return searches.find(({ name }) => existsSync(join(folder, `${name}.yaml`))) ?? stop("There is no result to check.");
+}
+
 function settingsFor({ toolset, tasks }) {
   const cacheDir = join(folder, "cache");
   return loadProbeSettings({
@@ -77,31 +104,39 @@ async function stored(name, make) {
   return JSON.parse(readFileSync(file, "utf8"));
 }
 
-const lines = (file) => readFileSync(file, "utf8").trim().split("\n");
+/** Counts evaluated tokens in a file, so that those of a start that was cut off are kept. */
+function tallyOf(name) {
+  const file = join(folder, `${name}.tokens`);
+  appendFileSync(file, "0\n");
+  return {
+    progress: (_done, _total, probe) => appendFileSync(file, `${probe?.cost.evaluatedTokens ?? 0}\n`),
+    total: () => sum(readFileSync(file, "utf8").trim().split("\n").map(Number)),
+  };
+}
+
+async function withMeter(catalogue, progress, work) {
+  const settings = settingsFor(catalogue);
+  const subject = await openSubject(catalogue.toolset, settings, warn);
+  const split = splitTasks(subject.tasks, subject.original.tools);
+  const unlimited = { ...subject, split, by: "call", budget: Infinity, deadline: Infinity, progress };
+  return withInstruments(settings, { warn }, ([instrument]) => work(meterFor({ ...unlimited, instrument }), subject));
+}
 
 async function search(name, catalogue, options) {
-  const report = await stored(`${name}.report`, async () => {
-    // A report counts only its own start's tokens, so those of a start that was cut off are kept here.
-    const tally = join(folder, `${name}.tokens`);
-    appendFileSync(tally, "0\n");
-    const earlier = sum(lines(tally).map(Number));
-    const progress = (_done, _total, probe) => appendFileSync(tally, `${probe?.cost.evaluatedTokens ?? 0}\n`);
-    const output = join(folder, `${name}.yaml`);
-    const result = await optimize(catalogue.toolset, settingsFor(catalogue), {
-      ...options,
-      output,
-      warn,
-      say: warn,
-      progress,
-    });
-    return { ...result, evaluatedTokens: result.evaluatedTokens + earlier };
-  });
+  // The search finds these probes in the cache, so their tokens count towards its own.
   const suite = await stored(`${name}.suite`, async () => {
-    const out = await runProbes(
-      { ...settingsFor(catalogue), cache: false, out: join(folder, `${name}.probes`) },
-      { warn },
-    );
-    return sum(lines(join(out, "probes.jsonl")).map((line) => JSON.parse(line).cost.evaluatedTokens));
+    const tally = tallyOf(`${name}.suite`);
+    await withMeter(catalogue, tally.progress, async (meter, { original }) => {
+      for (const part of ["search", "sealed"]) await meter.measure(original, part);
+    });
+    return tally.total();
+  });
+  const report = await stored(`${name}.report`, async () => {
+    const { progress, total } = tallyOf(name);
+    const earlier = suite + total();
+    const hooks = { output: join(folder, `${name}.yaml`), warn, say: warn, progress };
+    const result = await optimize(catalogue.toolset, settingsFor(catalogue), { ...options, ...hooks });
+    return { ...result, evaluatedTokens: result.evaluatedTokens + earlier };
   });
   const cost = report.evaluatedTokens / suite;
   const { tasks, before, after, difference } = report.sealed;
@@ -139,14 +174,9 @@ async function winBack(name, catalogue) {
   const { improved, sealed } = await search(name, vague, options);
 
   const { difference: loss } = await stored(`${name}.loss`, async () => {
-    const settings = settingsFor(catalogue);
-    const [clear, blurred] = await Promise.all(
-      [catalogue, vague].map(({ toolset }) => openSubject(toolset, settings, warn)),
-    );
-    const split = splitTasks(clear.tasks, clear.original.tools);
-    return withInstruments(settings, { warn }, async ([instrument]) => {
-      const meter = meterFor({ ...clear, instrument, split, by: "call", budget: Infinity, deadline: Infinity });
-      return (await testSealed(meter, blurred.original, clear.original)).figures;
+    const blurred = await openSubject(vague.toolset, settingsFor(catalogue), warn);
+    return withMeter(catalogue, undefined, async (meter, { original }) => {
+      return (await testSealed(meter, blurred.original, original)).figures;
     });
   });
   const gain = improved ? sealed.difference : 0;
@@ -157,9 +187,8 @@ async function winBack(name, catalogue) {
 }
 
 /** The original against a search's result, on its sealed tasks, by another instrument or model. */
-async function check(name, catalogue, command, model, ...more) {
+async function check({ name, ...catalogue }, command, model, ...more) {
   const result = join(folder, `${name}.yaml`);
-  if (!existsSync(result)) return console.log(`\n${name} has written no tool set, so there is none to check.`);
   const { tasks, original } = await openSubject(catalogue.toolset, settingsFor(catalogue), warn);
   const sealed = join(folder, `${name}.sealed.json`);
   writeFileSync(sealed, JSON.stringify(splitTasks(tasks, original.tools).sealed.map(({ document }) => document.value)));

@@ -2,7 +2,7 @@ import { groupBy } from "../../base/lists.js";
 import { sum } from "../../base/stats/sample.js";
 import type { ChatMessage } from "../../model/backend.js";
 import { offerOf } from "../../model/offer.js";
-import { type Branch, probabilityOf } from "../../model/probe/branch.js";
+import { probabilityOf } from "../../model/probe/branch.js";
 import { nameReader } from "../../model/probe/options.js";
 import { oneOpening } from "../../model/probe/spacing.js";
 import type { Prober } from "../../model/probe/types.js";

@@ -6,8 +6,8 @@ import type { Improvements } from "../more-success.js";
 import type { Protection } from "./protected.js";
 import { type Draft, mayRename, rewriteFault } from "./rewrite-faults.js";
 import { draftFormat, rewritePrompt } from "./rewrite-prompt.js";
-import { spelledLike } from "./tool-name.js";
 import { sentencesOf } from "./sentences.js";
+import { spelledLike } from "./tool-name.js";
 
 /** A first attempt at a longer description replaces only its opening. */
 const SHORT_DESCRIPTION = 3;
@@ -30,9 +30,15 @@ export function rewriter({ ask, protection, allowRenames, taken, onDraft }: Rewr
     const tool = design.tools.find((each) => each.ownName === ownName) as OfferedTool;
     const withRound = applyEdits(design, round);
     const renames = allowRenames && mayRename(tool, withRound);
-    const reply = await ask(rewritePrompt(tool, { probes, attempt, withName: allowRenames }), draftFormat(allowRenames));
+    const reply = await ask(
+      rewritePrompt(tool, { probes, attempt, withName: allowRenames }),
+      draftFormat(allowRenames),
+    );
     const { name, description: written } = readDraft(reply ?? "");
-    const draft = { name: renames && name ? spelledLike(name, taken) : tool.name, description: written.replace(/\s+/g, " ").trim() };
+    const draft = {
+      name: renames && name ? spelledLike(name, taken) : tool.name,
+      description: written.replace(/\s+/g, " ").trim(),
+    };
     const description = joinedWithKept(draft.description, tool, protection, attempt);
     const key = JSON.stringify([ownName, draft.name, description]);
     const isOld = seen.has(key) || (draft.name === tool.name && description === tool.description);

@@ -1,5 +1,5 @@
 name: compact-lookups
-description: "Granularity: a separate look-up for each kind of record, in place of the hydrated context."
+description: "Granularity: a separate look-up for each kind of record, in place of one result that has them all."
 extends: compact
 tools:
   get_incident_context:

@@ -1,5 +1,5 @@
 name: compact
-description: "Five tools shaped around an investigation: hydrated context, summaries, time in plain words."
+description: "Five tools shaped around an investigation: related records together, summaries, time in words."
 time: natural
 errors: instructive
 tools:

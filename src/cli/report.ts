@@ -1,6 +1,9 @@
 import { extname } from "node:path";
 import type { Command } from "commander";
 import { InputError, suggestOrList } from "../base/errors.js";
+import { readDecisionRuns } from "../compare/decisions/read.js";
+import { renderDecisions } from "../compare/decisions/render.js";
+import { summariseDecisions } from "../compare/decisions/summary.js";
 import { byKind, readProbeRuns } from "../compare/probe/read.js";
 import { renderProbes } from "../compare/probe/render.js";
 import { summariseProbes } from "../compare/probe/summary.js";
@@ -28,10 +31,17 @@ export function define(command: Command): void {
     .option("--base <name>", "the tool set that the others are compared with (default: the first)")
     .action(async (folders: string[], flags: ReportFlags & { base?: string }) => {
       const { format, colour, write } = reportWriter(flags);
-      const { probes, episodes } = byKind(folders);
-      if (probes.length === 0) return write(await renderReport(folders, format, { colour, base: flags.base }));
-      if (episodes.length > 0) {
-        throw new InputError(`Probes and episodes are reported apart. Name one kind at a time, such as ${probes[0]}.`);
+      const { probes, decisions, episodes } = byKind(folders);
+      const [probed] = [...probes, ...decisions];
+      if (probed === undefined) return write(await renderReport(folders, format, { colour, base: flags.base }));
+      if (episodes.length > 0 || (probes.length > 0 && decisions.length > 0)) {
+        const kinds = episodes.length > 0 ? "Probes and episodes" : "Probes of tasks and of decisions";
+        throw new InputError(`${kinds} are reported apart. Name one kind at a time, such as ${probed}.`);
+      }
+      if (decisions.length > 0) {
+        return write(
+          await renderDecisions(summariseDecisions(await readDecisionRuns(decisions), flags), format, colour),
+        );
       }
       write(await renderProbes(summariseProbes(await readProbeRuns(probes), flags), format, colour));
     });

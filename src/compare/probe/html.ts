@@ -22,31 +22,38 @@ const HEAT_STYLE = `
 `;
 
 export function probesHtml(views: ProbeView[], whenEmpty: string): string {
+  return viewsHtml(views, whenEmpty, ({ arm, table, requests }) => [
+    "<h4>Where the first move goes</h4>",
+    faint("A row is the tasks with one right move, which is boxed. A column is the move that the model makes."),
+    heatMap(arm),
+    ...requests.map(listHtml),
+    "<h4>Tools</h4>",
+    tableHtml(table),
+  ]);
+}
+
+/** `detailsOf` lays out what follows an arm's heading. */
+export function viewsHtml<Arm extends { toolset: string }>(
+  views: ProbeView<Arm>[],
+  whenEmpty: string,
+  detailsOf = ({ table, requests }: ProbeView<Arm>["arms"][number]): string[] => [
+    tableHtml(table),
+    ...requests.map(listHtml),
+  ],
+): string {
+  const sectionsOf = (view: ProbeView<Arm>): string[] => [
+    `<h2>${forXml(view.heading)}</h2>`,
+    faint(view.preface.join(" ")),
+    `<p class="verdict">${view.closing.map(forXml).join("<br>")}</p>`,
+    ...view.tables.map(tableHtml),
+    ...view.arms.flatMap((part) => [`<h3>${forXml(part.arm.toolset)}</h3>`, faint(part.cost), ...detailsOf(part)]),
+  ];
   const sections = views.flatMap(sectionsOf).join("\n") || faint(whenEmpty);
   return htmlDocument({
     title: `tooltrial probes: ${views.map(({ heading }) => heading).join(", ")}`,
     body: `<main>\n<h1>tooltrial probes</h1>\n${sections}\n</main>`,
     style: HEAT_STYLE,
   });
-}
-
-function sectionsOf(view: ProbeView): string[] {
-  return [
-    `<h2>${forXml(view.heading)}</h2>`,
-    faint(view.preface.join(" ")),
-    `<p class="verdict">${view.closing.map(forXml).join("<br>")}</p>`,
-    ...view.tables.map(tableHtml),
-    ...view.arms.flatMap(({ arm, cost, tools, requests }) => [
-      `<h3>${forXml(arm.toolset)}</h3>`,
-      faint(cost),
-      "<h4>Where the first move goes</h4>",
-      faint("A row is the tasks with one right move, which is boxed. A column is the move that the model makes."),
-      heatMap(arm),
-      ...requests.map(listHtml),
-      "<h4>Tools</h4>",
-      tableHtml(tools),
-    ]),
-  ];
 }
 
 function heatMap({ tools, confusion }: ProbeArm): string {

@@ -6,14 +6,13 @@ import { painter, tableLines } from "../report/text.js";
 import { measuresOf, type ProbeSummary } from "./summary.js";
 import { type ProbeView, probeViews } from "./view.js";
 
-const NO_PROBES = "No probe is stored yet.";
+export const NO_PROBES = "No probe is stored yet.";
 
 export async function renderProbes(summary: ProbeSummary, format: ReportFormat, colour = false): Promise<string> {
   switch (format) {
     case "text":
-      return joined(probeViews(summary).flatMap((view) => textBlocks(view, colour)));
     case "markdown":
-      return joined(probeViews(summary).flatMap(markdownBlocks));
+      return viewsText(probeViews(summary), format, colour);
     case "json":
       return jsonText(summary);
     case "csv":
@@ -23,19 +22,22 @@ export async function renderProbes(summary: ProbeSummary, format: ReportFormat, 
   }
 }
 
-function joined(blocks: string[]): string {
+type AnyView = ProbeView<{ toolset: string }>;
+
+export function viewsText(views: AnyView[], format: "text" | "markdown", colour: boolean): string {
+  const blocks = views.flatMap((view) => (format === "text" ? textBlocks(view, colour) : markdownBlocks(view)));
   return `${blocks.join("\n\n") || NO_PROBES}\n`;
 }
 
-function textBlocks(view: ProbeView, colour: boolean): string[] {
+function textBlocks(view: AnyView, colour: boolean): string[] {
   const paint = painter(colour);
   const bold = (text: string): string[] => wrapped(text).map((line) => paint(line, "bold"));
   return [
     [...bold(view.heading), ...view.preface.flatMap((line) => wrapped(line))],
     ...view.tables.map((table) => tableLines(table, paint)),
-    ...view.arms.flatMap(({ arm, cost, tools, confusions, requests }) => [
-      [...bold(arm.toolset), ...wrapped(cost), ...tableLines(tools, paint)],
-      ...[confusions, ...requests]
+    ...view.arms.flatMap(({ arm, cost, table, confusions, requests }) => [
+      [...bold(arm.toolset), ...wrapped(cost), ...tableLines(table, paint)],
+      ...[...(confusions ? [confusions] : []), ...requests]
         .filter(({ items }) => items.length > 0)
         .map(({ title, items }) => [...wrapped(title), ...items.flatMap((item) => wrapped(item, "  - "))]),
     ]),
@@ -43,17 +45,17 @@ function textBlocks(view: ProbeView, colour: boolean): string[] {
   ].map((lines) => lines.join("\n"));
 }
 
-function markdownBlocks(view: ProbeView): string[] {
+function markdownBlocks(view: AnyView): string[] {
   return [
     `## ${markdownText(view.heading)}`,
     view.preface.map(markdownText).join(" "),
     ...view.tables.map(markdownTable),
     ...view.closing.map((line) => `**${markdownText(line)}**`),
-    ...view.arms.flatMap(({ arm, cost, tools, confusions, requests }) => [
+    ...view.arms.flatMap(({ arm, cost, table, confusions, requests }) => [
       `### ${markdownText(arm.toolset)}`,
       markdownText(cost),
-      markdownTable(tools),
-      ...[confusions, ...requests]
+      markdownTable(table),
+      ...[...(confusions ? [confusions] : []), ...requests]
         .filter(({ items }) => items.length > 0)
         .flatMap(({ title, items }) => [
           `#### ${markdownText(title)}`,

@@ -76,11 +76,14 @@ export function measuresOf(by: Measure): Measure[] {
   return by === "call" ? [...MEASURES] : ["choice"];
 }
 
+export function checkBase(base: string | undefined, names: string[]): void {
+  if (base === undefined || names.includes(base)) return;
+  throw new InputError(`--base: there is no tool set "${base}".${suggestOrList(base, names)}`);
+}
+
 export function summariseProbes({ manifest, probes }: ProbeRun, options: { base?: string } = {}): ProbeSummary {
   const names = manifest.toolsets.map(({ name }) => name);
-  if (options.base !== undefined && !names.includes(options.base)) {
-    throw new InputError(`--base: there is no tool set "${options.base}".${suggestOrList(options.base, names)}`);
-  }
+  checkBase(options.base, names);
   const position = new Map(manifest.scenarios.map(({ name }, index) => [name, index]));
   const ordered = probes.toSorted((a, b) => (position.get(a.scenario) ?? 0) - (position.get(b.scenario) ?? 0));
   const parts = manifest.models.map(({ name: model }) => {

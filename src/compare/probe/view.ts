@@ -25,11 +25,11 @@ export interface List {
 }
 
 /** One model's probes in plain, unescaped words, which text, markdown and HTML each lay out. */
-export interface ProbeView {
+export interface ProbeView<Arm extends { toolset: string } = ProbeArm> {
   heading: string;
   preface: string[];
   tables: Table[];
-  arms: { arm: ProbeArm; cost: string; tools: Table; confusions: List; requests: List[] }[];
+  arms: { arm: Arm; cost: string; table: Table; confusions?: List; requests: List[] }[];
   closing: string[];
 }
 
@@ -39,7 +39,7 @@ const LISTED = 5;
 /** A request that is right more often than this is not worth a reader's time, nor is so small a confusion. */
 const NEGLIGIBLE = 0.02;
 
-const cells = (...texts: string[]): Cell[] => texts.map((text) => ({ text }));
+export const cells = (...texts: string[]): Cell[] => texts.map((text) => ({ text }));
 
 export function probeViews(summary: ProbeSummary): ProbeView[] {
   return [...groupBy(summary.arms, ({ model }) => model)].map(([model, arms]) => {
@@ -52,7 +52,7 @@ export function probeViews(summary: ProbeSummary): ProbeView[] {
       arms: arms.map((arm) => ({
         arm,
         cost: costOf(arm),
-        tools: toolTable(arm, summary.by),
+        table: toolTable(arm, summary.by),
         confusions: { title: "Most confused", items: confusionsOf(arm) },
         requests: [
           ...deciding.filter(({ head }) => head === arm.toolset).map(lossList),

@@ -47,7 +47,8 @@ const NARROWINGS: string[][] = [
   ["text", "source"],
   [],
 ];
-const FREE: ParameterKind[] = ["time", "text", "level"];
+/** Whoever calls a tool may make these up. Every other kind is an id. */
+export const FREE: ParameterKind[] = ["time", "text", "level"];
 /** These narrow a query down. The other ids say what it is about. */
 const FILTERS: ParameterKind[] = [...FREE, "log_source", "metric"];
 /** Large, and they show no id that a list does not. */

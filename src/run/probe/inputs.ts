@@ -21,8 +21,8 @@ const NAMED = 5;
 export async function openDefinitions(toolset: Toolset, options: LiveOptions): Promise<ToolProvider> {
   if (toolset.kind !== "live") {
     throw new InputError(
-      `"${toolset.name}" is simulated, and a probe needs tasks for a server or a snapshot. ` +
-        "Name such a tool set, or play episodes with this one.",
+      `"${toolset.name}" is simulated, and a probe of tasks needs a server or a snapshot. ` +
+        'Name such a tool set, or give "tooltrial probe" simulated ones alone, with incidents or questions.',
     );
   }
   const source = toolset.pinned ? withoutServer(toolset) : toolset;
@@ -60,7 +60,7 @@ export function probeableTasks(scenarios: Scenario[]): { tasks: Task[]; leftOut:
   const all = scenarios.filter(isTask);
   if (all.length < scenarios.length) {
     throw new InputError(
-      "A probe takes tasks, not incidents or questions. Name a file of tasks with --scenarios; " +
+      "A real server's probe takes tasks, not incidents or questions. Name a file of tasks with --scenarios; " +
         '"tooltrial tasks generate" writes one.',
     );
   }

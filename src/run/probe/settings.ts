@@ -20,7 +20,7 @@ export function loadProbeSettings(input: ProbeInput, defaults: Partial<Settings>
   refuseFreeCalls(input);
   const settings = loadSettings(input, { toolsets: [], ...defaults });
   if (settings.toolsets.length === 0) {
-    throw new InputError("Name a tool set over a server, or a snapshot, with --toolsets.");
+    throw new InputError("Name a tool set or a snapshot with --toolsets.");
   }
   // A folder in tooltrial.yaml is that of `run`, and holds episodes.
   return { ...settings, by: settings.by === "choice" ? "choice" : "call", out: input.out };

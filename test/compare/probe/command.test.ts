@@ -159,7 +159,10 @@ describe("tooltrial probe", () => {
 
   it.each([
     ["probe", "with --toolsets"],
-    ["probe --toolsets compact", "is simulated"],
+    ["probe --toolsets base.json compact", "is simulated"],
+    ["probe --toolsets compact", "owner-billing is a task"],
+    ["probe --toolsets base.json --seeds 2", "--seeds is for simulated tool sets"],
+    ["probe --toolsets compact --scenarios easy --by choice", "--by is for a real server's tasks"],
     ["probe --toolsets base.json --scenarios easy", "takes tasks, not incidents"],
     ["probe --toolsets base.json --scenarios vague.json", "nothing to probe"],
     ["probe --toolsets base.json --calls native", "constrained calls"],

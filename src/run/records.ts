@@ -83,6 +83,6 @@ export async function* readLines<Key, Item extends Key>(
 
 function damaged(file: string, line: number, cause: string): InputError {
   return new InputError([
-    { file, line, message: `${cause}. Delete this line; the run's own command then plays it again.` },
+    { file, line, message: `${cause}. Delete this line; the run's own command then repeats that episode.` },
   ]);
 }

@@ -14,6 +14,12 @@ import { measureSpeed, type Speed } from "./speed.js";
 
 export type ExaminedModel = Examined & Partial<Omit<ModelIdentity, "name">> & Speed & { contextSize?: number };
 
+const MODES = {
+  native: "the model's own format",
+  prompted: "JSON, as the prompt asks",
+  constrained: "JSON, forced by a grammar",
+};
+
 const ONE_CALL: Omit<ModelRequest, "signal"> = {
   messages: [
     { role: "system", text: "Use the tools." },
@@ -65,7 +71,7 @@ export async function examineModel(
     stage = "call mode";
     const { mode, obstacle } = await chooseCallMode(backend, settings, undefined, warn);
     found.callMode = mode;
-    add(stage, "ok", obstacle === undefined ? mode : `${mode}, since ${obstacle}`);
+    add(stage, "ok", `${mode} (${MODES[mode]})${obstacle === undefined ? "" : `, since ${obstacle}`}`);
     found.checks.push(contextCheck(backend.contextSize, settings.contextSize));
     const model = modelOver(backend, mode, settings);
     found.checks.push(...(await toolChecks(model, providers)));
@@ -113,7 +119,8 @@ async function callCheck(model: Model, { maxOutputTokens, signal }: ModelSetting
   const name = "call";
   const { calls, stop } = await model.complete({ ...ONE_CALL, signal });
   const call = calls.find((each) => each.name === "get_weather" && !each.malformed);
-  if (call) return { name, status: "ok", detail: `made a simple call${call.recovered ? ", recovered from text" : ""}` };
+  if (call)
+    return { name, status: "ok", detail: `made a simple call${call.recovered ? ", wrapped in other text" : ""}` };
   if (stop === "context_overflow") {
     return { name, status: "failed", detail: "A prompt with one small tool does not fit. Give it a larger context." };
   }

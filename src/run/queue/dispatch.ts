@@ -61,7 +61,7 @@ export function dispatch(connection: Connection, model: string, order: Order, wa
       );
       return;
     }
-    const message = `No worker of ${model} can play this run: ${last.reason}`;
+    const message = `No worker of ${model} can take this run: ${last.reason}`;
     throw last.kind === "refused" ? new InputError(message) : new QueueError(message);
   }
 

@@ -35,7 +35,7 @@ export interface WorkerOptions {
 export async function runWorker(settings: Settings, options: WorkerOptions, stop: AbortSignal): Promise<void> {
   const [spec = "", second] = modelSpecs(settings);
   if (second !== undefined)
-    throw new InputError("A worker plays one model. Name it with --model, and start one for each.");
+    throw new InputError("A worker offers one model. Name it with --model, and start one for each.");
   const inputs = ownInputs(settings);
   if (options.footprints !== undefined) mkdirSync(options.footprints, { recursive: true });
   const connection = await connect(options.url);

@@ -107,7 +107,7 @@ function orderFor(inputs: Inputs, settings: Settings, gate: Order["gate"]): Orde
   if (settings.record !== undefined) {
     throw new InputError("--record needs the servers on this machine, so it excludes --queue. Record in a local run.");
   }
-  if (settings.customModels?.size) throw new InputError("Workers cannot play a model object. Name their model.");
+  if (settings.customModels?.size) throw new InputError("Workers cannot use a model object. Name their model.");
   if (!gate) checkInputs(inputs);
   const { temperature, contextSize, growContext, maxSteps, maxOutputTokens, calls, cache, crowd } = settings;
   return {

@@ -76,7 +76,7 @@ export function recordSource(
     async close() {
       if (--recording.users === 0) openRecordings.delete(path);
       if (!played && section.calls.length === 0) {
-        warn("No episode was played, so the recording is empty. If the run was finished already, give a new --out.");
+        warn("No episode ran, so the recording is empty. If the run was finished already, give a new --out.");
       }
       await source.close().finally(save);
     },

@@ -31,7 +31,7 @@ export function define(command: Command): void {
   command
     .option(
       "--base <toolset>",
-      "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH (default: head as last committed)",
+      "the tool set before the change: a file, a snapshot, a bundled name or git:REF:PATH (default: the one in tooltrial.yaml, as last committed if it is head too)",
     )
     .option("--head <toolset>", "the tool set after the change (default: the one in tooltrial.yaml)")
     .option(

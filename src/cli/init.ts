@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type Initialised, type InitOptions, init } from "../author/init/init.js";
+import { type Initialised, type InitOptions, init, rememberModel } from "../author/init/init.js";
 import { describeFiles, nextSteps } from "../author/init/next-steps.js";
 import { isWholeTarget } from "../author/init/target.js";
 import { WRITER_DEFAULTS } from "../author/tasks/generate/generate.js";
@@ -34,7 +34,10 @@ export function define(command: Command): void {
     .option("--header <name: value>", "an HTTP header for the server; may be repeated", gather)
     .option("--name <name>", "the tool set's name (default: from the config entry, URL, command or folder)")
     .option("--dir <dir>", "where the tool set, snapshot and tasks go (default: tooltrial)")
-    .option("--model <model>", "have this model write the tasks (default: ask on a terminal, else write placeholders)")
+    .option(
+      "--model <model>",
+      "have this model write the tasks, and if it is local, name it in tooltrial.yaml (default: ask on a terminal, else write placeholders)",
+    )
     .option(...SHARED.baseUrl)
     .option("--force", "replace files that exist")
     .option(...SHARED.toolTimeout)
@@ -52,6 +55,8 @@ export function define(command: Command): void {
       let generated = false;
       try {
         const model = await (flags.model ? openWriter(flags.model, settings) : offerWriter(settings));
+        const chosen = flags.model ?? (settings.model.length === 0 ? model?.identity.name : undefined);
+        if (chosen !== undefined && flags.baseUrl === undefined) rememberModel(result, chosen);
         generated = model !== undefined && (await replacePlaceholders(result, model));
       } finally {
         print(forTerminal(nextSteps(result, generated)));

@@ -3,17 +3,20 @@ import { type InspectOptions, inspect } from "../author/inspect/inspect.js";
 import { renderInspection } from "../author/inspect/render.js";
 import { formatOption, SHARED } from "./flags.js";
 import { interruptSignal, print, warn } from "./output.js";
+import { FROM_PROJECT, projectToolset } from "./project.js";
+
+type Flags = InspectOptions & { format?: "text" | "json"; definitions?: boolean };
 
 export function define(command: Command): void {
   command
-    .argument("<toolset>", "a tool set's file, a snapshot or a bundled name")
+    .argument("[toolset]", `a tool set's file, a snapshot or a bundled name ${FROM_PROJECT}`)
     .addOption(formatOption("text", "json"))
     .option("--definitions", "also print the definitions as a model sees them")
     .option(...SHARED.contextSize)
     .option(...SHARED.crowd)
     .option(...SHARED.toolTimeout)
-    .action(async (reference: string, flags: InspectOptions & { format?: "text" | "json"; definitions?: boolean }) => {
-      const inspection = await inspect(reference, { ...flags, signal: interruptSignal() });
+    .action(async (named: string | undefined, flags: Flags) => {
+      const inspection = await inspect(named ?? projectToolset(), { ...flags, signal: interruptSignal() });
       // Nothing is called here, so which calls would be run is beside the point.
       for (const warning of inspection.warnings) if (!warning.includes("scored but not run")) warn(warning);
       print(flags.format === "json" ? JSON.stringify(inspection, null, 2) : renderInspection(inspection, flags));

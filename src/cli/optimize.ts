@@ -11,6 +11,7 @@ import { downloadWatcher } from "./download-progress.js";
 import { duration, oneOf, wholeNumber } from "./flag-values.js";
 import { addProbedModelFlags, formatOption, reword, SHARED } from "./flags.js";
 import { inform, interruptSignal, print, progressReporter, warn } from "./output.js";
+import { FROM_PROJECT, projectToolset } from "./project.js";
 
 const RENDERERS = {
   text: renderText,
@@ -28,7 +29,7 @@ interface Flags extends OptimizeOptions, Omit<ProbeInput, "model"> {
 
 export function define(command: Command): void {
   command
-    .argument("<toolset>", "a real server's tool set, or a snapshot")
+    .argument("[toolset]", `a real server's tool set, or a snapshot ${FROM_PROJECT}`)
     .requiredOption("--output <file>", "the tool set to write, which extends the original")
     .option(
       "--scenarios <scenario...>",
@@ -70,7 +71,8 @@ export function define(command: Command): void {
   command
     .option("--no-model", "make only the edits that need no model, whatever the settings say")
     .addHelpText("after", `\nThe default model is ${DEFAULT_MODEL}. Settings also come from tooltrial.yaml.`)
-    .action(async (reference: string, { model, ...flags }: Flags) => {
+    .action(async (named: string | undefined, { model, ...flags }: Flags) => {
+      const reference = named ?? projectToolset();
       const defaults = { ...WRITER_DEFAULTS, scenarios: [], download: downloadWatcher(), signal: interruptSignal() };
       const settings = loadProbeSettings({ ...flags, model: model || undefined, toolsets: [reference] }, defaults);
       if (model && settings.scenarios.length === 0) {

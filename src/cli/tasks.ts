@@ -5,8 +5,11 @@ import { downloadWatcher } from "./download-progress.js";
 import { wholeNumber } from "./flag-values.js";
 import { formatOption, SHARED } from "./flags.js";
 import { interruptSignal, print, warn } from "./output.js";
+import { FROM_PROJECT, projectTaskFile, projectToolset } from "./project.js";
 
 type Format = "text" | "json";
+
+const NAME_THE_OUTPUT = "Name the file to write: --output FILE.";
 
 export function define(command: Command): void {
   command.helpCommand("help [command]", "show a command's flags and examples");
@@ -22,7 +25,7 @@ function addCommonFlags(command: Command): Command {
 }
 
 interface GenerateFlags {
-  output: string;
+  output?: string;
   perTool?: number;
   seed?: number;
   verbose?: boolean;
@@ -31,8 +34,8 @@ interface GenerateFlags {
 
 function defineGenerate(command: Command): void {
   command
-    .argument("<toolset>", "a tool set's file, or a snapshot")
-    .requiredOption("--output <file>", "the task file to write, or to add to")
+    .argument("[toolset]", `a tool set's file, or a snapshot ${FROM_PROJECT}`)
+    .option("--output <file>", "the task file to write, or to add to; needed if you name a tool set")
     .option("--per-tool <n>", "how many tasks each tool should have (default: 3)", wholeNumber(1, 100))
     .option("--model <model>", "the model that writes: ollama:NAME, openai:NAME, gguf:FILE or hf:OWNER/REPO:QUANT")
     .option(...SHARED.baseUrl)
@@ -43,7 +46,11 @@ function defineGenerate(command: Command): void {
     .option(...SHARED.cacheDir)
     .option("--seed <n>", "the random seed (default: 1 for a new file, else random)", wholeNumber(0, 2 ** 31 - 1))
     .option("--verbose", "also show the drafts that are dropped, and why");
-  addCommonFlags(command).action(async (reference: string, flags: GenerateFlags) => {
+  addCommonFlags(command).action(async (named: string | undefined, flags: GenerateFlags) => {
+    const reference = named ?? projectToolset();
+    // Another tool set's tasks must not end up among the project's.
+    if (named !== undefined && flags.output === undefined) throw new InputError(NAME_THE_OUTPUT);
+    const output = flags.output ?? projectTaskFile(NAME_THE_OUTPUT);
     const { WRITER_DEFAULTS } = await import("../author/tasks/generate/generate.js");
     const { generatedText } = await import("../author/tasks/generate/text.js");
     const { listTools } = await import("../author/tasks/offered-tools.js");
@@ -54,8 +61,11 @@ function defineGenerate(command: Command): void {
     const [spec = DEFAULT_MODEL] = settings.model;
     refuseScriptAsWriter(spec);
     const { tools } = await listTools(reference, { toolTimeoutMs: settings.toolTimeoutMs, signal, warn });
-    const result = await writeTasks({ ...flags, tools, model: await openWriter(spec, settings) }, "The same command");
-    print(flags.format === "json" ? JSON.stringify(result, null, 2) : generatedText(result, flags.output));
+    const result = await writeTasks(
+      { ...flags, output, tools, model: await openWriter(spec, settings) },
+      "The same command",
+    );
+    print(flags.format === "json" ? JSON.stringify(result, null, 2) : generatedText(result, output));
     if (result.gaps.length > 0) process.exitCode = 1;
   });
 }
@@ -68,7 +78,7 @@ function defineImport(command: Command): void {
     .option("--split <dir>", "for BFCL: write a snapshot and a task file for each list of tools");
   addCommonFlags(command).action(
     async (files: string[], flags: { toolset?: string; output?: string; split?: string; format?: Format }) => {
-      if ((flags.output ?? flags.split) === undefined) throw new InputError("Name the file to write: --output FILE.");
+      if ((flags.output ?? flags.split) === undefined) throw new InputError(NAME_THE_OUTPUT);
       const { importTasks } = await import("../author/tasks/import/import.js");
       const { importText } = await import("../author/tasks/import/text.js");
       const options = { ...flags, toolTimeoutMs: loadSettings(flags).toolTimeoutMs, signal: interruptSignal(), warn };
@@ -83,12 +93,14 @@ function defineImport(command: Command): void {
 
 function defineCheck(command: Command): void {
   command
-    .argument("<file...>", "task files, or folders of them")
-    .requiredOption("--toolset <toolset>", "a tool set's file, or a snapshot");
-  addCommonFlags(command).action(async (files: string[], flags: { toolset: string; format?: Format }) => {
+    .argument("[file...]", `task files, or folders of them ${FROM_PROJECT}`)
+    .option("--toolset <toolset>", `a tool set's file, or a snapshot ${FROM_PROJECT}`);
+  addCommonFlags(command).action(async (named: string[], flags: { toolset?: string; format?: Format }) => {
+    const files = named.length > 0 ? named : [projectTaskFile("Name a task file.")];
+    const toolset = flags.toolset ?? projectToolset("Name a tool set with --toolset.");
     const { reviewTasks, reviewText } = await import("../author/tasks/check.js");
     const { toolTimeoutMs } = loadSettings(flags);
-    const review = await reviewTasks(files, flags.toolset, { toolTimeoutMs, signal: interruptSignal(), warn });
+    const review = await reviewTasks(files, toolset, { toolTimeoutMs, signal: interruptSignal(), warn });
     print(flags.format === "json" ? JSON.stringify(review, null, 2) : reviewText(review));
   });
 }

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { appendFileSync, lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
@@ -119,6 +119,15 @@ export async function init(words: string[], options: InitOptions): Promise<Initi
   };
 }
 
+/** So that the next commands test the same model. A hosted one may bill, and gives a probe no probabilities. */
+export function rememberModel({ files: { settings } }: Initialised, model: string): void {
+  if (settings === undefined || model.startsWith("openai:")) return;
+  appendFileSync(
+    settings,
+    `\n# The model under test. The workflow names its own.\n${stringify({ model }, { lineWidth: 0 })}`,
+  );
+}
+
 async function askServer(
   { fields, withheld, variables }: PortableServer,
   { owner, folder, origin }: { owner: string; folder: string; origin: string },
@@ -135,7 +144,7 @@ async function askServer(
 }
 
 function settingsText({ toolset, tasks }: Initialised["files"]): string {
-  return `# What tooltrial's commands mean in this folder, unless a flag says otherwise.
+  return `# The defaults for tooltrial's commands in this folder. A flag overrides them.
 ${stringify({ toolsets: toolset, scenarios: tasks }, { lineWidth: 0 })}
 # To let the definitions grow on purpose, give the size that the failed gate names:
 # accept-tokens: 2000

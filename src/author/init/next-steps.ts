@@ -4,6 +4,14 @@ import { textTable } from "../../base/table.js";
 import type { Initialised } from "./init.js";
 import { secretFor } from "./workflow.js";
 
+const WITH_A_MODEL = [
+  "",
+  "With a local model:",
+  "  tooltrial probe",
+  "  tooltrial optimize --output lean.yaml",
+  "  tooltrial gate --head lean.yaml --by call",
+];
+
 export function describeFiles({ files, replaced, tools, readOnly, tasks }: Initialised): string {
   const notes = {
     toolset: `${plural(tools.length, "tool")}, ${readOnly} marked read-only`,
@@ -11,7 +19,7 @@ export function describeFiles({ files, replaced, tools, readOnly, tasks }: Initi
     tasks: plural(tasks, "placeholder task"),
     workflow: "a gate, and a check of the snapshot",
     archive: "this tooltrial, for the workflow to install",
-    settings: "so that bare commands mean this project",
+    settings: "the defaults for commands run in this folder",
   };
   const rows = Object.entries(files).map(([part, file]) => [
     `${replaced.includes(file) ? "Replaced" : "Wrote"} ${file}`,
@@ -28,14 +36,15 @@ export function nextSteps(result: Initialised, generated: boolean): string {
   const toDo = [
     generated
       ? `Read ${files.tasks}, and correct or delete any task that is unfair.`
-      : `No gate passes on placeholders. Write the tasks, or have a model write them:\n    tooltrial tasks generate ${toolset} --output ${tasks}`,
+      : `No gate passes on placeholders. Write the tasks, or have a model write them:\n    tooltrial tasks generate${keptSettings ? ` ${toolset} --output ${tasks}` : ""}`,
     readers.length > 0 &&
       `Check "read_only" before a run. These will really run, proposed from their wording alone: ${readers.join(", ")}.`,
     withheld.length > 0 &&
       `Export ${withheld.join(", ")}. The tool set names these variables, and holds no value of theirs.`,
     secrets.length > 0 && `Add these secrets to the GitHub repository: ${secrets.join(", ")}.`,
     !startsServer && `Add the steps that your server needs to start, where ${files.workflow} says.`,
-    keptSettings && `${keptSettings} was left as it is. Check its "toolsets" and "scenarios", which bare commands use.`,
+    keptSettings &&
+      `${keptSettings} was left as it is. Check its "toolsets" and "scenarios", which are the defaults here.`,
     "Commit these files.",
   ].filter(Boolean);
   return [
@@ -47,5 +56,6 @@ export function nextSteps(result: Initialised, generated: boolean): string {
     `  tooltrial inspect ${toolset}`,
     `  tooltrial run --toolsets ${toolset} --scenarios ${tasks} --model reference`,
     `  tooltrial gate --base ${snapshot} --head ${toolset} --tokens-only`,
+    ...(generated && !keptSettings ? WITH_A_MODEL : []),
   ].join("\n");
 }

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { type Play, rates, simulate } from "./simulate.js";
 
-// The table in docs/guides/gate.md: GATE_RUNS=10000 npx vitest run test/compare/gate/simulation.test.ts
+// The table in docs/method/gate.md: GATE_RUNS=10000 npx vitest run test/compare/gate/simulation.test.ts
 const RUNS = Number(process.env.GATE_RUNS ?? 500);
 const table: Record<string, object> = {};
 

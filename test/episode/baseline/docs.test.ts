@@ -8,7 +8,7 @@ import { toolsets } from "../../tools/simulated/support.js";
 const page = (name) => readFileSync(new URL(`../../../docs/reference/${name}.md`, import.meta.url), "utf8");
 
 test("the manual's scenarios are solved under its tool sets", async () => {
-  const examples = [...(page("scenarios") + page("toolsets")).matchAll(/```yaml\n(name: [^`]+)```/g)];
+  const examples = [...(page("scenarios") + page("toolsets")).matchAll(/```yaml\n(?:#.*\n)?(name: [^`]+)```/g)];
   const files = examples.map(([, text]) => saved("example.yaml", text));
   const { code, stdout } = await tooltrial(["check", ...files, "--toolsets", "analytics", "--seeds", "3"]);
   expect([code, stdout]).toEqual([0, expect.stringContaining("a script solves 3 of 3 combinations")]);

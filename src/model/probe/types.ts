@@ -23,6 +23,8 @@ export interface ReplyReader {
   next(reply: ReplyToken[], hints: ReadingHints): Promise<NextTokens>;
   /** The tokens of a reply that opens with this text. */
   tokensOf(opening: string): Promise<ReplyToken[]>;
+  /** How many tokens `next` would have to evaluate: none after a `likely` text. Absent where that hint is ignored. */
+  costOf?(reply: ReplyToken[]): number;
   /** So far. `prefixTokens` is the part that came before the first user message. */
   cost: { evaluatedTokens: number; prefixTokens: number };
 }

@@ -6,6 +6,7 @@ import type { ChatMessage } from "../backend.js";
 import { grammarFor } from "../in-process/grammar.js";
 import { type Branch, childrenOf, MOST_TOKENS, probabilityOf, rootBranch, standingFor } from "./branch.js";
 import { startOf } from "./gbnf.js";
+import { guesser, type Wanted } from "./likely-text.js";
 import { oneSpacing } from "./spacing.js";
 import type { Prober, ReplyReader, ReplyToken } from "./types.js";
 
@@ -73,23 +74,30 @@ export async function openReplyTree(
   const reader = await prober.read(request.messages, request.signal);
   /** The reply that the model evaluated last. It can go on from any start of that for nothing. */
   let held: ReplyToken[] = [];
+  const guesses = guesser(request.messages.flatMap(({ role, text }) => (role === "system" ? [] : text)).join("\n"));
 
   function costOf({ tokens }: Branch): number {
+    if (reader.costOf) return reader.costOf(tokens);
     const firstOther = tokens.findIndex((token, index) => token !== held[index]);
     return firstOther === -1 ? 1 : tokens.length - firstOther;
   }
 
-  async function expand(branch: Branch): Promise<Branch[]> {
+  async function expand(branch: Branch, wanted?: Wanted): Promise<Branch[]> {
     request.signal?.throwIfAborted();
     if (branch.tokens.length >= reader.room) return [];
     held = branch.tokens;
     const ask = async (width: number, likely: string): Promise<Branch[]> =>
       childrenOf(branch, await reader.next(branch.tokens, { width, likely }), prober.temperature);
     const isRoot = branch.tokens.length === 0;
-    let children = await (isRoot ? ask(WIDE, USUAL_OPENING) : ask(NARROW, forcedText(branch)));
+    const isGuessed = wanted && reader.costOf?.(branch.tokens);
+    let children = await (isRoot
+      ? ask(WIDE, USUAL_OPENING)
+      : ask(NARROW, isGuessed ? guesses.after(branch, wanted) : ""));
     const loses = (most: number): boolean => prober.exact && branch.probability - probabilityOf(children) > most;
     if (!isRoot && loses(WORTH_WIDENING)) children = await ask(WIDE, "");
-    return loses(WORTH_ALL_TOKENS) ? ask(MOST_TOKENS, "") : children;
+    if (loses(WORTH_ALL_TOKENS)) children = await ask(MOST_TOKENS, "");
+    guesses.learn(branch, children);
+    return children;
   }
 
   async function walk<Outcome>(from: Branch[], question: Question<Outcome>): Promise<Settled<Outcome>[]> {
@@ -103,6 +111,10 @@ export async function openReplyTree(
     }
     const isFree = ({ text, grammar }: Branch): boolean =>
       grammar.allowsAny(0xe000, 0xe000) && question.isFree?.(text) === true;
+    const wanted = {
+      isOpen: (text: string) => question.settle(text) === undefined,
+      least: Math.max(question.tolerance / 4, question.sampling?.below ?? 0),
+    };
 
     const { sampling, tolerance } = question;
     from.forEach(add);
@@ -110,10 +122,12 @@ export async function openReplyTree(
       const likely = [...open].filter(({ probability }) => probability >= (sampling?.below ?? 0));
       if (likely.length === 0) break;
       // By probability for each token that it takes, since going back to a branch means evaluating it again.
-      const best = likely.reduce((a, b) => (b.probability / costOf(b) > a.probability / costOf(a) ? b : a));
+      const { branch: best, cost } = likely
+        .map((branch) => ({ branch, cost: costOf(branch) }))
+        .reduce((a, b) => (b.branch.probability / b.cost > a.branch.probability / a.cost ? b : a));
       open.delete(best);
-      spent += costOf(best);
-      const children = await expand(best);
+      spent += Math.max(1, cost);
+      const children = await expand(best, wanted);
       const spaced = question.oneSpacing ? oneSpacing(children) : children;
       (isFree(best) ? oneWording(spaced, isFree) : spaced).forEach(add);
     }
@@ -130,7 +144,7 @@ export async function openReplyTree(
     const ordered = from.toSorted((a, b) => byText(a.text, b.text));
     const draws = Math.ceil(probabilityOf(from) / weight);
     const each = probabilityOf(from) / draws;
-    const childrenAt = memoise(expand);
+    const childrenAt = memoise((branch: Branch) => expand(branch));
     const settled: Settled<Outcome>[] = [];
     for (let draw = 0; draw < draws; draw++) {
       let branch = branchAt(ordered, (draw + fraction(key)) * each);
@@ -178,21 +192,4 @@ function oneWording(children: Branch[], isFree: (branch: Branch) => boolean): Br
   const goingOn = children.filter(isFree);
   const ending = children.filter((child) => !goingOn.includes(child));
   return standingFor(probabilityOf(goingOn) > probabilityOf(ending) ? goingOn.slice(0, 1) : ending, children);
-}
-
-/** The text up to the next fork, spaced as the prompt spaces it, and cut where a token is likely to end. */
-function forcedText(branch: Branch): string {
-  let text = "";
-  let { grammar } = branch;
-  for (;;) {
-    const sofar = branch.text + text;
-    // There is no telling how a reply of several lines is indented.
-    if (sofar.includes("\n") && grammar.after("\n")) break;
-    const step = /[:,]$/.test(sofar) && grammar.after(" ") ? " " : grammar.onlyCharacter();
-    const next = step === undefined ? undefined : grammar.after(step);
-    if (next === undefined) break;
-    text += step;
-    grammar = next;
-  }
-  return /^.*(?:":|[ {]")/s.exec(text)?.[0] ?? "";
 }

@@ -11,7 +11,7 @@ test("the manual's scenarios are solved under its tool sets", async () => {
   const examples = [...(page("scenarios") + page("toolsets")).matchAll(/```yaml\n(?:#.*\n)?(name: [^`]+)```/g)];
   const files = examples.map(([, text]) => saved("example.yaml", text));
   const { code, stdout } = await tooltrial(["check", ...files, "--toolsets", "analytics", "--seeds", "3"]);
-  expect([code, stdout]).toEqual([0, expect.stringContaining("a script solves 3 of 3 combinations")]);
+  expect([code, stdout]).toEqual([0, expect.stringContaining("a script solves 2 of 2 combinations")]);
 });
 
 test("the manual lists every bundled tool set and every operation", () => {

@@ -1,5 +1,5 @@
 // Do a probe's probabilities match what the model really samples, and do the back ends agree?
-//   node bench/probe-calibration.mjs probe  DIR --model SPEC [--base-url URL] [--by choice]
+//   node bench/probe-calibration.mjs probe  DIR --model SPEC [--base-url URL] [--by choice|estimate]
 //   node bench/probe-calibration.mjs sample DIR --model SPEC [--calls prompted] [--seeds N]
 //   node bench/probe-calibration.mjs report DIR
 // Each step adds to DIR and goes on where it stopped. Probe in-process first: the rest is compared with that.
@@ -133,6 +133,16 @@ function report() {
     const tested = [...moves, ...calls].filter(({ p }) => p >= 0.05 && p <= 0.95);
     const spread = mean(tested.map((cell) => zOf(cell) ** 2));
     console.log(`Mean z² of the ${tested.length} cases from 5% to 95%: ${spread.toFixed(2)} (1 by chance alone)\n`);
+  }
+  const estimates = arms.get("in-process --by estimate") ?? [];
+  const errors = estimates.map(
+    (each) => middle(each.callEstimate ?? each.call) - middle(exact.get(each.scenario).call),
+  );
+  if (errors.length > 0) {
+    const [bias, worst] = [mean(errors), Math.max(...errors.map(Math.abs))].map(percent);
+    console.log(
+      `One spacing against all, on ${errors.length} tasks: off by ${bias} on average, and ${worst} at worst\n`,
+    );
   }
   print("Back ends, against in-process on the same tasks", [
     ["", "tasks", "choice", "in-process", "worst gap", "call", "in-process", "prefix", "tokens a task", "seconds"],

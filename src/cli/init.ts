@@ -71,7 +71,7 @@ async function offerWriter(settings: Settings): Promise<Model | undefined> {
   if (!canAsk() || !(await confirm(question))) return undefined;
   if (spec !== undefined) return openWriter(spec, settings);
   const { model } = await chooseModel({ ...settings, calls: "prompted" }, { ask: confirm, warn, command: "" });
-  if (model === undefined) inform("No model is at hand, so the placeholders stay.");
+  if (model === undefined) inform("No model was found, so the placeholders stay.");
   return model;
 }
 

@@ -15,9 +15,9 @@ const WITH_A_MODEL = [
 export function describeFiles({ files, replaced, tools, readOnly, tasks }: Initialised): string {
   const notes = {
     toolset: `${plural(tools.length, "tool")}, ${readOnly} marked read-only`,
-    snapshot: "the server's definitions, the base of a gate",
+    snapshot: "the server's tool definitions, to compare changes with",
     tasks: plural(tasks, "placeholder task"),
-    workflow: "a gate, and a check of the snapshot",
+    workflow: "a CI job that fails if a change makes the tools worse",
     archive: "this tooltrial, for the workflow to install",
     settings: "the defaults for commands run in this folder",
   };

@@ -6,7 +6,6 @@ import type { Scenario } from "../scenario/load.js";
 import type { World } from "../scenario/world/types.js";
 import { ServerError, type ToolSession } from "../tools/mcp/types.js";
 import type { ToolProvider } from "../tools/provider.js";
-import { closingFor } from "./agent/closing.js";
 import type { Conversation } from "./agent/conversation.js";
 import { type Assignment, converse } from "./agent/loop.js";
 import { bindTask } from "./fit-task.js";
@@ -14,7 +13,7 @@ import { answerKeyOf } from "./score/answer-key.js";
 import type { Episode, Played } from "./score/episode.js";
 import { scoreEpisode } from "./score/score.js";
 import { countEpisodeTokens } from "./score/tokens.js";
-import { historyOf, resultFactsOf, timingOf, transcriptOf } from "./score/transcript.js";
+import { closingOf, historyOf, resultFactsOf, timingOf, transcriptOf } from "./score/transcript.js";
 import { inSpan, tracedModel, tracedSession } from "./spans.js";
 
 export interface PlayOptions {
@@ -23,11 +22,14 @@ export interface PlayOptions {
   provider: ToolProvider;
   model: Model;
   maxSteps: number;
+  /** Where the closing question lists its answer. It is taken modulo the number of options. */
+  answerPlace?: number;
   signal?: AbortSignal;
 }
 
 /** Plays one episode into a record, and scores that record. */
-export function playEpisode({ scenario, seed, provider, model, maxSteps, signal }: PlayOptions): Promise<Episode> {
+export function playEpisode(options: PlayOptions): Promise<Episode> {
+  const { scenario, seed, provider, model, maxSteps, answerPlace, signal } = options;
   const started = performance.now();
   const instance = instanceOf(isTask(scenario) ? bindTask(scenario, provider.tools) : scenario, seed);
   const { task, world } = instance;
@@ -36,7 +38,7 @@ export function playEpisode({ scenario, seed, provider, model, maxSteps, signal 
     style: isIncident(scenario) ? "investigation" : "task",
     prompt,
     task,
-    closing: world && closingFor(prompt, world.closing),
+    closing: world && { prompt, truth: world.closing, place: answerPlace },
     maxSteps,
     // Never from the tool set, so that both arms of a pair draw the same samples.
     seedFor: (step) => Number.parseInt(hashOf([scenario.name, seed, step]).slice(0, 8), 16) >>> 1,
@@ -59,7 +61,7 @@ export function playEpisode({ scenario, seed, provider, model, maxSteps, signal 
       error,
       ...(adaptations.length > 0 && { adaptations }),
       steps: steps.length,
-      closing: closing && { question: closing.question, reply: closing.reply.text },
+      closing: closingOf(conversation),
       tokens: await countEpisodeTokens(conversation, model),
       timing: timingOf(conversation, performance.now() - started),
       transcript: transcriptOf(conversation),

@@ -22,10 +22,13 @@ export async function inSpan<T>(
   }
 }
 
-export function tracedModel(model: Model, episode: Span): Pick<Model, "complete"> {
+export function tracedModel(model: Model, episode: Span): Pick<Model, "complete" | "weigh"> {
   if (!episode.isRecording()) return model;
   const attributes = { "gen_ai.operation.name": "chat", "gen_ai.request.model": model.identity.name };
   return {
+    weigh:
+      model.weigh &&
+      ((request) => inSpan(`weigh ${model.identity.name}`, attributes, async () => model.weigh?.(request), episode)),
     complete: (request) =>
       inSpan(
         `chat ${model.identity.name}`,

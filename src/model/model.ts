@@ -5,12 +5,19 @@ import type { ResponseCache } from "./cache.js";
 import { isPastFirstCall, outputKept } from "./first-call.js";
 import { nativeDefinitions, nativeWarnings } from "./native.js";
 import { offerOf } from "./offer.js";
+import type { Weigher } from "./probe/weigh.js";
 import { promptedDefinitions } from "./prompted.js";
 import { readReply } from "./reply.js";
 import type { CallMode, Model, ModelSettings } from "./types.js";
 
 /** Puts a call mode and the response cache on top of a back end. */
-export function modelOver(backend: Backend, mode: CallMode, settings: ModelSettings, cache?: ResponseCache): Model {
+export function modelOver(
+  backend: Backend,
+  mode: CallMode,
+  settings: ModelSettings,
+  cache?: ResponseCache,
+  weigher?: Weigher,
+): Model {
   const offerFor = memoise((tools: ToolDefinition[]) => offerOf(tools, mode));
   const native = mode === "native";
   const contextSize = Math.min(backend.contextSize ?? Infinity, settings.contextSize);
@@ -42,12 +49,18 @@ export function modelOver(backend: Backend, mode: CallMode, settings: ModelSetti
       return reply;
     },
 
+    // Probabilities are read from plain text, which a conversation of native calls is not.
+    weigh: weigher && !native ? (request) => weigher.weigh(offerFor(request.tools).chatRequest(request)) : undefined,
+
     contextSize,
     maxContextSize: backend.maxContextSize,
     definitionsText,
     toolWarnings: (tools) => (native ? nativeWarnings(tools, backend) : []),
     countTokens: backend.countTokens?.bind(backend),
-    isCached: async (request) => cache?.read(cache.keyOf(offerFor(request.tools).chatRequest(request))) !== undefined,
+    async isCached(request, as) {
+      const sent = offerFor(request.tools).chatRequest(request);
+      return as === "weighing" ? weigher?.isCached(sent) === true : cache?.read(cache.keyOf(sent)) !== undefined;
+    },
 
     async close() {
       await Promise.all([backend.close(), cache?.close()]);

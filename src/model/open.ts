@@ -5,6 +5,7 @@ import { openCache } from "./cache.js";
 import { chooseCallMode } from "./call-mode.js";
 import { type CustomModel, customBackend } from "./custom.js";
 import { modelOver } from "./model.js";
+import { openWeigher } from "./probe/weigh.js";
 import type { Model, ModelSettings } from "./types.js";
 
 export interface OpenSettings extends ModelSettings {
@@ -31,7 +32,7 @@ export async function openModel(spec: string, settings: OpenSettings, warn: (tex
     const cache =
       settings.cache && (!custom || custom.digest !== undefined) ? openCache(opened, settings, warn) : undefined;
     const { mode, backend } = await chooseCallMode(opened, settings, cache, warn);
-    return modelOver(backend, mode, settings, cache);
+    return modelOver(backend, mode, settings, cache, openWeigher(opened, spec, settings, cache));
   } catch (error) {
     await opened.close();
     throw error;

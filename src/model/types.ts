@@ -49,6 +49,11 @@ export interface Reply {
   fromCache?: boolean;
 }
 
+/** How likely a model is to give each option of a multiple-choice question. */
+export interface Weighing extends Pick<Reply, "usage" | "fromCache"> {
+  odds: Record<string, number>;
+}
+
 export type Message =
   | { role: "system" | "user"; text: string }
   | { role: "assistant"; text: string; calls: Call[]; replay?: JsonObject }
@@ -118,14 +123,16 @@ export interface Model {
   maxContextSize?: number;
   /** A model's mistake is a `Reply`. Throws only `ModelError`, or the signal's reason. */
   complete(request: ModelRequest): Promise<Reply>;
+  /** Takes a request whose `answerSchema` opens with an enum. Undefined where the probabilities cannot be had. */
+  weigh?(request: ModelRequest): Promise<Weighing | undefined>;
   /** The text that these tools add to the prompt, as nearly as we know it. Equal text means equal to the model. */
   definitionsText(tools: ToolDefinition[]): string;
   /** What the user should know before offering these tools: names changed, keywords dropped. */
   toolWarnings?(tools: ToolDefinition[]): string[];
   /** The model's own tokenizer, where we have it. */
   countTokens?(text: string): Promise<number>;
-  /** Whether the response cache holds this request. */
-  isCached?(request: ModelRequest): Promise<boolean>;
+  /** Whether the response cache holds this request's reply, or its weighing. */
+  isCached?(request: ModelRequest, as?: "weighing"): Promise<boolean>;
   close(): Promise<void>;
 }
 

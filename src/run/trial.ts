@@ -5,6 +5,7 @@ import { isTask, warningsOf } from "../scenario/kinds.js";
 import type { ServerFootprints } from "../tools/footprint/servers.js";
 import { openToolset } from "../tools/open.js";
 import type { ToolProvider } from "../tools/provider.js";
+import { answerPlaces } from "./answer-places.js";
 import { type Breaker, failureBreaker } from "./breaker.js";
 import { fitContext, refuseUnfit } from "./context.js";
 import { describeTrial } from "./describe.js";
@@ -78,6 +79,7 @@ export async function openTrial(
     }
 
     const scenarioNamed = lookUp(scenarios, nameOf);
+    const placeOf = answerPlaces(scenarios);
     const providerNamed = lookUp(providers, ({ toolset }) => toolset.name);
     const modelNamed = lookUp(models, ({ identity }) => identity.name);
     return {
@@ -94,6 +96,7 @@ export async function openTrial(
           provider: providerNamed(toolset),
           model: modelNamed(model),
           maxSteps: settings.maxSteps,
+          answerPlace: placeOf(scenario, seed),
           signal,
         }),
       close,

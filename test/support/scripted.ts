@@ -20,6 +20,11 @@ export const offered = (name, more = {}) => ({
   ...more,
 });
 
+export const CLOSING = {
+  prompt: "Go.",
+  truth: { options: ["a", "b"].map((id) => ({ id, label: id })), answer: "a", needsEvidence: true },
+};
+
 /** Runs the real loop on a list of replies. An error in the list is thrown, and the last reply repeats. */
 export async function converseBy(replies, { tools = [offered("read")], result = () => ({}), ...assignment } = {}) {
   const requests = [];

@@ -1,4 +1,4 @@
-import type { Call, Message, Reply } from "../../model/types.js";
+import type { Call, Message, Reply, Weighing } from "../../model/types.js";
 import type { JsonObject, ToolDefinition, ToolResult } from "../../tools/mcp/types.js";
 import { type Opening, openingMessages } from "./opening.js";
 
@@ -29,7 +29,8 @@ export interface Conversation extends Opening {
   steps: Step[];
   ending: "answered" | "gave_up" | "step_limit" | "output_limit" | "context_overflow" | "error";
   error?: string;
-  closing?: { question: string; reply: Reply };
+  /** Where it was weighed, `odds` is the mean of the `weighings`, one for each rotation that was asked. */
+  closing?: { question: string; reply: Reply; weighings?: Weighing[]; odds?: Weighing["odds"] };
   /** One for each of the task's checks, in their order. */
   state?: StateReading[];
 }

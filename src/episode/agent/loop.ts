@@ -1,7 +1,8 @@
 import { memoise } from "../../base/memoise.js";
 import { type Call, type Model, ModelError } from "../../model/types.js";
 import type { StateCheck, Task } from "../../scenario/task.js";
-import { type JsonObject, ServerError, type ToolDefinition, type ToolSession } from "../../tools/mcp/types.js";
+import { ServerError, type ToolDefinition, type ToolSession } from "../../tools/mcp/types.js";
+import { askClosing, type Closing } from "./closing.js";
 import { type Conversation, type Exchange, messagesOf, type StateReading, type Step } from "./conversation.js";
 import { openingOf } from "./opening.js";
 import { MALFORMED, REMINDER, SUBMIT_TOOL, SUBMITTED, unknownTool } from "./wording.js";
@@ -12,13 +13,13 @@ export interface Assignment {
   prompt: string;
   /** What a task gives beside its prompt. */
   task?: Pick<Task, "system" | "history" | "replies" | "expect">;
-  closing?: { question: string; answerSchema: JsonObject };
+  closing?: Closing;
   maxSteps: number;
   seedFor(step: number | "closing"): number;
   signal?: AbortSignal;
 }
 
-type Ask = Pick<Model, "complete">;
+type Ask = Pick<Model, "complete" | "weigh">;
 
 /** The same list for the same tools, so that what a model prepares from it serves every episode. */
 const withSubmit = memoise((tools: ToolDefinition[]) => [...tools, SUBMIT_TOOL]);
@@ -36,17 +37,9 @@ export async function converse(model: Ask, session: ToolSession, assignment: Ass
     if (task?.expect.state) conversation.state = await readState(session, task.expect.state, signal);
     if (closing === undefined || conversation.ending === "context_overflow") return conversation;
 
-    const { question, answerSchema } = closing;
-    const messages = [...messagesOf(conversation), { role: "user", text: question } as const];
-    const reply = await model.complete({
-      messages,
-      tools: conversation.tools,
-      seed: seedFor("closing"),
-      answerSchema,
-      signal,
-    });
-    if (reply.stop === "context_overflow") return { ...conversation, ending: "context_overflow" };
-    return { ...conversation, closing: { question, reply } };
+    const asked = await askClosing(model, conversation, closing, { seed: seedFor("closing"), signal });
+    if (asked.reply.stop === "context_overflow") return { ...conversation, ending: "context_overflow" };
+    return { ...conversation, closing: asked };
   } catch (error) {
     signal?.throwIfAborted();
     const passing = error instanceof ServerError || (error instanceof ModelError && !error.fatal);

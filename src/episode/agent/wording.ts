@@ -5,7 +5,7 @@ import type { ToolDefinition } from "../../tools/mcp/types.js";
  * Everything that the harness itself says to a model, the same in every arm.
  * A change here, to the wording of prompted calls or to how a reply is read changes episodes: raise the version with it.
  */
-export const WORDING_VERSION = 3;
+export const WORDING_VERSION = 4;
 
 export const SUBMIT_TOOL: ToolDefinition = {
   name: "submit_diagnosis",

@@ -83,7 +83,7 @@ function concludePoints({ world }: Stage, { tools, exchanges, messagesAfter }: R
     const name = `place ${place + 1}`;
     // A right guess is no solution in an episode either.
     if (!isShown) return { name, judge: () => "no_evidence" };
-    const { question, answerSchema } = closingFor(prompt, closing, place);
+    const { question, answerSchema } = closingFor({ prompt, truth: closing, place });
     return {
       name,
       query: { messages: [...messagesAfter(exchanges.length), { role: "user", text: question }], tools, answerSchema },

@@ -13,7 +13,7 @@ export function judgeDiagnosis(seen: Seen, calls: ScoredCall[], truth: ClosingQu
   const evidenceStep = truth.needsEvidence ? firstEvidenceShown(seen, calls) : undefined;
   if (seen.closing === undefined) return { solved: false, lucky: false, evidenceStep };
 
-  const { question, reply } = seen.closing;
+  const { question, reply, weighed } = seen.closing;
   const written = readAnswer(reply);
   const choice = (truth.server ? written?.cause : written?.answer) ?? null;
   const server = truth.server && (written?.server ?? null);
@@ -29,6 +29,7 @@ export function judgeDiagnosis(seen: Seen, calls: ScoredCall[], truth: ClosingQu
     closing: {
       question,
       reply,
+      ...(weighed && { weighed }),
       given: { choice, server },
       expected: { choice: truth.answer, server: truth.server?.name },
     },

@@ -67,6 +67,13 @@ const tokens = z.object({
 
 const diagnosis = z.object({ choice: z.string().nullable(), server: z.string().nullable().optional() });
 
+const closing = z.object({
+  question: z.string(),
+  reply: z.string(),
+  /** The options' mean probabilities over the rotations that it took to settle the likeliest, which `reply` then had to give. */
+  weighed: z.object({ rotations: count, odds: z.record(z.string(), z.number()) }).optional(),
+});
+
 const answerKey = z.union([
   z.object({ asked: z.string(), expect: jsonObject }),
   z.object({
@@ -122,7 +129,7 @@ export const episodeSchema = z.object({
   steps: count,
   calls: z.array(scoredCall),
   tokens,
-  closing: z.object({ question: z.string(), reply: z.string(), given: diagnosis, expected: diagnosis }).optional(),
+  closing: closing.extend({ given: diagnosis, expected: diagnosis }).optional(),
   /** What a task expected and did not get. `instead` is the tool that was picked in an expected one's place. */
   unmet: z
     .array(z.object({ reason: z.string(), tool: z.string().optional(), instead: z.string().optional() }))
@@ -147,7 +154,7 @@ export type Played = Omit<
   "solved" | "overruled" | "lucky" | "evidenceStep" | "calls" | "unmet" | "closing"
 > & {
   scoring: NonNullable<Episode["scoring"]>;
-  closing?: { question: string; reply: string };
+  closing?: z.infer<typeof closing>;
 };
 export type ScoredCall = Episode["calls"][number];
 export type TranscriptEntry = Episode["transcript"][number];

@@ -19,6 +19,12 @@ export function historyOf({ history }: Conversation): TranscriptEntry[] | undefi
   return history?.map((turn) => (turn.role === "assistant" ? { ...turn, usage: {} } : turn));
 }
 
+export function closingOf({ closing }: Conversation): Played["closing"] {
+  if (closing === undefined) return undefined;
+  const { question, reply, weighings = [], odds } = closing;
+  return { question, reply: reply.text, ...(odds && { weighed: { rotations: weighings.length, odds } }) };
+}
+
 export function resultFactsOf({ steps }: Conversation): Played["scoring"]["results"] {
   return steps.flatMap(({ exchanges }) =>
     exchanges.map(({ sent, result: { notRun, protocolError, report } }) => ({ sent, notRun, protocolError, report })),
@@ -50,7 +56,8 @@ export function stepsOf({ transcript, scoring }: Played): StoredStep[] {
 
 export function timingOf({ steps, closing }: Conversation, milliseconds: number): Episode["timing"] {
   const timing = { seconds: Math.round(milliseconds) / 1000, cacheHits: 0, promptTokens: 0, cachedTokens: 0 };
-  for (const { reply } of closing ? [...steps, closing] : steps) {
+  const replies = [...steps, ...(closing ? [closing] : [])].map(({ reply }) => reply);
+  for (const reply of [...replies, ...(closing?.weighings ?? [])]) {
     if (reply.fromCache) timing.cacheHits++;
     else if (reply.usage.prompt !== undefined && reply.usage.cached !== undefined) {
       timing.promptTokens += reply.usage.prompt;

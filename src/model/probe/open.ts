@@ -1,6 +1,6 @@
-import type { Backend } from "../backend.js";
 import { openBackend } from "../open.js";
 import type { ModelSettings } from "../types.js";
+import { readerOf } from "./reader.js";
 import { NoProbabilities, type Prober } from "./types.js";
 
 /** Connects to the model that a spec names. Nothing is evaluated until a prompt is read, nor loaded in-process. */
@@ -17,23 +17,11 @@ export async function openProber(spec: string, settings: ModelSettings, warn: (t
       contextSize,
       temperature: settings.temperature,
       cacheScope: backend.cacheScope,
-      read: await readerOf(backend, spec.slice(spec.indexOf(":") + 1), { ...settings, contextSize }, warn),
+      read: await readerOf(backend, spec, { ...settings, contextSize }, warn),
       close: () => backend.close(),
     };
   } catch (error) {
     await backend.close();
     throw error;
   }
-}
-
-async function readerOf(
-  backend: Backend,
-  name: string,
-  settings: ModelSettings,
-  warn: (text: string) => void,
-): Promise<Prober["read"]> {
-  if ("readReplies" in backend) return backend.readReplies as Prober["read"];
-  if (backend.identity.backend === "ollama")
-    return (await import("./ollama.js")).ollamaReader(backend, name, settings, warn);
-  return (await import("./llama-server.js")).llamaServerReader(backend, name, settings);
 }

@@ -11,6 +11,10 @@ export function cachedOnly(model: Model): Model {
     ...model,
     complete: async (request) =>
       (await model.isCached?.(request)) ? model.complete(request) : Promise.reject(NOT_CACHED),
+    weigh:
+      model.weigh &&
+      (async (request) =>
+        (await model.isCached?.(request, "weighing")) ? model.weigh?.(request) : Promise.reject(NOT_CACHED)),
     countTokens: undefined,
   };
 }

@@ -2,9 +2,9 @@ import { describe, expect, test } from "vitest";
 import { REMINDER } from "../../../src/episode/agent/wording.js";
 import { ModelError } from "../../../src/model/types.js";
 import { ServerError } from "../../../src/tools/mcp/types.js";
-import { call, converseBy } from "../../support/scripted.js";
+import { CLOSING, call, converseBy } from "../../support/scripted.js";
 
-const incident = { style: "investigation", closing: { question: "Which?", answerSchema: { type: "object" } } };
+const incident = { style: "investigation", closing: CLOSING };
 const submit = [call("submit_diagnosis", { diagnosis: "x" })];
 
 describe("an investigation", () => {
@@ -18,7 +18,7 @@ describe("an investigation", () => {
     expect(conversation.ending).toBe(ending);
     expect(conversation.steps).toHaveLength(steps);
     expect(requests).toHaveLength(steps + 1);
-    expect(requests.at(-1).messages.at(-1)).toEqual({ role: "user", text: "Which?" });
+    expect(requests.at(-1).messages.at(-1)).toEqual({ role: "user", text: expect.stringContaining("- a\n- b") });
   });
 
   test("is reminded once", async () => {

@@ -13,7 +13,7 @@ const submit = [call("submit_diagnosis")];
 async function judged(replies, against = truth) {
   const { conversation, tools } = await converseBy(replies, {
     style: "investigation",
-    closing: { question: "Which?", answerSchema: {} },
+    closing: { prompt: "Go.", truth: against },
     result: (_name, { path }) => ({ report: { evidence: path === "logs" ? ["e1"] : [], resolved: [] } }),
   });
   return scoreBy(conversation, tools, { closing: against });

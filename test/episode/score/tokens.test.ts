@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { TOKEN_PARTS } from "../../../src/episode/score/episode.js";
 import { countEpisodeTokens } from "../../../src/episode/score/tokens.js";
-import { call, converseBy } from "../../support/scripted.js";
+import { CLOSING, call, converseBy } from "../../support/scripted.js";
 
 const model = {
   identity: { backend: "openai", callMode: "prompted" },
@@ -17,7 +17,7 @@ test("definitions and results are paid for at every later step, and the closing 
     { text: "", calls: [call("submit_diagnosis")], usage: { prompt: 1040, output: 7 } },
     { text: "{}", usage: { prompt: 5000, output: 50 } },
   ];
-  const { conversation } = await converseBy(replies, { style: "investigation", closing: { question: "Which?" } });
+  const { conversation } = await converseBy(replies, { style: "investigation", closing: CLOSING });
   expect(await countEpisodeTokens(conversation, byCharacter)).toEqual({
     definitions: 300,
     results: 6 + 12,

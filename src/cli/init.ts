@@ -75,11 +75,11 @@ async function offerWriter(settings: Settings): Promise<Model | undefined> {
   return model;
 }
 
-/** Whether every tool now has its tasks. */
+/** Whether any task was written. The summary names the tools that still lack some. */
 async function replacePlaceholders({ tools, files }: Initialised, model: Model): Promise<boolean> {
   const generated = await writeTasks({ tools, model, output: files.tasks }, '"tooltrial tasks generate"');
   print(`\n${generatedText(generated, files.tasks)}`);
-  return generated.gaps.length === 0;
+  return generated.added > 0;
 }
 
 /** What follows a URL, a config or a quoted command line can only be ours. */

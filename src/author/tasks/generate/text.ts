@@ -17,7 +17,7 @@ export function generatedText(result: Generated, output: string): string {
     placeholdersReplaced > 0 && `Replaced ${plural(placeholdersReplaced, "placeholder")}.`,
     dropped.length > 0 && `Drafts dropped: ${dropped.join(", ")}.`,
     short.length > 0 &&
-      `Still missing: ${short.join(", ")}. Run this again, name a stronger --model, or write them yourself.`,
+      `Still missing: ${short.join(", ")}. Run "tooltrial tasks generate" again, name a stronger --model, or write them yourself.`,
     added > 0 && "Read them before you rely on them, and correct or delete any that is unfair.",
   ];
   return forTerminal(lines.filter(Boolean).join("\n"));

@@ -24,9 +24,9 @@ export function abridged(text: string, width: number): string {
   return short;
 }
 
-/** Fills lines of at most `WIDTH` columns. The first begins with `lead`, and the others with `indent` spaces. */
-export function wrapped(text: string, lead = "", indent = widthOf(lead)): string[] {
-  const room = WIDTH - Math.max(indent, widthOf(lead));
+/** Fills lines of at most `width` columns. The first begins with `lead`, and the others with `indent` spaces. */
+export function wrapped(text: string, lead = "", indent = widthOf(lead), width = WIDTH): string[] {
+  const room = width - Math.max(indent, widthOf(lead));
   const tooLong = new RegExp(`.{1,${Math.floor(room / 2)}}`, "gsu");
   const words = oneLine(text)
     .split(" ")
@@ -34,7 +34,7 @@ export function wrapped(text: string, lead = "", indent = widthOf(lead)): string
   const lines = [lead + (words[0] ?? "")];
   for (const word of words.slice(1)) {
     const longer = `${lines.at(-1)} ${word}`;
-    if (widthOf(longer) <= WIDTH) lines[lines.length - 1] = longer;
+    if (widthOf(longer) <= width) lines[lines.length - 1] = longer;
     else lines.push(" ".repeat(indent) + word);
   }
   return lines;

@@ -10,6 +10,10 @@ import { inform, interruptSignal, print, progressReporter, useColour, warn } fro
 
 export function define(command: Command): void {
   addRunFlags(command)
+    .option(
+      "--primary <metric>",
+      "the metric that matters most, so that a smaller difference in it is detected: solved, evidence, correctCalls or tokens",
+    )
     .option("--dry-run", "say how long the run would take and what it could detect, then stop")
     .option("--shard <i/n>", "do only part I of N, to split a run across machines")
     .option(...SHARED.queue)

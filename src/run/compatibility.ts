@@ -12,6 +12,7 @@ export function differences(a: Manifest, b: Manifest): string[] {
   compare("the version of the world", a.harness.world, b.harness.world);
   compare("the version of the scoring (see tooltrial rescore)", a.harness.scoring, b.harness.scoring);
   compare("the scorer", a.scorer ?? "none", b.scorer ?? "none");
+  compare("the primary metric", a.primary ?? "none", b.primary ?? "none");
   const [ours, theirs] = [a.settings.temperature, b.settings.temperature];
   compare("the temperature", ours ?? theirs, theirs ?? ours);
   compare("the context size", a.settings.contextSize, b.settings.contextSize);

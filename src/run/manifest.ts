@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { identitySchema } from "../model/types.js";
+import { JUDGED_METRICS } from "./primary.js";
 
 const input = z.object({ name: z.string(), hash: z.string() });
 const traits = z.record(z.string(), z.union([z.literal(true), z.array(z.string())]));
@@ -18,6 +19,8 @@ export const manifestSchema = z.object({
     maxSteps: z.number(),
     maxOutputTokens: z.number(),
   }),
+  /** The metric that matters most. It is fixed with the first episode, so that no result can have chosen it. */
+  primary: z.enum(JUDGED_METRICS).optional(),
   models: z.array(identitySchema),
   scenarios: z.array(input),
   /** The first is the base of the comparisons. `extends` names the tool set that this one varies. */

@@ -4,6 +4,7 @@ import type { Model } from "../model/types.js";
 import { type Executor, hasUnhashedCode, openExecutor, type Runner, withScorer } from "./executor.js";
 import { loadInputs } from "./inputs.js";
 import { folderFor, type Job, planJobs } from "./plan.js";
+import { judgedMetricsOf } from "./primary.js";
 import type { Settings } from "./settings.js";
 import { openTrial } from "./trial.js";
 
@@ -29,11 +30,15 @@ export interface RunResult {
 export async function runTrial(settings: Settings, hooks: RunHooks = {}): Promise<RunResult> {
   const { models, queue, signal, warn = () => {} } = hooks;
   const inputs = loadInputs(settings);
+  judgedMetricsOf(inputs.scenarios, settings.primary);
   const opened =
     queue === undefined
       ? await openTrial(inputs, settings, warn, { models, signal })
       : await (await import("./queue/workers.js")).openWorkers(inputs, settings, warn, { queue, signal });
-  const runner = withScorer(opened, settings.scorer);
+  const runner = withScorer(
+    { ...opened, manifest: { ...opened.manifest, primary: settings.primary } },
+    settings.scorer,
+  );
   // Equal inputs name one folder, and that must not resume the episodes of other code.
   const unique = settings.out === undefined && hasUnhashedCode(settings) ? `_${randomUUID().slice(0, 8)}` : "";
   const folder = folderFor(runner.manifest, settings) + unique;

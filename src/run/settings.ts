@@ -9,6 +9,7 @@ import { type Document, parseDocuments, readText } from "../base/input/documents
 import { validate } from "../base/input/validate.js";
 import type { OpenSettings } from "../model/open.js";
 import type { ModelSettings } from "../model/types.js";
+import { JUDGED_METRICS, type JudgedMetric } from "./primary.js";
 import type { Scorer } from "./scorer.js";
 
 /** What only a program can give. In `scenarios`, `toolsets` and `model`, a key of these maps stands for its value. */
@@ -26,6 +27,8 @@ export interface Settings extends ModelSettings, Provided {
   growContext: boolean;
   seeds: number;
   firstSeed: number;
+  /** Gets most of a report's error rate, so that a smaller difference in it can be told. */
+  primary?: JudgedMetric;
   out?: string;
   concurrency: number;
   maxSteps: number;
@@ -69,6 +72,7 @@ const FIELDS = {
   model: names,
   seeds: whole(1, 100_000),
   firstSeed: whole(0, 1_000_000_000),
+  primary: z.enum(JUDGED_METRICS),
   out: text,
   baseUrl: z.url({ protocol: /^https?$/, error: "must be an address such as http://127.0.0.1:8080/v1" }),
   calls: z.enum(["auto", "native", "prompted", "constrained"]),

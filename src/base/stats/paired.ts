@@ -79,7 +79,7 @@ export function tally(differences: readonly number[]): { wins: number; losses: n
   };
 }
 
-function standardError(units: readonly number[]): number {
+export function standardError(units: readonly number[]): number {
   return Math.sqrt(variance(units) / units.length);
 }
 

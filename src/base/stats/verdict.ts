@@ -1,8 +1,12 @@
-import { pairedDifference, pairedTest, type ValueKind } from "./paired.js";
-import { ALPHA, type Clusters, type Interval, sum } from "./sample.js";
+import { normalQuantile } from "./distributions.js";
+import { pairedDifference, pairedTest, standardError, type ValueKind } from "./paired.js";
+import { ALPHA, type Clusters, type Interval, sum, unitsOf } from "./sample.js";
 
 /** 5 points of a rate, or 5% of a count. */
 export const NEGLIGIBLE = 0.05;
+
+/** On fewer units than this, t errs up to a quarter more often than its level says, so it gets a lower one. */
+const FEW_UNITS = { below: 16, level: 0.8 };
 
 export type Verdict = "better" | "worse" | "negligible" | "unclear";
 
@@ -40,7 +44,7 @@ export function judgeTogether(family: readonly Contrast[]): Judgement[] {
   while (open.length > 0) {
     const total = sum(open.map(([, { weight = 1 }]) => weight));
     const unsettled = open.filter(([index, contrast]) => {
-      const alpha = (ALPHA * (contrast.weight ?? 1)) / total;
+      const alpha = levelFor(contrast, (ALPHA * (contrast.weight ?? 1)) / total);
       const { verdict, settled } = judge(contrast, alpha);
       judged[index] = { verdict, alpha };
       return !settled;
@@ -54,11 +58,17 @@ export function verdictAt(contrast: Contrast, alpha: number): Verdict {
   return judge(contrast, alpha).verdict;
 }
 
+function levelFor({ differences, kind }: Contrast, share: number): number {
+  const isRough = unitsOf(differences).length < FEW_UNITS.below && pairedTest(differences, kind).test === "t";
+  return isRough ? share * FEW_UNITS.level : share;
+}
+
 function judge({ differences, kind, size = 1 }: Contrast, alpha: number): { verdict: Verdict; settled: boolean } {
   const margin = kind === "count" ? NEGLIGIBLE * size : NEGLIGIBLE;
   const { difference, p } = pairedTest(differences, kind);
+  const leastReach = Math.abs(difference) + normalQuantile(1 - alpha / 2) * (standardError(unitsOf(differences)) || 0);
   // The interval would hold both zero and the margin, and an exact one is slow to find.
-  if (p >= alpha && Math.abs(difference) >= margin) return { verdict: "unclear", settled: false };
+  if (p >= alpha && leastReach >= margin) return { verdict: "unclear", settled: false };
   const interval = pairedDifference(differences, kind, size, alpha);
   return { verdict: verdictOf(interval, margin), settled: interval.low > margin || interval.high < -margin };
 }

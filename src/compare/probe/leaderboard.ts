@@ -1,4 +1,4 @@
-import { plural, whole } from "../../base/figures.js";
+import { percent, plural, whole } from "../../base/figures.js";
 import { byText, groupBy } from "../../base/lists.js";
 import { probeDifferences } from "../../run/probe/manifest.js";
 import { readProbeManifest } from "../../run/probe/store.js";
@@ -8,15 +8,22 @@ import { readProbeRuns } from "./read.js";
 import { type ProbeArm, type ProbeRun, summariseProbes } from "./summary.js";
 import { BLIND_SPOT, scoreTable } from "./view.js";
 
-/** Markdown blocks, with one table for each model and set of tasks: only there do the figures compare. */
-export async function probeBoards(folders: string[], label = ""): Promise<string[]> {
-  const blocks: string[] = [];
+/** Blocks of markdown. The opening stands for a model that has played no episodes. */
+export interface ProbeBoard {
+  model: string;
+  opening: string[];
+  details: string[];
+}
+
+/** One board for each model and set of tasks: only there do the figures compare. */
+export async function probeBoards(folders: string[], label = ""): Promise<ProbeBoard[]> {
+  const boards: ProbeBoard[] = [];
   for (const group of comparableGroups(folders)) {
     const run = await readProbeRuns(group);
     const suiteOf = ({ model, tasks }: ProbeArm): string => JSON.stringify([model, tasks.map(({ name }) => name)]);
-    for (const arms of groupBy(summariseProbes(run).arms, suiteOf).values()) blocks.push(...boardOf(run, arms, label));
+    for (const arms of groupBy(summariseProbes(run).arms, suiteOf).values()) boards.push(boardOf(run, arms, label));
   }
-  return blocks;
+  return boards;
 }
 
 function comparableGroups(folders: string[]): string[][] {
@@ -32,7 +39,7 @@ function comparableGroups(folders: string[]): string[][] {
   return groups.map((group) => group.map(({ folder }) => folder));
 }
 
-function boardOf({ manifest, probes }: ProbeRun, arms: [ProbeArm, ...ProbeArm[]], label: string): string[] {
+function boardOf({ manifest, probes }: ProbeRun, arms: [ProbeArm, ...ProbeArm[]], label: string): ProbeBoard {
   const { by } = manifest.probe;
   const [{ model, tasks }] = arms;
   const ranked = arms.toSorted((a, b) => (b[by]?.value ?? 0) - (a[by]?.value ?? 0) || byText(a.toolset, b.toolset));
@@ -46,9 +53,22 @@ function boardOf({ manifest, probes }: ProbeRun, arms: [ProbeArm, ...ProbeArm[]]
   };
   const method = `The probability of the ${MEASURE_NAMES[by]}, at temperature ${manifest.settings.temperature}, best first.`;
   const versus = ranked.length > 1 ? " A difference is from the first row, in points, for requests like these." : "";
-  return [
+  const overview = {
+    header: ["Tool set", `Chance of the ${MEASURE_NAMES[by]}`, "Tokens of definitions"],
+    rows: ranked.map((arm) =>
+      [arm.toolset, percent(arm[by]?.value ?? 0), `≈${whole(arm.definitionTokens)}`].map((text) => ({ text })),
+    ),
+    textColumns: [0, 1, 2],
+  };
+  const opening = [
+    `## ${markdownText(model)}`,
+    markdownTable(overview),
+    `From probes of the first decision on ${plural(tasks.length, "task")}${label}, and not from whole episodes.`,
+  ];
+  const details = [
     `## ${markdownText(model)}: probes of ${plural(tasks.length, "task")}${label}`,
     `${method}${versus} ${BLIND_SPOT}`,
     markdownTable(table),
   ];
+  return { model, opening, details };
 }

@@ -7,7 +7,7 @@ import { clustered, METRICS } from "./metrics.js";
 import { countMistakes, neverAsked } from "./mistakes.js";
 import type { Setup } from "./remedies.js";
 import { type ArmResults, isScored, type Result } from "./results.js";
-import type { Arm, Solves, Waste } from "./types.js";
+import type { Arm, Solves, Stage, Waste } from "./types.js";
 
 const LARGEST_K = 8;
 const TIERS = ["easy", "medium", "hard"] as const;
@@ -26,6 +26,7 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], model: Setup
   const largestK = tries.reduce((fewest, group) => Math.min(fewest, group.length), results.length && LARGEST_K);
   const asked = results.filter((result) => !neverAsked(result));
   const total = (of: (result: Result) => number): number => sum(results.map(of));
+  const lostAt = (stage: Stage): number => total((result) => Number(result.lostAt === stage));
   const promptTokens = total((result) => result.promptTokens);
   const summary: Omit<Arm, "advice"> = {
     toolset: arm.toolset,
@@ -44,6 +45,7 @@ export function summariseArm(arm: ArmResults, others: ArmResults[], model: Setup
     noBadCall: rateOf(results, METRICS.noBadCall.of),
     noCall: asked.filter((result) => result.outcomes.length === 0).length,
     lucky: total((result) => Number(result.lucky)),
+    lost: { firstCall: lostAt("firstCall"), evidence: lostAt("evidence"), answer: lostAt("answer") },
     passK: Array.from({ length: largestK }, (_, index) => passAll(tries, index + 1)),
     steps: results.length === 0 ? null : mean(results.map((result) => result.steps)),
     tokens: asked.length === 0 ? null : meanTokens(asked),

@@ -5,7 +5,7 @@ import { partsOf } from "./view.js";
 
 const HEADER =
   "model,script,toolset,metric,episodes,errors,value,low,high,estimated," +
-  "base,scope,pairs,base_value,head_value,difference,difference_low,difference_high,p,adjusted_p,verdict,reason,advice";
+  "base,scope,pairs,base_value,head_value,difference,difference_low,difference_high,p,adjusted_p,verdict,reason,advice,finding";
 
 type Field = string | number | boolean | null | undefined;
 
@@ -24,7 +24,7 @@ export function renderCsv(summary: Summary): string {
           ...[rate?.value, rate?.low, rate?.high, estimated],
           ...[versus?.base, versus?.scope, versus?.pairs, versus?.baseValue, versus?.headValue],
           ...[versus?.difference, versus?.low, versus?.high, versus?.p, versus?.adjustedP],
-          ...[versus?.verdict, versus?.reason, metric === "solved" ? arm.advice.join(" ") : null],
+          ...[versus?.verdict, versus?.reason, metric === "solved" ? arm.advice.join(" ") : null, versus?.finding],
         ];
       }),
     ),

@@ -1,5 +1,6 @@
 import { percent, plural, whole } from "../../base/figures.js";
 import { sum } from "../../base/stats/sample.js";
+import { STAGES, stageNames } from "./losses.js";
 import type { Arm, Summary } from "./types.js";
 
 const MOST_LISTED = 5;
@@ -32,19 +33,22 @@ function scriptFacts({ episodes, scenarios }: Arm): string[] {
 }
 
 function modelFacts(arm: Arm): string[] {
-  const { episodes, lucky, recovered, cachedShare, confusions, tiers } = arm;
+  const { episodes, lucky, lost, recovered, cachedShare, confusions, tiers } = arm;
   const solved = sum(arm.scenarios.map((scenario) => scenario.solved));
   const luck = lucky > 0 ? `, and ${whole(lucky)} lucky (right without evidence)` : "";
+  const stages = stageNames([arm]);
+  const losses = STAGES.filter((stage) => lost[stage] > 0).map((stage) => `${whole(lost[stage])} ${stages[stage]}`);
   const picks = confusions.map(
     (each) => `\`${each.picked}\` for \`${each.expected}\` in ${plural(each.episodes, "episode")}`,
   );
   return [
     `solved: ${whole(solved)} of ${whole(episodes)}${luck}`,
+    solved < episodes && `lost: ${losses.join(", ")}`,
     tiers.length > 1 &&
-      `by tier: ${tiers.map((tier) => `${tier.name} ${whole(tier.solved)} of ${whole(tier.episodes)}`).join(", ")}`,
+      `by difficulty: ${tiers.map((tier) => `${tier.name} ${whole(tier.solved)} of ${whole(tier.episodes)}`).join(", ")}`,
     `endings: ${counted(arm.endings)}`,
     `calls: ${counted(arm.outcomes) || "none"}${recovered > 0 ? `; ${whole(recovered)} recovered from text` : ""}`,
-    arm.noCall > 0 && `no call at all, and so no bad one: ${plural(arm.noCall, "episode")}`,
+    arm.noCall > 0 && `made no call at all: ${plural(arm.noCall, "episode")}`,
     arm.protocolErrors > 0 && `answered with a JSON-RPC error: ${plural(arm.protocolErrors, "call")}`,
     counted(arm.notRun) && `calls not run: ${counted(arm.notRun)}`,
     picks.length > 0 && `picked: ${some(picks)}`,
@@ -62,7 +66,7 @@ export function omissions(arm: Arm, uncovered: Summary["uncovered"]): string[] {
     errors > 0 && `errors: ${plural(errors, "episode")}, left out with the pair${cause}`,
     unpaired > 0 && `left out: ${plural(unpaired, "episode")} whose pair has no score`,
     unplayed > 0 && `not played yet: ${plural(unplayed, "episode")}`,
-    skipped.length > 0 && `no way to the evidence, so not compared on: ${some(skipped)}`,
+    skipped.length > 0 && `cannot reach the evidence, so not compared on: ${some(skipped)}`,
   ].filter((line) => line !== false);
 }
 

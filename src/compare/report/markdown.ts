@@ -12,12 +12,13 @@ export function renderMarkdown(summary: Summary): string {
 function blocksOf(view: View): string[] {
   return [
     `## ${markdownText(view.heading)}`,
+    `**${markdownText(view.headline)}**`,
+    ...view.details.map(markdownText),
     view.preface.map(markdownText).join(" "),
     ...view.tables.map(markdownTable),
     ...view.footnotes.map(({ mark, text }) => markdownText(`${mark} ${text}`)),
     ...markdownLists("Episodes", view.facts),
     ...markdownLists("What to change", view.advice),
-    `**${markdownText(view.closing)}**`,
   ];
 }
 
@@ -37,9 +38,10 @@ export function markdownLists(heading: string, lists: View["advice"]): string[] 
 export function markdownTable({ header, rows, textColumns }: Table): string {
   const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
   const body = rows.map((row) =>
-    row.map(({ text, verdict }) =>
-      verdict ? `**${markdownText(text)}**` : (text.startsWith("  ") ? "&emsp;" : "") + markdownText(text),
-    ),
+    row.map(({ text, verdict, tag }) => {
+      const words = markdownText(tag ? `${text} (${tag})` : text);
+      return verdict ? `**${words}**` : (text.startsWith("  ") ? "&emsp;" : "") + words;
+    }),
   );
   const rule = header.map((_, column) => (textColumns.includes(column) ? ":--" : "--:"));
   return [header.map(markdownText), rule, ...body].map(line).join("\n");

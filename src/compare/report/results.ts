@@ -3,8 +3,10 @@ import type { Episode, Outcome, ScoredCall, Tokens } from "../../episode/score/e
 import { needlessCalls, toolErrors } from "../../episode/score/waste.js";
 import type { Traits } from "../../run/traits.js";
 import { storedTraits } from "./designs.js";
+import { lostAt } from "./losses.js";
 import { choseRightly, type Mistake, mistakesOf } from "./mistakes.js";
 import { armKey, episodesOf, pairKey, type Runs } from "./runs.js";
+import type { Stage } from "./types.js";
 
 const MOST_SHARED = 20_000;
 
@@ -16,6 +18,7 @@ export interface Result
   evidence: boolean | undefined;
   /** The closing answer was right, earned or not. A task has none. */
   right: boolean | undefined;
+  lostAt: Stage | undefined;
   outcomes: Outcome[];
   notRun: NonNullable<ScoredCall["notRun"]>[];
   recovered: number;
@@ -25,6 +28,8 @@ export interface Result
   tokens: Tokens;
   promptTokens: number;
   cachedTokens: number;
+  /** The response cache gave every reply. */
+  fromCache: boolean;
   mistakes: Mistake[];
 }
 
@@ -105,6 +110,7 @@ function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
     error: episode.error,
     evidence: episode.evidenceStep === undefined ? undefined : episode.evidenceStep !== null,
     right: episode.kind === "task" ? undefined : solvedByRules || lucky || rightWithoutNeed(episode),
+    lostAt: lostAt(episode),
     outcomes: shared(calls.map((call) => call.outcome)),
     notRun: shared(calls.flatMap((call) => call.notRun ?? [])),
     recovered: calls.filter((call) => call.recovered).length,
@@ -113,6 +119,7 @@ function resultOf(episode: Episode, shared: <T>(value: T) => T): Result {
     needlessCalls: needlessCalls(episode),
     promptTokens: timing.promptTokens,
     cachedTokens: timing.cachedTokens,
+    fromCache: steps > 0 && timing.cacheHits >= steps,
     mistakes: mistakesOf(episode).map(shared),
   };
 }

@@ -1,14 +1,16 @@
 import { percent, whole } from "../../base/figures.js";
 import { TOKEN_PARTS } from "../../episode/score/episode.js";
-import { differenceText, pText, rateText, valueText } from "./figures.js";
+import { JUDGED_METRICS } from "../../run/primary.js";
+import { differenceText, rateText, toneOf, valueText, verdictWord } from "./figures.js";
 import type { Footnotes } from "./footnotes.js";
 import { METRIC_NAMES, METRICS } from "./metrics.js";
-import { showsDifference } from "./sentences.js";
 import type { Arm, Comparison, MetricName, ModelPart } from "./types.js";
 
 export interface Cell {
   text: string;
   verdict?: "better" | "worse";
+  /** A word that stands apart, after the text. Markdown and HTML show it. */
+  tag?: string;
 }
 
 /** The first cell of a row is its label. */
@@ -19,26 +21,33 @@ export interface Table {
   textColumns: number[];
 }
 
-const DIFFERENCE_HEADER = ["difference", "95% interval", ""];
+const DIFFERENCE_HEADER = ["difference", "95% interval", "verdict", "pairs"];
 const EMPTY: Cell = { text: "" };
 
 export function sideBySide(part: ModelPart, notes: Footnotes): Table {
   const rows = shownMetrics(part).map((metric) => {
     const comparison = part.comparisons.find((each) => each.metric === metric);
     const values = part.arms.map((arm) => valueCell(arm, metric, comparison, notes));
-    return [{ text: METRICS[metric].label }, ...values, ...(comparison ? differenceCells(comparison, notes) : [])];
+    return [
+      { text: METRICS[metric].label },
+      ...values,
+      ...(comparison ? differenceCells(comparison, part, notes) : []),
+    ];
   });
   const compared = part.comparisons.length > 0;
   return padded(["", ...part.arms.map((arm) => arm.toolset), ...(compared ? DIFFERENCE_HEADER : [])], rows);
 }
 
 export function tablePerMetric(part: ModelPart, notes: Footnotes): Table[] {
-  const wholes = shownMetrics(part).filter((metric) => !metric.startsWith("tokens."));
+  const isJudged = (metric: MetricName): number => Number(JUDGED_METRICS.some((judged) => judged === metric));
+  const wholes = shownMetrics(part)
+    .filter((metric) => !metric.startsWith("tokens."))
+    .sort((a, b) => isJudged(b) - isJudged(a));
   const tables = wholes.map((metric) => {
     const rows = part.arms.map((arm) => {
       const comparison = part.comparisons.find((each) => each.metric === metric && each.head === arm.toolset);
       const value = valueCell(arm, metric, comparison, notes);
-      if (comparison) return [{ text: arm.toolset }, value, ...differenceCells(comparison, notes)];
+      if (comparison) return [{ text: arm.toolset }, value, ...differenceCells(comparison, part, notes)];
       const isBase = arm.toolset === part.model.base;
       return [{ text: arm.toolset }, value, { text: isBase ? "base" : "no pairs" }];
     });
@@ -62,9 +71,18 @@ function shownMetrics({ script, arms, comparisons }: ModelPart): MetricName[] {
   });
 }
 
+/** Fills short rows, and leaves out a column of verdicts that has none. */
 function padded(header: string[], rows: Cell[][]): Table {
-  const textColumns = header.at(-1) === "" ? [0, header.length - 1] : [0];
-  return { header, textColumns, rows: rows.map((row) => header.map((_, column) => row[column] ?? EMPTY)) };
+  const isVerdicts = (column: number): boolean =>
+    column > 0 && column === header.length - 2 && header[column] === "verdict";
+  const columns = [...header.keys()].filter((column) => !isVerdicts(column) || rows.some((row) => row[column]?.text));
+  const compared = header.length > DIFFERENCE_HEADER.length;
+  const isText = (column: number): boolean => column === 0 || (compared && column >= header.length - 2);
+  return {
+    header: columns.map((column) => header[column] ?? ""),
+    textColumns: columns.flatMap((column, index) => (isText(column) ? [index] : [])),
+    rows: rows.map((row) => columns.map((column) => row[column] ?? EMPTY)),
+  };
 }
 
 function valueCell(arm: Arm, metric: MetricName, comparison: Comparison | undefined, notes: Footnotes): Cell {
@@ -78,22 +96,19 @@ function valueCell(arm: Arm, metric: MetricName, comparison: Comparison | undefi
   return { text: `${estimate}${valueText(metric, value)} ${understated}`.trimEnd() };
 }
 
-function differenceCells(comparison: Comparison, notes: Footnotes): Cell[] {
-  const { metric, verdict, adjustedP, pairs } = comparison;
+function differenceCells(comparison: Comparison, { comparisons }: ModelPart, notes: Footnotes): Cell[] {
   const { difference, interval } = differenceText(comparison);
-  const support = `${metric === "solved" ? `${pText(adjustedP)} ` : ""}n=${whole(pairs)}`;
   return [
-    showsDifference(comparison) || comparison.constant
-      ? { text: difference + unitText(comparison), verdict: verdict === "unclear" ? undefined : verdict }
-      : { text: notes.noDifference() },
+    { text: difference + unitText(comparison, difference) },
     { text: interval },
-    { text: [support, ...notes.marksFor(comparison)].join(" ") },
+    { text: verdictWord(comparison), verdict: toneOf(comparison, comparisons) },
+    { text: [whole(comparison.pairs), ...notes.marksFor(comparison)].join(" ") },
   ];
 }
 
-function unitText({ metric, difference, baseValue }: Comparison): string {
-  if (METRICS[metric].kind !== "count") return " points";
-  return baseValue === 0 || difference === 0
-    ? ""
-    : ` (${difference > 0 ? "+" : "-"}${percent(Math.abs(difference) / baseValue)})`;
+function unitText({ metric, difference, baseValue }: Comparison, shown: string): string {
+  if (METRICS[metric].kind !== "count") return /^[+-]1$/.test(shown) ? " point" : " points";
+  if (baseValue === 0 || difference === 0) return "";
+  const share = percent(Math.abs(difference) / baseValue);
+  return ` (${/^\d/.test(share) ? (difference > 0 ? "+" : "-") : ""}${share})`;
 }

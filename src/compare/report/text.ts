@@ -24,7 +24,9 @@ export function renderText(summary: Summary, colour: boolean): string {
 function blocksOf(view: View, paint: Paint): string[][] {
   const bold = (text: string): string[] => wrapped(text).map((line) => paint(line, "bold"));
   return [
-    [...bold(view.heading), ...view.preface.flatMap((line) => wrapped(line))],
+    bold(view.heading),
+    [...bold(view.headline), ...view.details.flatMap((line) => wrapped(line))],
+    view.preface.flatMap((line) => wrapped(line)),
     ...view.tables.map((table) => tableLines(table, paint)),
     view.footnotes.flatMap(({ mark, text }) => wrapped(text, `${mark} `)),
     view.facts.flatMap(({ toolset, lines }) => [...bold(toolset), ...lines.flatMap((line) => wrapped(line, "  ", 4))]),
@@ -32,7 +34,8 @@ function blocksOf(view: View, paint: Paint): string[][] {
       ...bold(`What to change in ${toolset}`),
       ...lines.flatMap((line) => wrapped(line, "  - ")),
     ]),
-    bold(view.closing),
+    // A terminal has scrolled past the opening by now.
+    bold(view.headline),
   ].filter((lines) => lines.length > 0);
 }
 

@@ -1,14 +1,18 @@
 import type { PairedTest } from "../../base/stats/paired.js";
 import type { Rate } from "../../base/stats/rate.js";
 import type { Interval } from "../../base/stats/sample.js";
+import type { Verdict } from "../../base/stats/verdict.js";
 import type { Episode, Outcome, ScoredCall, TOKEN_PARTS, Tokens } from "../../episode/score/episode.js";
 import type { Manifest } from "../../run/manifest.js";
+import type { JudgedMetric } from "../../run/primary.js";
 import type { MistakeCount } from "./mistakes.js";
 
 /** What every format is written from, and what `--format json` prints. docs/reference/reports.md explains each field. */
 export interface Summary {
   format: 1;
   settings: Manifest["settings"];
+  /** Named before the run. `cachedPairs` came whole from the response cache, and so may have been seen before that. */
+  primary?: { metric: JudgedMetric; cachedPairs: number };
   models: ModelSummary[];
   arms: Arm[];
   comparisons: Comparison[];
@@ -21,6 +25,9 @@ export interface Summary {
 export interface ModelPart {
   model: ModelSummary;
   script: boolean;
+  primary?: JudgedMetric;
+  /** How many verdicts were judged together, those on other models included. */
+  familySize: number;
   arms: Arm[];
   comparisons: Comparison[];
 }
@@ -54,6 +61,8 @@ export interface Arm {
   /** Episodes without a call. They are left out of `correctCalls`, and count towards `noBadCall`. */
   noCall: number;
   lucky: number;
+  /** The unsolved episodes, by where they were lost. */
+  lost: Record<Stage, number>;
   /** pass^1, pass^2 and so on. */
   passK: number[];
   steps: number | null;
@@ -75,6 +84,9 @@ export interface Arm {
   tiers: Solves[];
   scenarios: Solves[];
 }
+
+/** Where an unsolved episode was lost. */
+export type Stage = "firstCall" | "evidence" | "answer";
 
 export interface Waste {
   calls: number;
@@ -114,6 +126,10 @@ export interface Comparison extends PairedTest, Interval {
   headValue: number;
   /** The designs' text makes the difference the same in every pair, so `low` and `high` equal it. */
   constant?: true;
+  /** The verdict that reports show, for solved, evidence, correct calls and tokens. All of a report's hold together. */
+  finding?: Verdict;
+  basis?: Basis;
+  /** This and the rest ask only whether head solves more, with Holm's correction over one model's tool sets. */
   adjustedP: number;
   verdict: "better" | "worse" | "unclear";
   /** Why the verdict is `unclear`. A `descriptive` metric is any but `solved`. */
@@ -123,4 +139,11 @@ export interface Comparison extends PairedTest, Interval {
   /** Null when no difference, however large, would be found reliably. */
   detectable?: number | null;
   wouldHelp?: "seeds" | "scenarios" | "either" | "easier_scenarios" | "harder_scenarios";
+}
+
+/** What a `finding` rests on. All but `alpha` are for an unclear one. */
+export interface Basis extends Pick<Comparison, "detectable" | "wouldHelp"> {
+  /** Its share of the report's 5% chance of a false claim. */
+  alpha: number;
+  reason?: "not_significant" | "errors" | "overflow";
 }

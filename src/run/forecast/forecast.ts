@@ -1,10 +1,12 @@
 import { smallestDetectable } from "../../base/stats/power.js";
+import { sum } from "../../base/stats/sample.js";
 import { ModelError } from "../../model/types.js";
 import { groupOf } from "../../scenario/kinds.js";
 import { type Inputs, loadInputs } from "../inputs.js";
 import type { Manifest } from "../manifest.js";
 import { type ModelOpener, openAnyModel } from "../models.js";
 import { folderFor, type Job, jobKey, planJobs } from "../plan.js";
+import { type JudgedMetric, judgedMetricsOf, metricWeight } from "../primary.js";
 import { readEpisodes } from "../read.js";
 import type { Settings } from "../settings.js";
 import { extendManifest } from "../store.js";
@@ -27,6 +29,7 @@ export interface Forecast {
 /** What a run would do. It writes nothing, asks no model for a reply, and calls no tool of a real server. */
 export async function forecast(settings: Settings, warn: (text: string) => void): Promise<Forecast> {
   const inputs = loadInputs(settings);
+  const metrics = judgedMetricsOf(inputs.scenarios, settings.primary);
   let known = true;
   const open: ModelOpener = async (spec, fitted) => {
     try {
@@ -41,7 +44,7 @@ export async function forecast(settings: Settings, warn: (text: string) => void)
 
   const trial = await openTrial(inputs, { ...settings, record: undefined }, warn, { open });
   try {
-    const { manifest } = trial;
+    const manifest = { ...trial.manifest, primary: settings.primary };
     const folder = known ? folderFor(manifest, settings) : settings.out;
     const finished = known && folder !== undefined ? await finishedIn(folder, manifest) : new Set();
     const jobs = planJobs(manifest, settings.shard);
@@ -66,7 +69,7 @@ export async function forecast(settings: Settings, warn: (text: string) => void)
       stored: jobs.length - missing.length,
       cached: missing.length - toAsk.length,
     };
-    return { manifest, folder, ...counts, work, comparisons: comparisonsOf(manifest, inputs) };
+    return { manifest, folder, ...counts, work, comparisons: comparisonsOf(manifest, inputs, metrics) };
   } finally {
     await trial.close();
   }
@@ -81,8 +84,12 @@ async function finishedIn(folder: string, manifest: Manifest): Promise<Set<strin
 }
 
 /** Of the whole run, since the shards are compared together. */
-function comparisonsOf({ toolsets, uncovered, seeds }: Manifest, { scenarios }: Inputs): Forecast["comparisons"] {
+function comparisonsOf(manifest: Manifest, { scenarios }: Inputs, metrics: JudgedMetric[]): Forecast["comparisons"] {
+  const { toolsets, models, uncovered, seeds, primary } = manifest;
   const [base = "", ...heads] = toolsets.map(({ name }) => name);
+  // The report shares its error rate among all of its verdicts, and this many shares of solved's size make the whole.
+  const weights = sum(metrics.map((metric) => metricWeight(metric, primary))) / metricWeight("solved", primary);
+  const comparisons = weights * heads.length * models.length;
   return heads.map((head) => {
     const shared = scenarios.filter(
       ({ name }) => !uncovered.some(({ scenario, toolset }) => scenario === name && [base, head].includes(toolset)),
@@ -94,7 +101,7 @@ function comparisonsOf({ toolsets, uncovered, seeds }: Manifest, { scenarios }: 
       head,
       pairs,
       clusters,
-      detectable: smallestDetectable({ clusters, pairs, comparisons: heads.length }),
+      detectable: smallestDetectable({ clusters, pairs, comparisons }),
     };
   });
 }

@@ -37,6 +37,7 @@ describe("several folders", () => {
       { settings: { temperature: 0, contextSize: 8192, maxSteps: 10, maxOutputTokens: 512 } },
       "the temperature differs",
     ],
+    [{ primary: "tokens" }, "the primary metric differs: none against tokens"],
     [{ scenarios: [{ name: "s0", hash: "edited" }] }, "the content of scenario s0 differs"],
     [{ toolsets: [{ name: "head", hash: "edited" }] }, "the content of tool set head differs"],
     [{ models: [{ name: "stub", backend: "openai", callMode: "native" }] }, "the call mode of stub differs"],
@@ -129,7 +130,7 @@ describe("text from outside stays text", () => {
     const markdown = (await renderReport([hostileRun()], "markdown")).replace(/\\./g, "");
     expect(markdown).not.toMatch(/<|\]\(|@team|:\/\//);
     const rows = markdown.split("\n").filter((line) => line.startsWith("|"));
-    expect(new Set(rows.map((row) => row.split("|").length))).toEqual(new Set([8]));
+    expect(new Set(rows.map((row) => row.split("|").length))).toEqual(new Set([9]));
   });
 
   it("CSV makes no formula or column of it, and leaves numbers as numbers", async () => {

@@ -4,9 +4,11 @@ import { pathToFileURL } from "node:url";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { leaderboard } from "../../../src/compare/report/leaderboard/leaderboard.js";
+import { successPlot } from "../../../src/compare/report/plots/trade-off.js";
 import { renderReport } from "../../../src/compare/report/render.js";
+import { tempFolder } from "../../support/cli.js";
 import { needs } from "../../support/needs.js";
-import { arm, call, hostileRun, times, writeRun } from "./support.js";
+import { arm, call, hostileRun, times, tokens, writeRun } from "./support.js";
 
 const executablePath = (process.env.PATH ?? "")
   .split(delimiter)
@@ -48,9 +50,14 @@ describe.runIf(needs("Chromium", executablePath))("the HTML report in a browser"
   const focused = (page: Page) => page.locator(":focus").getAttribute("aria-label");
   const scores = (page: Page) => page.locator("dialog[open] strong").allTextContents();
 
-  it("shows three plots and a grid, and a cell's two transcripts with the first mistake marked", async () => {
+  it("shows four plots and a grid, and a cell's two transcripts with the first mistake marked", async () => {
     const { page, trouble } = await open(writeRun(EPISODES));
-    for (const name of ["head against base", "Solved against tokens", "Tokens by part"]) {
+    for (const name of [
+      "Where episodes are lost",
+      "Differences from base",
+      "Solved against tokens",
+      "Tokens by part",
+    ]) {
       expect(await page.getByRole("img", { name }).isVisible()).toBe(true);
     }
     await page.getByRole("button", { name: "s0 with base: 1 of 3 solved" }).click();
@@ -107,10 +114,56 @@ describe.runIf(needs("Chromium", executablePath))("the HTML report in a browser"
     for (const pair of pairs) expect((Math.max(...pair) + 0.05) / (Math.min(...pair) + 0.05)).toBeGreaterThan(4.5);
   });
 
-  it("fits a phone", async () => {
-    const { page } = await open(writeRun(EPISODES));
-    await page.setViewportSize({ width: 380, height: 700 });
-    expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(380);
+  /** What reaches out of the window, or out of its plot, and the plots' smallest text as it is drawn. */
+  const fit = (page: Page) =>
+    page.evaluate(() => {
+      const outside = (inner: Element, { left, right }: { left: number; right: number }) =>
+        inner.getBoundingClientRect().left < left - 0.5 || inner.getBoundingClientRect().right > right + 0.5;
+      const plots = [...document.querySelectorAll("svg")];
+      const cut = [
+        ...[...document.querySelectorAll("svg, .overview table, p, li")].filter((each) =>
+          outside(each, { left: 0, right: innerWidth }),
+        ),
+        ...plots.flatMap((plot) =>
+          [...plot.querySelectorAll("text, circle")].filter((each) => outside(each, plot.getBoundingClientRect())),
+        ),
+      ];
+      const sizes = plots.map((plot) => (12 * plot.getBoundingClientRect().width) / plot.viewBox.baseVal.width);
+      const scrolls = document.documentElement.scrollWidth > innerWidth;
+      return { cut: cut.map((each) => each.textContent), scrolls, plots: plots.length, text: Math.min(...sizes) };
+    });
+
+  const LONG = "a-design-with-a-very-long-name-that-goes-on-and-on-for-ever";
+  const named = () => ({ model: "gguf:some-publisher-some-model-1.5b-instruct-2026-q4_k_m.gguf" });
+  const WIDE = [
+    ...arm(`${LONG}-1`, times(8, "100"), named),
+    ...arm(`${LONG}-2`, times(8, "111"), () => ({ ...named(), tokens: tokens(123_456, true) })),
+    ...arm("short", times(4, "100 000"), named),
+  ];
+
+  it.for([
+    [500, 11.5],
+    [380, 8.5],
+  ])("cuts nothing off in a window %i px wide", async ([width, smallest]) => {
+    const { page } = await open(writeRun(WIDE));
+    await page.setViewportSize({ width, height: 700 });
+    const { text, ...found } = await fit(page);
+    expect(found).toEqual({ cut: [], scrolls: false, plots: 4 });
+    expect(text).toBeGreaterThan(smallest);
+  });
+
+  it("cuts nothing off any plot that is opened by itself, 500 px wide", async () => {
+    const folder = tempFolder();
+    const { plots } = await leaderboard([writeRun(WIDE)], { output: join(folder, "board.md") });
+    const trial = { name: LONG, tokens: 900, value: 0.8, low: 0.8, high: 0.8, filled: true };
+    const title = "The right first call on the search requests, against tokens (filled: kept)";
+    plots.set(join(folder, "search.svg"), successPlot([trial], { title, axis: "tokens of definitions (estimated)" }));
+    const page = await browser.newPage({ viewport: { width: 500, height: 700 } });
+    for (const [path, svg] of plots) {
+      writeFileSync(path, svg);
+      await page.goto(pathToFileURL(path).href);
+      expect(await fit(page), path).toEqual({ cut: [], scrolls: false, plots: 1, text: 12 });
+    }
   });
 
   it("opens any of 5,000 episodes, with few elements on the page", async () => {

@@ -23,6 +23,22 @@ async function tableOf(episodes: Episode[]) {
 }
 
 describe("the leaderboard", () => {
+  it("opens with one small table for each model, whose verdicts are a report's", async () => {
+    const other = arm("good", "10", () => ({ model: "other" }));
+    const [opening] = (await tableOf([...EPISODES, ...other])).markdown.split("# In detail");
+    expect(opening.split("\n").filter((line) => /^[#|]/.test(line) && !line.includes("--"))).toEqual([
+      "# Leaderboard",
+      "## stub",
+      "| Tool set | Solved | Reached the evidence | Correct calls | Tokens an episode |",
+      "| good | **88% (better)** | **88% (better)** | 100% | **1,000 (costlier)** |",
+      "| dear | **81% (better)** | **81% (better)** | 100% | **3,000 (costlier)** |",
+      "| weak (base) | 13% | 13% | 100% | 500 |",
+      "## other",
+      "| Tool set | Solved | Reached the evidence | Correct calls | Tokens an episode |",
+      "| good | 50% | 50% | 100% | 1,000 |",
+    ]);
+  });
+
   it("shares a rank between designs that cannot be told apart, and marks the unbeaten", async () => {
     const { rows, markdown } = await tableOf(EPISODES);
     expect(rows.map((row) => row.slice(0, 2).join(" "))).toEqual(["1= good ★", "1= dear", "3 weak ★"]);
@@ -31,7 +47,7 @@ describe("the leaderboard", () => {
       "stopped before reaching the evidence (6)",
     ]);
     expect(markdown).toContain("| pass^4 |");
-    expect(markdown).toContain("On incidents like these, good beats weak; dear beats weak.");
+    expect(markdown).toContain("On incidents like these, good and dear solve more than weak.");
   });
 
   it("ranks exploratory runs apart, and leaves the main table as it was", async () => {
@@ -73,7 +89,7 @@ describe("the leaderboard", () => {
       ...arm("tiny", "11"),
     ]);
     expect(rows.map((row) => row[3]?.slice(0, 3))).toEqual(["50%", "50%", "50%"]);
-    expect(markdown).toContain("not every design played them: s3.");
+    expect(markdown).toContain("not every tool set played them: s3.");
     expect(markdown).toContain("too few of these scenarios: tiny.");
   });
 
@@ -97,7 +113,7 @@ describe("the leaderboard", () => {
     expect(markdown).toContain("| good | 48 | 1,000 |");
   });
 
-  it("measures the floor on the scenarios that were played, and never on edited ones", async () => {
+  it("measures the guessing baseline on the scenarios that were played, and never on edited ones", async () => {
     const played = loadScenarios(["easy"]).slice(0, 5);
     const episodes = played.map(({ name }) => episode({ scenario: name, solved: false, lucky: true }));
     const scenarios = played.map(({ name, hash }) => ({ name, hash }));
@@ -109,7 +125,9 @@ describe("the leaderboard", () => {
     const { markdown, plots } = await leaderboard([writeRun(episodes, { scenarios, harness })], { output: "b.md" });
     expect(markdown).toContain(`The guessing baseline is ${best?.all.right}%`);
     // A guess is never solved, so the baseline belongs beside the right answers.
-    expect(plots.get("b-1-right.svg")).toMatch(new RegExp(`guessing ${best?.all.right}%.*>100% \\[`, "s"));
+    expect(plots.get("b-1-right.svg")).toMatch(
+      new RegExp(`guessing: ${best?.all.right}%.*class="mark"></circle>\\n<text[^>]*>100%`, "s"),
+    );
     expect(plots.get("b-1-solved.svg")).not.toContain("guessing");
     // A converter that is not a browser paints a CSS variable black.
     for (const svg of plots.values()) expect(svg).not.toContain("var(");
@@ -119,7 +137,7 @@ describe("the leaderboard", () => {
   it("keeps text as text, in the page and in its plots", async () => {
     const { markdown, plots } = await leaderboard([hostileRun()], { output: "a (b).md" });
     expect(markdown.replace(/^!\[[\w ,%]+\]\([\w.-]+\)$/gm, "").replace(/\\./g, "")).not.toMatch(/<|\]\(|@team/);
-    expect(plots.size).toBe(3);
+    expect(plots.size).toBe(4);
     for (const svg of plots.values()) expect(svg).not.toMatch(/<img|<\/script|NaN|(?!\n)\p{Cc}/u);
   });
 
@@ -133,7 +151,7 @@ describe("the leaderboard", () => {
     expect((await check()).code).toBe(0);
 
     rmSync(join(cwd, "results", /\]\((.*\.svg)\)/.exec(written)?.[1] ?? "none"));
-    expect(await check()).toMatchObject({ code: 1, stderr: expect.stringMatching(/missing: \S+solved.svg\n/) });
+    expect(await check()).toMatchObject({ code: 1, stderr: expect.stringMatching(/missing: \S+losses.svg\n/) });
     appendFileSync(join(run, "episodes.jsonl"), `${JSON.stringify(episode({ toolset: "new" }))}\n`);
     expect(await check()).toMatchObject({ code: 1, stderr: expect.stringMatching(/missing: \S+LEADERBOARD.md/) });
     expect(readFileSync(page, "utf8")).toBe(written);

@@ -42,7 +42,7 @@ describe("the summary", () => {
   it("averages correct calls over the episodes that made any", async () => {
     const calls = [[], [call()], [call(), call({ outcome: "repeat" }), call({ outcome: "bad_time" }), call()]];
     const { summary, text } = await report(arm("base", "111", ({ seed }) => ({ calls: calls[seed - 1] })));
-    expect(text).toContain("no call at all, and so no bad one: 1 episode");
+    expect(text).toContain("made no call at all: 1 episode");
     expect(summary.arms[0]).toMatchObject({ correctCalls: { value: 0.75 }, noBadCall: { value: 2 / 3 } });
   });
 
@@ -59,7 +59,7 @@ describe("the summary", () => {
     const dump = arm("dump", times(8, "00"), () => ({ model, ending: "context_overflow", tokens: tokens(300) }));
     for (const { text } of [await report(fits, dump), await report(dump, fits)]) {
       expect(text).not.toMatch(/(fewer|more) tokens/);
-      expect(text).toMatch(/ 300 [¹²].*[¹²] dump overflowed the context in 16 of 16 episodes/);
+      expect(text).toMatch(/ 300 [¹²³].*[¹²³] dump overflowed the context in 16 of 16 episodes/);
       expect(text).toMatch(/What to change in dump - 16 of 16 (failed )?episodes overflowed the context/);
     }
   });
@@ -111,7 +111,7 @@ describe("a verdict", () => {
   it("is said in one sentence, either way round", async () => {
     const cheap = arm("head", STRONG, () => ({ tokens: tokens(600) }));
     expect((await report(arm("base", WEAK), cheap)).text).toContain(
-      "head is better than base on incidents like these: it solves 50 points more [+36, +64] and uses 40% fewer tokens.",
+      "head is better than base on incidents like these: it solves more episodes (83% against 33%), reaches the evidence more often (83% against 33%) and uses 40% fewer tokens.",
     );
     expect((await report(arm("base", STRONG), arm("head", WEAK))).text).toContain("head is worse than base");
   });
@@ -132,20 +132,21 @@ describe("a verdict", () => {
     const [all, none] = ["1".repeat(30), "0".repeat(30)];
     const { of, text } = await report(arm("base", times(10, none)), arm("head", `${times(2, all)} ${times(8, none)}`));
     expect(of("solved")).toMatchObject({ verdict: "unclear", wouldHelp: "scenarios" });
-    expect(text).toMatch(/no winner.*could have detected a difference of about \d+ points, and more scenarios/);
+    expect(text).toMatch(
+      /No clear difference .* only detect one of \d+ points or more in episodes solved, and more scenarios/,
+    );
   });
 
-  it("allows for a model's other comparisons, and not for another model's", async () => {
+  it("keeps `verdict` to a model's own comparisons of solved", async () => {
     const [base, head] = [arm("base", "000000"), arm("head", "111111")];
     const elsewhere = [...base, ...head].map((each) => ({ ...each, model: "other" }));
     expect((await report(base, head, elsewhere)).of("solved")).toMatchObject({ verdict: "better" });
-    const { of, text } = await report(base, head, arm("third", "000000"));
+    const { of } = await report(base, head, arm("third", "000000"));
     expect(of("solved")).toMatchObject({ p: expect.closeTo(1 / 32), adjustedP: expect.closeTo(1 / 16, 9) });
     expect(of("solved")).toMatchObject({ verdict: "unclear", detectable: null });
-    expect(text).toContain("Alone it has p=0.031. The p shown allows for 2 comparisons");
   });
 
-  it("comes from solved alone", async () => {
+  it("leaves `verdict` unclear on any other metric", async () => {
     const { summary, of } = await report(
       arm("base", WEAK),
       arm("head", WEAK, () => ({ tokens: tokens(10) })),
@@ -181,8 +182,8 @@ describe("an error", () => {
   });
 
   it("takes away a verdict that it could overturn", async () => {
-    const { of, text } = await report(arm("base", "000000 111"), arm("head", "111111 eee"));
-    expect(of("solved")).toMatchObject({ p: expect.closeTo(1 / 32), verdict: "unclear", reason: "errors" });
+    const { of, text } = await report(arm("base", "00000000 111"), arm("head", "11111111 eee"));
+    expect(of("solved")).toMatchObject({ p: expect.closeTo(1 / 128), verdict: "unclear", reason: "errors" });
     expect(text).toContain("the 3 pairs lost to errors could change the verdict");
   });
 

@@ -1,10 +1,11 @@
 import { forXml } from "../../../base/escape.js";
-import { METRICS } from "../metrics.js";
+import { overviewTable } from "../overview.js";
 import { forestPlot } from "../plots/intervals.js";
+import { lossesPlot } from "../plots/losses.js";
 import { tokenPartsPlot } from "../plots/token-parts.js";
 import { tradeOffPlot } from "../plots/trade-off.js";
 import type { Collected } from "../results.js";
-import type { Table } from "../tables.js";
+import type { Cell, Table } from "../tables.js";
 import type { ModelPart, Summary } from "../types.js";
 import { partsOf, type View, viewOf, withCode } from "../view.js";
 import { htmlDocument } from "./document.js";
@@ -21,11 +22,10 @@ export async function renderHtml(summary: Summary, collected: Collected): Promis
     const cells = part.script ? "" : "Solved out of played; ! marks episodes lost to errors. ";
     return [
       `<h2>${forXml(view.heading)}</h2>`,
+      foundHtml(view, part),
+      `<div class="overview">${tableHtml(overviewTable(part))}</div>`,
       faint(view.preface.join(" ")),
-      `<p class="verdict">${prose(view.closing)}</p>`,
-      ...plotsOf(part)
-        .filter(Boolean)
-        .map((svg) => `<div class="scroll">${svg}</div>`),
+      `<div class="plots">${plotsOf(part).join("")}</div>`,
       ...lists("What to change", view.advice),
       "<h3>Scenarios</h3>",
       faint(`${cells}Click a cell, or use the arrow keys and Enter, to see its transcripts side by side.${limit}`),
@@ -46,14 +46,19 @@ export async function renderHtml(summary: Summary, collected: Collected): Promis
 function plotsOf({ model, script, arms, comparisons }: ModelPart): string[] {
   if (arms.every((arm) => arm.episodes === 0)) return [];
   if (script) return [tokenPartsPlot(arms)];
-  const rates = comparisons.filter(({ metric }) => METRICS[metric].kind !== "count");
-  const solved = rates.filter(({ metric }) => metric === "solved");
-  const forests = solved.slice(0, 1).map(({ head }) => {
-    return solved.length === 1
-      ? forestPlot(`${head} against ${model.base}`, rates, ({ metric }) => METRICS[metric].label)
-      : forestPlot(`Solved, against ${model.base}`, solved, (comparison) => comparison.head);
-  });
-  return [...forests, tradeOffPlot(arms), tokenPartsPlot(arms)];
+  return [lossesPlot(arms, model.name), forestPlot(comparisons, model.base), tokenPartsPlot(arms), tradeOffPlot(arms)];
+}
+
+/** Names stand out, since "naive" or "compact" would read as plain words. */
+function foundHtml({ headline, details }: View, { arms }: ModelPart): string {
+  const names = new Set(arms.map(({ toolset }) => toolset));
+  const marked = (sentence: string): string =>
+    sentence
+      .split(/([,.:]?(?: |$))/)
+      .map((piece) => (names.has(piece) ? `<b>${forXml(piece)}</b>` : forXml(piece)))
+      .join("");
+  const rest = details.map((sentence) => `<p class="faint">${marked(sentence)}</p>`);
+  return `<div class="verdict"><p>${marked(headline)}</p>${rest.join("")}</div>`;
 }
 
 function prose(text: string): string {
@@ -73,14 +78,13 @@ function lists(heading: string, perArm: View["advice"]): string[] {
 }
 
 export function tableHtml({ header, rows, textColumns }: Table): string {
-  const cell = (name: string, text: string, column: number, verdict?: string): string => {
-    const kind = textColumns.includes(column) ? "words" : verdict;
-    return `<${name}${kind ? ` class="${kind}"` : ""}>${forXml(text)}</${name}>`;
+  const cell = (name: string, { text, verdict, tag }: Cell, column: number): string => {
+    const kinds = [textColumns.includes(column) && "words", verdict].filter(Boolean).join(" ");
+    const after = tag ? ` <span class="tag">${forXml(tag)}</span>` : "";
+    return `<${name}${kinds ? ` class="${kinds}"` : ""}>${forXml(text)}${after}</${name}>`;
   };
-  const head = header.map((text, column) => cell(text ? "th" : "td", text, column)).join("");
-  const body = rows.map((row) =>
-    row.map(({ text, verdict }, column) => cell(column === 0 ? "th" : "td", text, column, verdict)).join(""),
-  );
+  const head = header.map((text, column) => cell(text ? "th" : "td", { text }, column)).join("");
+  const body = rows.map((row) => row.map((each, column) => cell(column === 0 ? "th" : "td", each, column)).join(""));
   return `<div class="scroll"><table><thead><tr>${head}</tr></thead>
 <tbody>${body.map((row) => `<tr>${row}</tr>`).join("\n")}</tbody></table></div>`;
 }

@@ -2,10 +2,13 @@ import { byText } from "../../../base/lists.js";
 import type { Scope } from "../../../base/stats/sample.js";
 import type { Episode } from "../../../episode/score/episode.js";
 import type { Manifest } from "../../../run/manifest.js";
+import { JUDGED_METRICS, type JudgedMetric } from "../../../run/primary.js";
 import { summariseArm } from "../arm.js";
-import { compareAll, type Match } from "../comparison.js";
+import { compareAll } from "../comparison.js";
+import { withFindings } from "../findings.js";
+import type { Match } from "../pairs.js";
 import { type ArmResults, type Collected, isScored, type Result } from "../results.js";
-import type { Arm, Comparison } from "../types.js";
+import type { Arm, Comparison, ModelPart } from "../types.js";
 
 const KINDS = ["incident", "question", "task"] as const;
 
@@ -24,6 +27,8 @@ export interface Board {
   /** Every design against every other. */
   comparisons: Comparison[];
   scope: Scope;
+  /** As a report would have it, with the arms in the order of `rows`. */
+  againstBase: ModelPart;
 }
 
 export function boardsOf({ runs, arms }: Collected): Board[] {
@@ -32,24 +37,25 @@ export function boardsOf({ runs, arms }: Collected): Board[] {
       const own = arms.filter((arm) => arm.model === model.name);
       const played = own.map((arm) => narrowed(arm, (result) => result.kind === kind));
       const scored = played.filter((arm) => scenariosOf(arm).size > 0);
-      return scored.length === 0 ? [] : [boardOf(model, kind, scored)];
+      return scored.length === 0 ? [] : [boardOf(model, kind, scored, runs.joined.primary)];
     }),
   );
 }
 
-function boardOf(model: Board["model"], kind: Board["kind"], played: ArmResults[]): Board {
+function boardOf(model: Board["model"], kind: Board["kind"], played: ArmResults[], primary?: JudgedMetric): Board {
   const all = [...new Set(played.flatMap((arm) => [...scenariosOf(arm)]))].sort(byText);
   // The widest designs come first, and one that would halve the common ground is left out.
   const widest = played.toSorted((a, b) => scenariosOf(b).size - scenariosOf(a).size);
   let scenarios = all;
   let needed = 0;
-  const ranked = widest.filter((arm) => {
+  const admitted = widest.filter((arm) => {
     const own = scenariosOf(arm);
     const common = scenarios.filter((name) => own.has(name));
     needed ||= common.length / 2;
     if (common.length >= needed) scenarios = common;
     return common.length >= needed;
   });
+  const ranked = played.filter((arm) => admitted.includes(arm));
   const common = new Set(scenarios);
   const arms = ranked.map((arm) => narrowed(arm, (result) => common.has(result.scenario)));
   const script = model.backend === "script";
@@ -59,15 +65,29 @@ function boardOf(model: Board["model"], kind: Board["kind"], played: ArmResults[
     const others = arms.filter((other) => other !== arm);
     return summariseArm(arm, others, model);
   });
+  const rows = rank(summaries, comparisons);
+  const withBase = matches.filter(([base]) => base === arms[0]);
+  const judged = withFindings(
+    JUDGED_METRICS.flatMap((metric) => compareAll(withBase, metric, script)),
+    { matches: withBase, primary, script },
+  );
   return {
     model,
     kind,
     scenarios,
     otherScenarios: all.filter((name) => !common.has(name)),
-    rows: rank(summaries, comparisons),
+    rows,
     unranked: played.filter((arm) => !ranked.includes(arm)).map((arm) => arm.toolset),
     comparisons,
     scope: comparisons.some(({ scope }) => scope === "suite") ? "suite" : "general",
+    againstBase: {
+      model: { ...model, base: arms[0]?.toolset ?? "", cluster: kind === "incident" ? "cause" : "scenario" },
+      script,
+      primary,
+      familySize: judged.filter(({ finding }) => finding).length,
+      arms: rows.map(({ arm }) => arm),
+      comparisons: judged,
+    },
   };
 }
 

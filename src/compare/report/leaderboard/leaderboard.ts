@@ -1,14 +1,16 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
-import { probeBoards } from "../../probe/leaderboard.js";
+import { type ProbeBoard, probeBoards } from "../../probe/leaderboard.js";
 import { byKind } from "../../probe/read.js";
 import { ratePlot } from "../plots/intervals.js";
+import { lossesPlot } from "../plots/losses.js";
 import { tokenPartsPlot } from "../plots/token-parts.js";
 import { tradeOffPlot } from "../plots/trade-off.js";
 import { collect } from "../results.js";
 import { openRuns } from "../runs.js";
 import { type Board, boardsOf } from "./boards.js";
-import { floorMeter } from "./floor.js";
+import { guessingMeter } from "./guessing.js";
+import { OPENING_KEY, openingBlocks } from "./opening.js";
 import { boardBlocks, KEY } from "./page.js";
 
 export interface Leaderboard {
@@ -31,7 +33,9 @@ export async function leaderboard(
 ): Promise<Leaderboard> {
   const plots = new Map<string, string>();
   const blocks: string[] = [];
-  const ofProbes: string[] = [];
+  const ofProbes: ProbeBoard[] = [];
+  /** By model, from its first board. */
+  const openings = new Map<string, string[]>();
   let count = 0;
   for (const named of [folders, ...exploratory]) {
     const label = named === folders ? "" : " (exploratory)";
@@ -39,30 +43,35 @@ export async function leaderboard(
     ofProbes.push(...(await probeBoards(probes, label)));
     if (probes.length > 0 && episodes.length === 0) continue;
     const runs = openRuns(episodes);
-    const floorOf = floorMeter(runs.joined, scenarios);
+    const guessingOn = guessingMeter(runs.joined, scenarios);
     for (const board of boardsOf(await collect(runs))) {
-      const floor = board.kind === "task" || board.model.backend === "script" ? undefined : floorOf(board.scenarios);
+      const guessing =
+        board.kind === "task" || board.model.backend === "script" ? undefined : guessingOn(board.scenarios);
+      if (!openings.has(board.model.name)) openings.set(board.model.name, openingBlocks(board, label));
       count++;
-      const images = plotsOf(board, label, floor?.share).flatMap(({ name, description, svg }) => {
+      const images = plotsOf(board, label, guessing?.share).flatMap(({ name, description, svg }) => {
         if (output === undefined || svg === "") return [];
         const file = `${parse(output).name.replace(/[^\w.-]+/g, "-")}-${count}-${name}.svg`.toLowerCase();
         plots.set(join(dirname(output), file), svg);
         return [`![${description}](${file})`];
       });
-      const [heading, ...rest] = boardBlocks(board, runs.joined.settings, floor ? [floor.sentence] : [], images);
+      const [heading, ...rest] = boardBlocks(board, runs.joined.settings, guessing ? [guessing.sentence] : [], images);
       blocks.push(heading + label, ...rest);
     }
   }
-  const body = [...blocks, ...(blocks.length > 0 ? KEY : []), ...ofProbes];
+  const ofEpisodes = blocks.length > 0 ? [...blocks, ...KEY] : [];
+  for (const { model, opening } of ofProbes) if (!openings.has(model)) openings.set(model, opening);
+  const body = [...[...openings.values()].flat(), ...(blocks.length > 0 ? [OPENING_KEY] : [])];
+  if (body.length > 0) body.push("# In detail", ...ofEpisodes, ...ofProbes.flatMap(({ details }) => details));
   if (body.length === 0) body.push("No episode has a score yet.");
-  const heading = ["# Leaderboard", "Written by `tooltrial leaderboard` from stored runs. Do not edit it."];
-  return { markdown: `${[...heading, ...body].join("\n\n")}\n`, plots };
+  const footer = "Written by `tooltrial leaderboard` from stored runs. Do not edit it.";
+  return { markdown: `${["# Leaderboard", ...body, footer].join("\n\n")}\n`, plots };
 }
 
 function plotsOf(
   { model, rows }: Board,
   label: string,
-  floor?: number,
+  guessing?: number,
 ): { name: string; description: string; svg: string }[] {
   const arms = rows.map(({ arm }) => arm);
   const tokens = { name: "tokens", description: "Tokens by part", svg: tokenPartsPlot(arms) };
@@ -73,16 +82,17 @@ function plotsOf(
         ? [{ label: arm.toolset, rate: arm[of], tone: rank === 1 && of === "solved" ? "accent" : undefined }]
         : [],
     );
-  const solved = ratePlot(`Solved by ${model.name}${label} (filled: first rank)`, rates("solved"));
+  const solved = ratePlot(`Episodes solved${label}`, rates("solved"), { note: "Filled: first rank." });
   // A guess reaches no evidence, so it is measured against right answers and not against solved episodes.
   const right =
-    floor === undefined
+    guessing === undefined
       ? ""
-      : ratePlot(`Right answers of ${model.name}${label}`, rates("right"), {
-          name: "right, lucky answers included",
-          baseline: floor,
+      : ratePlot(`Right answers, lucky ones included${label}`, rates("right"), {
+          name: "right",
+          baseline: guessing,
         });
   return [
+    { name: "losses", description: "Where episodes are lost", svg: lossesPlot(arms, model.name + label) },
     { name: "solved", description: "Solved, with 95% intervals", svg: solved },
     { name: "right", description: "Right answers against guessing", svg: right },
     { name: "trade-off", description: "Solved against tokens", svg: tradeOffPlot(arms) },

@@ -1,4 +1,5 @@
 import { percent, plural, whole } from "../../../base/figures.js";
+import { groupBy } from "../../../base/lists.js";
 import { describeAdaptations, describeTemperature } from "../../../model/adaptations.js";
 import { describeMistake } from "../advice.js";
 import { omissions, some } from "../facts.js";
@@ -6,6 +7,7 @@ import { rateText } from "../figures.js";
 import { markdownLists, markdownTable, markdownText } from "../markdown.js";
 import { overflowWarning } from "../overflow.js";
 import { unbeaten } from "../plots/trade-off.js";
+import { listed } from "../sentences.js";
 import type { Table } from "../tables.js";
 import type { Arm, Summary } from "../types.js";
 import { perArm } from "../view.js";
@@ -16,9 +18,9 @@ const PARETO_MARK = "★";
 export const KEY = [
   "## How to read it",
   [
-    "- **Rank.** Every design is tested against every other on the pairs that both played, with Holm's correction. The first rank holds the designs that no other was shown to beat, and so on down. Within a rank the order proves nothing.",
-    `- **${PARETO_MARK}** No other design solves as much for as few tokens, going by the figures alone. A design that solves nothing has none. A design that overflows the context more often counts as the dearer.`,
-    "- **Solved** needs the right answer and, where a scenario marks evidence, having been shown it. The brackets hold a 95% interval.",
+    "- **Rank.** By episodes solved. Every tool set is tested against every other, allowing for the number of tests. The first rank holds those that no other clearly beats, and so on down. The order within a rank may be chance.",
+    `- **${PARETO_MARK}** No other tool set solves as much for as few tokens, going by the figures alone. One that solves nothing has no star, and one that overflows the context more often counts as costlier.`,
+    "- **Solved** needs the right answer and, where a scenario has evidence, a tool result that showed it. The brackets hold a 95% interval.",
     "- **Right answer** also counts answers that were right without the evidence, as a guess can be.",
     "- **pass^k** is the chance that k tries at one scenario all succeed.",
     "- **Tokens per solved** charges the failed episodes to the solved ones. ≈ marks an estimate.",
@@ -27,7 +29,12 @@ export const KEY = [
 ];
 
 /** One board's blocks of markdown. `images` are markdown already. */
-export function boardBlocks(board: Board, settings: Summary["settings"], floor: string[], images: string[]): string[] {
+export function boardBlocks(
+  board: Board,
+  settings: Summary["settings"],
+  guessing: string[],
+  images: string[],
+): string[] {
   const { model, kind, scenarios, rows } = board;
   const script = model.backend === "script";
   const how = script
@@ -44,8 +51,9 @@ export function boardBlocks(board: Board, settings: Summary["settings"], floor: 
     `## ${markdownText(model.name)} on ${plural(scenarios.length, kind)}`,
     markdownText(how),
     markdownTable(script ? tokenTable(board) : rankTable(board)),
-    ...[...(script ? [] : verdicts(board)), ...understated, ...floor, ...leftOut(board)].map(markdownText),
-    ...images,
+    ...[...(script ? [] : verdicts(board)), ...understated, ...guessing, ...leftOut(board)].map(markdownText),
+    // In one paragraph, so that they stand side by side where there is room.
+    ...(images.length > 0 ? [images.join("\n")] : []),
     ...markdownLists("What to change", advice),
     ...markdownLists("Missing episodes", missing),
   ];
@@ -76,7 +84,7 @@ function rankTable({ rows, kind }: Board): Table {
     "Correct calls",
   ];
   return {
-    header: ["Rank", "Design", "Episodes", ...scores, "Tokens an episode", "Tokens per solved", "Commonest mistake"],
+    header: ["Rank", "Tool set", "Episodes", ...scores, "Tokens an episode", "Tokens per solved", "Commonest mistake"],
     // A narrow column must not break an interval.
     rows: body.map((row) =>
       row.map((text, column) => ({ text: column === 3 ? text.replaceAll(" ", "\u00a0") : text })),
@@ -87,7 +95,7 @@ function rankTable({ rows, kind }: Board): Table {
 
 function tokenTable({ rows }: Board): Table {
   return {
-    header: ["Design", "Episodes", "Tokens an episode"],
+    header: ["Tool set", "Episodes", "Tokens an episode"],
     rows: rows.map(({ arm }) => [arm.toolset, whole(arm.episodes), tokenText(arm, "total")].map((text) => ({ text }))),
     textColumns: [0],
   };
@@ -104,21 +112,23 @@ function commonestMistake({ mistakes: [first] }: Arm): string {
 
 function verdicts({ rows, comparisons, scope, kind }: Board): string[] {
   if (comparisons.length === 0)
-    return rows.length > 1 ? ["No two designs played the same seed, so none was tested."] : [];
+    return rows.length > 1 ? ["No two tool sets played the same seed, so none was tested."] : [];
   const where = scope === "suite" ? "On these scenarios" : `On ${kind}s like these`;
-  const wins = rows
-    .filter(({ beats }) => beats.length > 0)
-    .map(({ arm, beats }) => `${arm.toolset} beats ${some(beats)}`);
+  const winners = rows.filter(({ beats }) => beats.length > 0);
+  const wins = [...groupBy(winners, ({ beats }) => some(beats))].map(
+    ([beaten, group]) =>
+      `${listed(group.map(({ arm }) => arm.toolset))} ${group.length === 1 ? "solves" : "solve"} more than ${beaten}`,
+  );
   const blocked = comparisons.filter(({ reason }) => reason === "errors").length;
   return [
-    `${where}, ${wins.join("; ") || "no design was shown to beat another"}.`,
+    `${where}, ${wins.join("; ") || "no tool set clearly solves more than another"}.`,
     ...(blocked > 0 ? [`Episodes lost to errors leave ${plural(blocked, "comparison")} without a verdict.`] : []),
   ];
 }
 
 function leftOut({ otherScenarios, unranked }: Board): string[] {
   return [
-    ...(otherScenarios.length > 0 ? [`Left out, since not every design played them: ${some(otherScenarios)}.`] : []),
+    ...(otherScenarios.length > 0 ? [`Left out, since not every tool set played them: ${some(otherScenarios)}.`] : []),
     ...(unranked.length > 0 ? [`Not ranked, having played too few of these scenarios: ${unranked.join(", ")}.`] : []),
   ];
 }

@@ -1,22 +1,31 @@
 import { scaleLinear } from "d3-scale";
 import { percent, whole } from "../../../base/figures.js";
+import { groupBy } from "../../../base/lists.js";
 import type { Rate } from "../../../base/stats/rate.js";
-import { differenceText, rateText } from "../figures.js";
+import { NEGLIGIBLE } from "../../../base/stats/verdict.js";
+import { differenceText } from "../figures.js";
+import { METRICS } from "../metrics.js";
 import type { Comparison } from "../types.js";
 import {
   dot,
+  element,
+  type Header,
   line,
+  MARGIN,
   markClass,
   PLOT_WIDTH,
   plot,
-  ROW_HEIGHT,
   roomFor,
   shortLabel,
-  TOP,
   type Tone,
   text,
+  ticksOf,
+  X_AXIS_HEIGHT,
   xAxis,
 } from "./svg.js";
+
+const ROW_HEIGHT = 22;
+const TONES = { better: "better", worse: "worse", negligible: "accent", unclear: undefined } as const;
 
 interface Row extends Rate {
   label: string;
@@ -24,60 +33,88 @@ interface Row extends Rate {
   tone?: Tone;
 }
 
+interface Group {
+  heading?: string;
+  rows: Row[];
+}
+
 interface Axis {
   name: string;
   domain: [number, number];
   tick(value: number): string;
-  reference?: { value: number; label: string };
+  reference?: number;
+  /** Shaded on either side of zero. */
+  band?: number;
 }
 
-/** Differences between rates, of one metric or of one head. Only a verdict has a colour. */
-export function forestPlot(title: string, comparisons: Comparison[], labelOf: (each: Comparison) => string): string {
-  const rows = comparisons.map((comparison): Row => {
-    const { difference, interval } = differenceText(comparison);
-    const { low, high, verdict } = comparison;
-    const tone = verdict === "unclear" ? undefined : verdict;
-    const figures = `${difference} ${interval}${comparison.metric === "solved" ? ` ${verdict}` : ""}`;
-    return { label: labelOf(comparison), value: comparison.difference, low, high, figures, tone };
-  });
-  const reach = Math.max(...rows.flatMap(({ low, high }) => [-low, high]));
-  return intervalPlot(title, rows, {
-    name: "difference in points, with its 95% interval",
-    domain: [-reach, reach],
+/** Each tool set's differences from the base, in the rates that have a verdict. Only a clear one has a colour. */
+export function forestPlot(comparisons: Comparison[], base: string): string {
+  const rates = comparisons.filter(({ metric, finding }) => finding && METRICS[metric].kind !== "count");
+  const rowOf = (comparison: Comparison): Row => {
+    const { metric, difference: value, low, high, finding = "unclear" } = comparison;
+    const figures = `${differenceText(comparison).difference} ${finding}`;
+    return { label: METRICS[metric].label, value, low, high, figures, tone: TONES[finding] };
+  };
+  const groups = [...groupBy(rates, ({ head }) => head)].map(([heading, own]) => ({ heading, rows: own.map(rowOf) }));
+  const ends = [-2 * NEGLIGIBLE, 2 * NEGLIGIBLE, ...rates.flatMap(({ low, high }) => [low, high])];
+  const header = {
+    title: `Differences from ${shortLabel(base)}`,
+    note: "Lines are 95% intervals. The shaded band is negligible. A verdict also allows for the number of comparisons.",
+  };
+  return intervalPlot(header, groups, {
+    name: "points",
+    domain: [Math.min(...ends), Math.max(...ends)],
     tick: (value) => `${value > 0 ? "+" : ""}${Number((value * 100).toFixed(1))}`,
-    reference: { value: 0, label: "no difference" },
+    reference: 0,
+    band: NEGLIGIBLE,
   });
 }
 
 export function ratePlot(
   title: string,
   rates: { label: string; rate: Rate; tone?: Tone }[],
-  { name = "solved", baseline }: { name?: string; baseline?: number } = {},
+  { name = "solved", note, baseline }: { name?: string; note?: string; baseline?: number } = {},
 ): string {
-  const rows = rates.map(({ label, rate, tone }): Row => ({ ...rate, label, tone, figures: rateText(rate) }));
-  return intervalPlot(title, rows, {
-    name: `${name}, with its 95% interval`,
+  const rows = rates.map(({ label, rate, tone }): Row => ({ ...rate, label, tone, figures: percent(rate.value) }));
+  const guessing = baseline === undefined ? undefined : `The dashed line is guessing: ${percent(baseline)}.`;
+  const notes = ["Lines are 95% intervals.", note, guessing].filter(Boolean);
+  return intervalPlot({ title, note: notes.join(" ") }, [{ rows }], {
+    name,
     domain: [0, 1],
     tick: (value) => `${whole(value * 100)}%`,
-    reference: baseline === undefined ? undefined : { value: baseline, label: `guessing ${percent(baseline)}` },
+    reference: baseline,
   });
 }
 
-function intervalPlot(title: string, rows: Row[], { name, domain, tick, reference }: Axis): string {
-  const left = roomFor(rows.map(({ label }) => shortLabel(label)));
-  const right = PLOT_WIDTH - roomFor(rows.map(({ figures }) => figures));
-  const x = scaleLinear(domain, [left, right]).nice(6);
-  const bottom = TOP + ROW_HEIGHT * rows.length + 8;
-  const ticks = x.ticks(6).map((value) => ({ x: x(value), label: tick(value) }));
-  const marks = xAxis(ticks, bottom, name);
-  if (reference) {
-    marks.push(line(x(reference.value), TOP, x(reference.value), bottom, "reference"));
-    marks.push(text(x(reference.value), TOP - 8, reference.label, { class: "note", "text-anchor": "middle" }));
+function intervalPlot(header: Header, groups: Group[], { name, domain, tick, reference, band }: Axis): string {
+  const all = groups.flatMap(({ rows }) => rows);
+  if (all.length === 0) return "";
+  const left = roomFor(all.map(({ label }) => shortLabel(label)));
+  const right = PLOT_WIDTH - roomFor(all.map(({ figures }) => figures));
+  const x = scaleLinear(domain, [left, right]);
+  const ticks = ticksOf(x, tick);
+  const marks: string[] = [];
+  let bottom = 0;
+  for (const { heading, rows } of groups) {
+    if (heading !== undefined) marks.push(text(MARGIN, bottom + 14, shortLabel(heading, 48), { "font-weight": 600 }));
+    const top = bottom + (heading === undefined ? 0 : 26);
+    bottom = top + ROW_HEIGHT * rows.length;
+    if (band) {
+      marks.push(
+        element("rect", { x: x(-band), y: top, width: x(band) - x(-band), height: bottom - top, class: "band" }),
+      );
+    }
+    marks.push(...ticks.map((each) => line(each.x, top, each.x, bottom, "rule")));
+    if (reference !== undefined) marks.push(line(x(reference), top, x(reference), bottom, "reference"));
+    for (const [index, { label, value, low, high, figures, tone }] of rows.entries()) {
+      const y = top + ROW_HEIGHT * (index + 0.5);
+      marks.push(text(MARGIN, y, shortLabel(label), heading === undefined ? {} : { class: "note" }));
+      marks.push(
+        line(x(low), y, x(high), y, markClass(tone)),
+        dot(x(value), y, tone),
+        text(right + MARGIN, y, figures),
+      );
+    }
   }
-  for (const [index, { label, value, low, high, figures, tone }] of rows.entries()) {
-    const y = TOP + 4 + ROW_HEIGHT * (index + 0.5);
-    marks.push(text(16, y, shortLabel(label)), line(x(low), y, x(high), y, markClass(tone)), dot(x(value), y, tone));
-    marks.push(text(right + 16, y, figures));
-  }
-  return plot(title, bottom, marks);
+  return plot(header, bottom + X_AXIS_HEIGHT, [...marks, ...xAxis(ticks, bottom, name)]);
 }

@@ -3,9 +3,22 @@ import { whole } from "../../../base/figures.js";
 import type { Interval } from "../../../base/stats/sample.js";
 import { overflowsMore } from "../overflow.js";
 import type { Arm } from "../types.js";
-import { dot, line, markClass, PLOT_WIDTH, plot, roomFor, shortLabel, TOP, text, xAxis } from "./svg.js";
+import {
+  dot,
+  line,
+  markClass,
+  PLOT_WIDTH,
+  plot,
+  roomFor,
+  shortLabel,
+  text,
+  ticksOf,
+  X_AXIS_HEIGHT,
+  xAxis,
+} from "./svg.js";
 
-const LEFT = 60;
+const LEFT = 56;
+const TOP = 6;
 const LABEL_HEIGHT = 17;
 
 /**
@@ -35,8 +48,9 @@ export function tradeOffPlot(arms: Arm[]): string {
     filled: best.includes(arm),
   }));
   const estimated = arms.some((arm) => arm.tokens?.totalEstimated) ? " (estimated)" : "";
-  const title = "Solved against tokens (filled: no other design is better on both)";
-  return successPlot(marks, { title, axis: `tokens an episode${estimated}` });
+  const note =
+    "Up and to the left is best. Filled: no other tool set has a better figure in both. Lines are 95% intervals.";
+  return successPlot(marks, { title: "Solved against tokens", note, axis: `tokens an episode${estimated}` });
 }
 
 interface Mark extends Interval {
@@ -49,16 +63,16 @@ interface Mark extends Interval {
 /** Success against tokens. The names stand in a column, since designs that differ in one factor lie close together. */
 export function successPlot(
   marks: Mark[],
-  { title, axis, from = 0 }: { title: string; axis: string; from?: number },
+  { title, note, axis, from = 0 }: { title: string; note?: string; axis: string; from?: number },
 ): string {
   const points = marks.toSorted((a, b) => b.value - a.value || a.tokens - b.tokens);
   if (points.length === 0) return "";
-  const right = PLOT_WIDTH - roomFor(points.map(({ name }) => shortLabel(name))) - 16;
-  const bottom = TOP + Math.max(220, LABEL_HEIGHT * points.length);
+  const right = PLOT_WIDTH - roomFor(points.map(({ name }) => shortLabel(name))) - 10;
+  const bottom = TOP + Math.max(200, 1.6 * LABEL_HEIGHT * points.length);
   const costs = points.map(({ tokens }) => tokens);
-  const x = scaleLinear([0.9 * Math.min(...costs), 1.05 * Math.max(...costs) + 10], [LEFT, right]).nice(5);
+  const x = scaleLinear([0.9 * Math.min(...costs), 1.05 * Math.max(...costs) + 10], [LEFT, right]);
   const y = scaleLinear([from, Math.max(0.1, ...points.map(({ high }) => high))], [bottom, TOP]).nice(5);
-  const ticks = x.ticks(5).map((value) => ({ x: x(value), label: whole(value) }));
+  const ticks = ticksOf(x, whole);
   const rules = y
     .ticks(5)
     .flatMap((value) => [
@@ -72,14 +86,15 @@ export function successPlot(
     const tone = filled ? "accent" : undefined;
     return {
       behind: [
-        line(x(tokens), y(value), right + 20, above, "reference"),
+        line(x(tokens), y(value), right + 14, above, "reference"),
         `<g opacity="0.35">${line(x(tokens), y(low), x(tokens), y(high), markClass(tone))}</g>`,
-        text(right + 26, above, shortLabel(name), tone ? { "font-weight": 600 } : {}),
+        text(right + 20, above, shortLabel(name)),
       ],
       front: dot(x(tokens), y(value), tone),
     };
   });
-  return plot(title, bottom, [
+  return plot({ title, note }, bottom + X_AXIS_HEIGHT, [
+    ...ticks.map((tick) => line(tick.x, TOP, tick.x, bottom, "rule")),
     ...xAxis(ticks, bottom, axis),
     ...rules,
     ...layers.flatMap(({ behind }) => behind),

@@ -7,14 +7,14 @@ import { some } from "../facts.js";
 
 const SEEDS = 20;
 
-export interface Floor {
+export interface GuessingBaseline {
   /** Absent when it cannot be measured. */
   share?: number;
   sentence: string;
 }
 
 /** Measures the trivial agents on some of a run's scenarios, given the very files that the run played. */
-export function floorMeter(manifest: Manifest, references: string[]): (names: string[]) => Floor {
+export function guessingMeter(manifest: Manifest, references: string[]): (names: string[]) => GuessingBaseline {
   const atHand = new Map(
     [...loadScenarios(["incidents", "questions"]), ...(references.length > 0 ? loadScenarios(references) : [])].map(
       (scenario) => [scenario.hash, scenario],

@@ -50,13 +50,13 @@ export default async function measure() {
       () => timed(["-e", "0"], []),
     );
     return [
-      ratio("1,000 model calls against a bare client", ours.seconds, bare.seconds, "s", 2.5),
+      ratio("1,000 model calls against a bare client", ours.seconds, bare.seconds, "s", 1.5),
       {
         what: "peak memory there",
         value: `${Math.round(ours.megabytes)} MB`,
-        target: "at most 200 MB",
+        target: "at most 150 MB",
         detail: `the bare client takes ${Math.round(bare.megabytes)} MB`,
-        met: ours.megabytes <= 200,
+        met: ours.megabytes <= 150,
       },
       ratio("peak memory at ten times the episodes", tenfold.megabytes, ours.megabytes, "MB", 1.3),
       ratio("--help against node -e 0", help.seconds, empty.seconds, "s", 3),

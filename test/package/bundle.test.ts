@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { MAX_MEGABYTES, megabytesOf } from "./support.js";
@@ -48,4 +49,16 @@ test("each bundled package's licence is shipped in full", () => {
     expect(notices).toContain(`=\n${name} `);
     expect(notices, name).toContain(read(`node_modules/${name}/${licence}`).trim());
   }
+});
+
+test("benchmarks and scripts import modules that the build makes", () => {
+  const targets = ["bench", "scripts"].flatMap((folder) =>
+    readdirSync(path(folder), { recursive: true, encoding: "utf8" })
+      .filter((file) => file.endsWith(".mjs"))
+      .flatMap((file) => [...read(`${folder}/${file}`).matchAll(IMPORTS)].map(([, name]) => [file, name]))
+      .filter(([, name]) => name.startsWith("."))
+      .map(([file, name]) => join(folder, dirname(file), name)),
+  );
+  expect(targets.length).toBeGreaterThan(20);
+  expect(targets.filter((target) => !existsSync(path(target)))).toEqual([]);
 });

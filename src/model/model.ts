@@ -21,8 +21,9 @@ export function modelOver(
   const offerFor = memoise((tools: ToolDefinition[]) => offerOf(tools, mode));
   const native = mode === "native";
   const contextSize = Math.min(backend.contextSize ?? Infinity, settings.contextSize);
-  const definitionsText = (tools: ToolDefinition[]): string =>
-    native ? nativeDefinitions(tools, backend) : promptedDefinitions(tools);
+  const definitionsText = memoise((tools: ToolDefinition[]) =>
+    native ? nativeDefinitions(tools, backend) : promptedDefinitions(tools),
+  );
   return {
     identity: { ...backend.identity, callMode: mode },
 

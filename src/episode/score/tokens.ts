@@ -1,3 +1,4 @@
+import { memoise } from "../../base/memoise.js";
 import { estimateTokens } from "../../model/estimate-tokens.js";
 import { type Call, type Model, ModelError, type Reply } from "../../model/types.js";
 import type { Conversation } from "../agent/conversation.js";
@@ -12,6 +13,8 @@ export const NO_TOKENS: Tokens = {
   totalEstimated: false,
   splitEstimated: false,
 };
+
+const withoutSubmit = memoise((tools: Conversation["tools"]) => tools.filter((tool) => tool !== SUBMIT_TOOL));
 
 /** What the model read and wrote over all of its steps, by part. The closing question is not counted. */
 export async function countEpisodeTokens(conversation: Conversation, model: Counter): Promise<Tokens> {
@@ -35,8 +38,7 @@ async function countByPart(conversation: Conversation, model: Counter): Promise<
   };
   if (conversation.steps.length === 0) return tokens;
 
-  const ownTools = conversation.tools.filter((tool) => tool !== SUBMIT_TOOL);
-  const definitions = await count(model.definitionsText(ownTools));
+  const definitions = await count(model.definitionsText(withoutSubmit(conversation.tools)));
   const harnessTool = (await count(model.definitionsText(conversation.tools))) - definitions;
   const instructions = (await count(conversation.system)) + (await count(conversation.prompt)) + harnessTool;
   const seen: PromptParts = { instructions, definitions, results: 0, history: 0 };

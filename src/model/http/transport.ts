@@ -79,9 +79,10 @@ interface JsonRequest {
  */
 export async function requestJson(url: string, { method, headers, body: sent, signal }: JsonRequest): Promise<unknown> {
   const send = url.startsWith("https:") ? (await import("node:https")).request : httpRequest;
+  signal?.throwIfAborted();
   return new Promise((resolve, reject) => {
     const fail = (error: NodeJS.ErrnoException): void => reject(new HttpFailure(0, error.message, error.code));
-    const request = send(url, { method, headers, signal }, (response) => {
+    const request = send(url, { method, headers }, (response) => {
       const { statusCode: status = 0 } = response;
       const chunks: Buffer[] = [];
       let size = 0;
@@ -102,7 +103,10 @@ export async function requestJson(url: string, { method, headers, body: sent, si
         else resolve(body);
       });
     });
-    request.on("error", fail);
+    // Node's own `signal` option also watches the whole stream, at a cost to each request.
+    const abort = (): void => void request.destroy(new Error("The request was aborted."));
+    signal?.addEventListener("abort", abort);
+    request.on("error", fail).on("close", () => signal?.removeEventListener("abort", abort));
     request.end(sent);
   });
 }

@@ -46,7 +46,10 @@ describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("episodes in-process"
 
     const again = await run(flags, cache);
     expect(again.episodes).toEqual(
-      episodes.map((episode) => ({ ...episode, timing: expect.objectContaining({ cacheHits: episode.steps + 1 }) })),
+      episodes.map((episode) => ({
+        ...episode,
+        timing: expect.objectContaining({ cacheHits: episode.steps + 1 + (episode.closing?.weighed?.rotations ?? 0) }),
+      })),
     );
   });
 });

@@ -8,15 +8,15 @@ import { EXECUTE_TOOL, SEARCH_TOOL } from "../../tools/simulated/on-demand.js";
 import { toData } from "../../tools/simulated/render.js";
 import { resultTimeOf } from "../../tools/simulated/time-styles.js";
 import { SUBMIT_TOOL } from "../agent/wording.js";
-import { type PlannedCall, planRoute } from "./plan.js";
+import { type Plan, type PlannedCall, planRoute } from "./plan.js";
 
 /** A call, or plain text. */
 export type Move = { name: string; arguments: JsonObject } | string;
 
 /** Follows a plan for as long as the results bear it out, and gives the answer only once it has read the evidence. */
-export function investigationScript(design: Design, world: World): (request: ModelRequest) => Move {
+export function investigationScript(design: Design, world: World, given?: Plan): (request: ModelRequest) => Move {
   const { closing } = world;
-  const plan = closing.needsEvidence ? planRoute(design, world) : undefined;
+  const plan = closing.needsEvidence ? (given ?? planRoute(design, world)) : undefined;
   const quotes = (plan?.evidence ?? []).map((value) => leavesOf(toData(value, resultTimeOf(design), world.now)));
 
   return ({ messages, tools, answerSchema }) => {

@@ -34,6 +34,9 @@ export interface Survey {
   finds: PlannedCall[];
 }
 
+/** Each look-up that was tried, by its call's JSON, and the ids that it shows. */
+type LookUps = Map<string, { call: PlannedCall; shown: [ParameterKind, string][] }>;
+
 interface Attempt {
   lead: Lead;
   pages: number;
@@ -60,13 +63,15 @@ const MINUTE = 60_000;
 /**
  * Finds calls that lead from the prompt to evidence, by trying the declared operations on the world.
  * Undefined when no tool runs any of the world's leads with ids that can be learnt.
+ * A `thorough` plan also looks up the ids that the evidence's tool takes but does not need, as models do.
  */
-export function planRoute(design: Design, world: World): Plan | undefined {
+export function planRoute(design: Design, world: World, { thorough = false } = {}): Plan | undefined {
   const uses = usesOf(design);
-  const { learnable } = explore(uses, design, world);
+  const { learnable, lookUps } = explore(uses, design, world);
   let fruitless: Plan | undefined;
   for (const found of runLeads(uses, learnable, design, world)) {
-    const plan = { ...found, calls: withPrerequisites(found.calls, world.closing.server?.id, learnable) };
+    const calls = [...(thorough ? optionalLookUps(found.calls, uses, lookUps) : []), ...found.calls];
+    const plan = { ...found, calls: withPrerequisites(calls, world.closing.server?.id, learnable) };
     if (plan.evidence.length > 0) return plan;
     fruitless ??= plan;
   }
@@ -75,12 +80,12 @@ export function planRoute(design: Design, world: World): Plan | undefined {
 
 export function surveyCalls(design: Design, world: World): Survey {
   const uses = usesOf(design);
-  const { learnable, shownBy } = explore(uses, design, world);
+  const { learnable, lookUps } = explore(uses, design, world);
   const calls = uses.flatMap((use) => callsFor(use, everything(world), learnable, design, world));
   const found = [...runLeads(uses, learnable, design, world)].filter(({ evidence }) => evidence.length > 0);
   return {
     given: [...learnable.values()].flatMap((ids) => [...ids].flatMap(([id, source]) => (source ? [] : [id]))),
-    calls: calls.map((call) => ({ call, shows: shownBy.get(JSON.stringify(call)) ?? [] })),
+    calls: calls.map((call) => ({ call, shows: lookUps.get(JSON.stringify(call))?.shown.map(([, id]) => id) ?? [] })),
     finds: found.flatMap(({ calls }) => calls),
   };
 }
@@ -100,6 +105,20 @@ function* runLeads(uses: Use[], learnable: Learnable, design: Design, world: Wor
   }
 }
 
+/** For each optional id of the first call's tool, a look-up that lists such ids for what that call is about. */
+function optionalLookUps([first]: PlannedCall[], uses: Use[], lookUps: LookUps): PlannedCall[] {
+  const kinds = uses
+    .filter(({ name }) => name === first?.name)
+    .flatMap(({ slots, tool }) =>
+      slots.filter(({ argument, required }) => !required && !tool.arguments[argument]?.enum),
+    )
+    .map(({ kind }) => kind);
+  const near = [...lookUps.values()].filter(
+    ({ call }) => call.name !== first?.name && call.needs.every((id) => first?.needs.includes(id)),
+  );
+  return kinds.flatMap((wanted) => near.find(({ shown }) => shown.some(([kind]) => kind === wanted))?.call ?? []);
+}
+
 function everything(world: World): Lead {
   return { op: "", arguments: { start: world.earliest } };
 }
@@ -115,7 +134,7 @@ function attempts(leads: Lead[]): Attempt[] {
 }
 
 /** Breadth first, so that each id is reached by a shortest chain of look-ups. */
-function explore(uses: Use[], design: Design, world: World): { learnable: Learnable; shownBy: Map<string, string[]> } {
+function explore(uses: Use[], design: Design, world: World): { learnable: Learnable; lookUps: LookUps } {
   const learnable: Learnable = new Map();
   const learn = (kind: ParameterKind, id: string, call?: PlannedCall): void => {
     const ids = learnable.get(kind) ?? new Map();
@@ -123,23 +142,20 @@ function explore(uses: Use[], design: Design, world: World): { learnable: Learna
   };
   for (const [kind, value] of world.leads.flatMap(idsOf)) if (world.prompt.includes(value)) learn(kind, value);
 
-  const lookUps = uses.filter(({ visible }) => visible.some(([, call]) => !BULK_OPERATIONS.includes(call.op)));
-  const shownBy = new Map<string, string[]>();
+  const listing = uses.filter(({ visible }) => visible.some(([, call]) => !BULK_OPERATIONS.includes(call.op)));
+  const lookUps: LookUps = new Map();
   for (;;) {
-    const round = lookUps
+    const round = listing
       .flatMap((use) => callsFor(use, everything(world), learnable, design, world).map((call) => ({ use, call })))
-      .filter(({ call }) => !shownBy.has(JSON.stringify(call)));
-    if (round.length === 0) return { learnable, shownBy };
+      .filter(({ call }) => !lookUps.has(JSON.stringify(call)));
+    if (round.length === 0) return { learnable, lookUps };
     for (const { use, call } of round) {
       const { result, problem } = execute(use.tool, call.arguments, world, design.time);
       const shown = (problem ? [] : use.visible)
         .flatMap(([name, { op }]) => idsIn(result[name], shapeOf(op)))
         .filter(([kind]) => !FREE.includes(kind));
       for (const [kind, id] of shown) learn(kind, id, call);
-      shownBy.set(
-        JSON.stringify(call),
-        shown.map(([, id]) => id),
-      );
+      lookUps.set(JSON.stringify(call), { call, shown });
     }
   }
 }

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../../tools/mcp/types.js";
+import type { JsonObject, ToolResult } from "../../tools/mcp/types.js";
 import { compile } from "../../tools/simulated/compile.js";
 import { closingFor } from "../agent/closing.js";
 import { type Exchange, showsEvidence } from "../agent/conversation.js";
@@ -6,7 +6,17 @@ import { callScorer } from "../score/calls.js";
 import { badCalls } from "./bad-calls.js";
 import type { Point } from "./reading.js";
 import type { DecisionName } from "./record.js";
-import { actionOf, dispatcherOf, isSearch, type Route, rehearseCalls, type Stage, spaced } from "./rehearsal.js";
+import {
+  actionOf,
+  argumentsOf,
+  dispatcherOf,
+  isSearch,
+  type Route,
+  rehearseCalls,
+  type Stage,
+  spaced,
+  withArguments,
+} from "./rehearsal.js";
 import { routePoints } from "./route.js";
 
 type Points = (stage: Stage, route: Route) => Promise<Point[]> | Point[];
@@ -19,20 +29,32 @@ export const POINTS: Record<DecisionName, Points> = {
 };
 
 function argumentsPoints(stage: Stage, { tools, exchanges, messagesAfter, goal }: Route): Point[] {
+  const { design, session, signal } = stage;
   const call = exchanges[goal]?.call;
   if (call === undefined) return [];
-  const dispatcher = dispatcherOf(stage.design);
-  const action = actionOf(stage.design, call);
+  const dispatcher = dispatcherOf(design);
+  const action = actionOf(design, call);
   // Each opening stops short of the punctuation that a token would merge with what the model writes next.
   const opening = dispatcher
     ? spaced({ name: call.name, arguments: { [dispatcher.selector]: action } }).slice(0, -'"}}'.length)
     : spaced({ name: call.name, arguments: {} }).slice(0, -" {}}".length);
+  const times = Object.entries(compile(design).catalogue.get(action)?.spec?.arguments ?? {}).flatMap(
+    ([name, { type }]) => (type === "time" ? [name] : []),
+  );
+  const run = (args: JsonObject): Promise<ToolResult> => session.call(call.name, args, signal);
+
+  const hasRightWindow: Point["hasRightWindow"] = async ({ arguments: args = {} }) => {
+    const written = argumentsOf(design, { name: call.name, arguments: args });
+    const window = Object.fromEntries(times.map((name) => [name, written[name]]));
+    return showsEvidence({ result: await run(withArguments(design, call, window).arguments) });
+  };
   return [
     {
       name: action,
+      hasRightWindow: times.length > 0 ? hasRightWindow : undefined,
       query: { messages: messagesAfter(goal), tools, opening, whole: [call.name] },
       async judge({ arguments: args = {} }) {
-        const result = await stage.session.call(call.name, args, stage.signal);
+        const result = await run(args);
         return showsEvidence({ result }) ? "right" : (result.report?.problem?.outcome ?? "no_evidence");
       },
     },

@@ -20,7 +20,7 @@ export interface Subject {
   provider: ToolProvider;
 }
 
-type Judged = Reading["replies"][number] & { outcome: string };
+type Judged = Reading["replies"][number] & { outcome: string; rightWindow?: boolean };
 
 /** The script plays up to each step of the decision, and `ask` says how the model would go on. */
 export async function probeSubject(
@@ -35,7 +35,7 @@ export async function probeSubject(
   const session = await provider.session(world);
   const cost = { evaluatedTokens: 0, prefixTokens: 0, seconds: 0 };
 
-  async function judged({ query, judge }: Point, key: Key): Promise<Judged[]> {
+  async function judged({ query, judge, hasRightWindow }: Point, key: Key): Promise<Judged[]> {
     if (query === undefined) return certain(await judge({}));
     const reading = await ask(query, key).catch((error: unknown) => {
       if (!(error instanceof PromptTooLong)) throw error;
@@ -45,7 +45,11 @@ export async function probeSubject(
     });
     if (reading === undefined) return certain("context_overflow");
     for (const part of ["evaluatedTokens", "prefixTokens", "seconds"] as const) cost[part] += reading.cost[part];
-    return Promise.all(reading.replies.map(async (reply) => ({ ...reply, outcome: await judge(reply) })));
+    const replies: Judged[] = [];
+    for (const reply of reading.replies) {
+      replies.push({ ...reply, outcome: await judge(reply), rightWindow: await hasRightWindow?.(reply) });
+    }
+    return replies;
   }
 
   try {
@@ -55,7 +59,7 @@ export async function probeSubject(
     for (const [index, point] of (await POINTS[decision](stage, await rehearseRoute(stage))).entries()) {
       // Never from the tool set, so that both arms of a pair draw the same numbers.
       const key = keyFor(0, JSON.stringify([scenario.name, seed, decision, index]));
-      steps.push(stepOf(point.name, await judged(point, key)));
+      steps.push(stepOf(point, await judged(point, key)));
     }
     return { scenario: scenario.name, seed, toolset: toolset.name, ...groupOf(scenario), decision, steps, cost };
   } finally {
@@ -67,7 +71,7 @@ function certain(outcome: string): Judged[] {
   return [{ probability: 1, sampled: 0, outcome }];
 }
 
-function stepOf(name: string, replies: Judged[]): DecisionStep {
+function stepOf({ name, hasRightWindow }: Point, replies: Judged[]): DecisionStep {
   const shareOf = (some: Judged[]): number => asShare(sum(some.map(({ probability }) => probability)));
   const wrong = replies.filter(({ outcome, probability }) => outcome !== "right" && probability > 0);
   const [likeliest] = wrong.toSorted((a, b) => b.probability - a.probability);
@@ -78,6 +82,7 @@ function stepOf(name: string, replies: Judged[]): DecisionStep {
     outcomes: Object.fromEntries(outcomes),
     unexplored: 1 - shareOf(replies),
     sampled: asShare(sum(replies.map(({ sampled }) => sampled))),
+    ...(hasRightWindow && { window: shareOf(replies.filter(({ rightWindow }) => rightWindow)) }),
     ...(likeliest && {
       mistake: { text: textOf(likeliest), outcome: likeliest.outcome, probability: shareOf([likeliest]) },
     }),

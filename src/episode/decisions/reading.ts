@@ -47,6 +47,8 @@ export interface Point {
   query?: Query;
   /** "right", or the kind of mistake. */
   judge(reply: ReadReply): Promise<string> | string;
+  /** Whether its times would show the evidence, were all else right. */
+  hasRightWindow?(reply: ReadReply): Promise<boolean>;
 }
 
 /** `key` seeds any sampling. */

@@ -21,6 +21,8 @@ const step = z.object({
   unexplored: share,
   /** The part of the probability that was estimated from sampled continuations. */
   sampled: share,
+  /** For arguments that include a time: the probability that the times alone, put into the script's call, show the evidence. */
+  window: share.optional(),
   /** The likeliest one. */
   mistake: z.object({ text: z.string(), outcome: z.string(), probability: share }).optional(),
 });

@@ -8,6 +8,7 @@ import { EXECUTE_TOOL, SEARCH_TOOL } from "../../tools/simulated/on-demand.js";
 import { type Conversation, type Exchange, messagesOf, showsEvidence } from "../agent/conversation.js";
 import { type Assignment, converse } from "../agent/loop.js";
 import { investigationScript, type Move } from "../baseline/investigation-script.js";
+import { type PlannedCall, planRoute } from "../baseline/plan.js";
 
 /** Far more than any plan has. */
 const MAX_STEPS = 100;
@@ -34,13 +35,20 @@ export interface Rehearsal {
 export interface Route extends Rehearsal {
   /** Which call first shows evidence: the last one if the design cuts it out, and -1 if there is no call. */
   goal: number;
+  /** Its calls by the design's own tools, without any search for them. */
+  planned: PlannedCall[];
 }
 
-/** The solver's calls, without its finish, which would give the answer away. */
+/**
+ * The solver's calls, without its finish, which would give the answer away. The shortest route would leave a model to
+ * invent the ids that it looks up in episodes, and so count against any design with an optional filter.
+ */
 export async function rehearseRoute(stage: Stage): Promise<Route> {
-  const rehearsal = await rehearse(stage, investigationScript(stage.design, stage.world), MAX_STEPS);
+  const { design, world } = stage;
+  const plan = world.closing.needsEvidence ? planRoute(design, world, { thorough: true }) : undefined;
+  const rehearsal = await rehearse(stage, investigationScript(design, world, plan), MAX_STEPS);
   const first = rehearsal.exchanges.findIndex(showsEvidence);
-  return { ...rehearsal, goal: first === -1 ? rehearsal.exchanges.length - 1 : first };
+  return { ...rehearsal, planned: plan?.calls ?? [], goal: first === -1 ? rehearsal.exchanges.length - 1 : first };
 }
 
 export function rehearseCalls(stage: Stage, calls: ToolCall[]): Promise<Rehearsal> {
@@ -97,8 +105,15 @@ export function actionOf(design: Design, call: ToolCall): string {
   return call.name === dispatcher?.name ? String(call.arguments[dispatcher.selector]) : call.name;
 }
 
-/** The same call, with other values for some of the action's arguments. */
-export function withArguments({ loading }: Design, { name, arguments: args }: ToolCall, changed: JsonObject): ToolCall {
-  if (loading !== "on-demand") return { name, arguments: { ...args, ...changed } };
-  return { name, arguments: { ...args, arguments: { ...(args.arguments as JsonObject), ...changed } } };
+/** What a call passes to that tool. */
+export function argumentsOf({ loading }: Design, { arguments: args }: ToolCall): JsonObject {
+  if (loading !== "on-demand") return args;
+  return isRecord(args.arguments) ? args.arguments : {};
+}
+
+/** The same call, with other values for some of those arguments. An undefined one is left out. */
+export function withArguments(design: Design, call: ToolCall, changed: JsonObject): ToolCall {
+  const entries = Object.entries({ ...argumentsOf(design, call), ...changed });
+  const own = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  return { name: call.name, arguments: design.loading === "on-demand" ? { ...call.arguments, arguments: own } : own };
 }

@@ -3,7 +3,7 @@ import { parseJson } from "../../base/json.js";
 import { compile } from "../../tools/simulated/compile.js";
 import { SEARCH_TOOL } from "../../tools/simulated/on-demand.js";
 import { SUBMIT_TOOL } from "../agent/wording.js";
-import { planRoute, surveyCalls } from "../baseline/plan.js";
+import { surveyCalls } from "../baseline/plan.js";
 import { waysOn } from "../baseline/ways-on.js";
 import type { Point } from "./reading.js";
 import { actionOf, dispatcherOf, isSearch, type Route, type Stage } from "./rehearsal.js";
@@ -11,14 +11,13 @@ import { actionOf, dispatcherOf, isSearch, type Route, type Stage } from "./rehe
 const searchResult = z.object({ tools: z.array(z.object({ name: z.string() })) });
 
 /** The choice of a tool before each call up to the evidence. Behind a merged or an on-demand tool, that is its action. */
-export function routePoints(stage: Stage, { tools, exchanges, messagesAfter, goal }: Route): Point[] {
+export function routePoints(stage: Stage, { tools, exchanges, messagesAfter, goal, planned }: Route): Point[] {
   const { design, world, session, signal } = stage;
   if (!world.closing.needsEvidence) {
     const query = { messages: messagesAfter(0), tools };
     return [{ name: "1", query, judge: ({ name }) => (name === undefined ? "right" : "needless_call") }];
   }
   const survey = surveyCalls(design, world);
-  const planned = planRoute(design, world)?.calls ?? [];
   const dispatcher = dispatcherOf(design);
   const reads = {
     selectors: dispatcher && { [dispatcher.name]: dispatcher.selector },
@@ -30,7 +29,7 @@ export function routePoints(stage: Stage, { tools, exchanges, messagesAfter, goa
     const found = searches.flatMap(({ result }) => toolsIn(result.text));
     const made = planned.slice(0, step - searches.length);
     const { leading, usable } = waysOn(survey, made, world.closing.server?.id);
-    // Where the design cuts the evidence out, only the script's own call shows where it lies.
+    // Where the design cuts the evidence out, only the script's own call shows the way.
     for (const { name } of planned.slice(made.length, made.length + 1)) leading.add(name);
     return {
       name: String(step + 1),

@@ -4,6 +4,7 @@ import type { Probe } from "../../src/episode/probe/record.js";
 import { probeTask } from "../../src/episode/probe/task.js";
 import { offerOf } from "../../src/model/offer.js";
 import { openProber } from "../../src/model/probe/open.js";
+import { weighOptions } from "../../src/model/probe/options.js";
 import type { Prober } from "../../src/model/probe/types.js";
 import { providerOf, taskOf, toolOf } from "../episode/probe/support.js";
 import { settingsWith } from "../model/support.js";
@@ -72,6 +73,22 @@ describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("a probe of a real mo
     }
     expect(probes[1]?.cost.prefixTokens).toBe(0);
   }
+
+  it.each(
+    [
+      ["in-process", () => [`gguf:${TEST_MODEL}`], true],
+      ["on Ollama", () => [`ollama:${TEST_OLLAMA_MODEL}`, TEST_OLLAMA], TEST_OLLAMA],
+      ["on llama-server", () => ["openai:test", TEST_LLAMA_SERVER], TEST_LLAMA_SERVER],
+    ].filter(([, , isThere]) => isThere),
+  )("weighs options after an opening that is written for it, %s", async (_, where) => {
+    const [spec, baseUrl] = where();
+    const prober = await openProber(spec, settingsWith({ baseUrl, contextSize: 2048, timeoutMs: 150_000 }), () => {});
+    opened.push(prober);
+    const schema = { type: "object", properties: { city: { enum: ["Rome", "Paris"] } }, required: ["city"] };
+    const text = 'Is the capital of France Rome or Paris? Reply with only JSON: {"city": "<its name>"}';
+    const { odds } = await weighOptions(prober, { messages: [{ role: "user", text }], schema });
+    expect(odds.Paris).toBeGreaterThan(0.8);
+  });
 
   it.runIf(needs("an Ollama in TEST_OLLAMA", TEST_OLLAMA))("is alike on Ollama", async () => {
     await expectAgreement(await probeAll(`ollama:${TEST_OLLAMA_MODEL}`, TEST_OLLAMA));

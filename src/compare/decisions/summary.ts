@@ -6,6 +6,7 @@ import type { Bounded } from "../probe/bounds.js";
 import { checkBase } from "../probe/summary.js";
 import { cautiousDifferences, type DecisionChange, decisionChange, decisionScore, meanOverSteps } from "./change.js";
 import type { DecisionRun } from "./read.js";
+import { byWindowAlone } from "./windows.js";
 
 /** One arm at one decision. `value` is its chance of a right move, as the mean of a world's steps. */
 export interface DecisionFigures extends Bounded {
@@ -44,8 +45,13 @@ export interface DecisionComparison extends DecisionChange {
   metric: DecisionName;
   verdict: Verdict;
   /** For a route: the same, with every harmless look-up counted as right. */
-  withDetours?: Interval & { difference: number };
+  withDetours?: Aside;
+  /** For arguments: the same for their time window alone. */
+  windowAlone?: Aside;
 }
+
+/** Another reading of the same probes, with its 95% interval and no verdict. */
+export type Aside = Interval & { difference: number };
 
 export interface DecisionSummary {
   format: 1;
@@ -132,6 +138,10 @@ function tokensOf(probes: DecisionProbe[]): number {
   return sum(probes.map(({ cost }) => cost.evaluatedTokens));
 }
 
+function asideOf({ difference, low, high }: DecisionChange): Aside {
+  return { difference, low, high };
+}
+
 function compare(base: Arm, heads: Arm[]): DecisionComparison[] {
   const tested = heads.flatMap((head) =>
     DECISIONS.flatMap((metric) => {
@@ -145,6 +155,7 @@ function compare(base: Arm, heads: Arm[]): DecisionComparison[] {
   return tested.map(({ head, metric, change }, index) => {
     const widened = decisionChange(base, head, metric, { alpha: judged[index]?.alpha }) ?? change;
     const lenient = metric === "route" ? decisionChange(base, head, metric, { detours: "right" }) : undefined;
+    const window = decisionChange(byWindowAlone(base), byWindowAlone(head), metric);
     return {
       model: base[0].model,
       base: base[0].toolset,
@@ -152,7 +163,8 @@ function compare(base: Arm, heads: Arm[]): DecisionComparison[] {
       metric,
       ...change,
       verdict: verdictOf(widened),
-      ...(lenient && { withDetours: { difference: lenient.difference, low: lenient.low, high: lenient.high } }),
+      ...(lenient && { withDetours: asideOf(lenient) }),
+      ...(window && { windowAlone: asideOf(window) }),
     };
   });
 }

@@ -6,8 +6,8 @@ import type { DecisionName } from "../../episode/decisions/record.js";
 import { own } from "../../tools/simulated/references.js";
 import { intervalText, isRange, scoreText, share, signed } from "../probe/figures.js";
 import { cells, type List, type ProbeView } from "../probe/view.js";
-import type { Table } from "../report/tables.js";
-import type { DecisionArm, DecisionComparison, DecisionFigures, DecisionSummary } from "./summary.js";
+import type { Cell, Table } from "../report/tables.js";
+import type { Aside, DecisionArm, DecisionComparison, DecisionFigures, DecisionSummary } from "./summary.js";
 
 /** What is right at each decision. */
 export const DECISION_WORDS: Record<DecisionName, string> = {
@@ -66,17 +66,22 @@ function prefaceOf(arms: DecisionArm[], comparisons: DecisionComparison[], tempe
 
 function comparisonTable(comparisons: [DecisionComparison, ...DecisionComparison[]]): Table {
   const [{ base, head }] = comparisons;
-  const rows = comparisons.map((comparison) => {
-    const { metric, before, after, difference, verdict: word } = comparison;
+  const rows = comparisons.flatMap((comparison) => {
+    const { metric, before, after, difference, verdict: word, withDetours, windowAlone } = comparison;
     const verdict = word === "better" || word === "worse" ? word : undefined;
-    return [
+    const row = [
       ...cells(metric, share(before), share(after)),
       { text: signed(difference), verdict },
       { text: intervalText(comparison) },
       { text: word, verdict },
     ];
+    return [row, ...asideRows("detours allowed", withDetours), ...asideRows("times alone", windowAlone)];
   });
   return { header: ["decision", base, head, "difference", "95% interval", ""], rows, textColumns: [0, 5] };
+}
+
+function asideRows(label: string, aside: Aside | undefined): Cell[][] {
+  return aside ? [cells(`  ${label}`, "", "", signed(aside.difference), intervalText(aside), "")] : [];
 }
 
 function costOf({ evaluatedTokens, uncovered }: DecisionArm): string {
@@ -134,12 +139,9 @@ function findingOf(comparisons: [DecisionComparison, ...DecisionComparison[]]): 
     );
     return where.length > 0 ? [`${head} is ${verdict} than ${base} at ${where.join(", and at ")}.`] : [];
   });
-  const route = comparisons.find(({ verdict, withDetours }) => withDetours && ["better", "worse"].includes(verdict));
   const [negligible, unclear] = [judged("negligible"), judged("unclear")];
   return [
     ...differing,
-    route?.withDetours &&
-      `With harmless detours counted as right, the route differs by ${signed(route.withDetours.difference)} points ${intervalText(route.withDetours)}.`,
     negligible.length > 0 && `${head} is within 5 points of ${base} at: ${names(negligible)}.`,
     unclear.length > 0 && `No clear difference between ${head} and ${base} at: ${names(unclear)}.`,
   ]

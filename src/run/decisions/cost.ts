@@ -9,7 +9,7 @@ import { heed } from "../probe/instrument.js";
 import type { DecisionJob } from "./plan.js";
 
 /** What walking one step's replies takes, by how far they are read. */
-const REPLY_TOKENS = { option: 8, tool: 15, action: 35, arguments: 70, call: 110 };
+const REPLY_TOKENS = { option: 8, tool: 15, action: 35, arguments: 170, call: 110 };
 /** A chat template's own, around each message. */
 const TURN_TOKENS = 5;
 

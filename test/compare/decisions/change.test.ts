@@ -43,6 +43,15 @@ test("detours can be counted as right", () => {
   expect([difference, withDetours.difference]).toEqual([expect.closeTo(-0.3), expect.closeTo(0)]);
 });
 
+test("a time window is compared by itself, where the tool takes one", () => {
+  const decision = "arguments";
+  const [comparison] = comparisonsOf(
+    arm("a", (world) => [step(0.1, world < 6 ? { window: 0.9 } : {})], { decision }),
+    arm("b", () => [step(0.1, { window: 0.5 })], { decision }),
+  );
+  expect(comparison).toMatchObject({ difference: 0, windowAlone: { difference: expect.closeTo(-0.4) } });
+});
+
 test("recovery is compared on the kinds of bad call, and the worlds, that both designs have", () => {
   const decision = "recover";
   const base = arm("a", () => [step(0.8, { name: "wrong_id" }), step(0, { name: "bad_time" })], { decision });

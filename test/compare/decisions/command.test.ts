@@ -30,7 +30,9 @@ test("probes simulated tool sets, resumes, extends and reports in every format",
   expect([JSON.parse(resumed.stdout).comparisons, model.usage.evaluatedTokens]).toEqual([comparisons, spent]);
 
   const { stdout } = await run(`${PROBE} --decisions conclude,route`);
-  expect(stdout).toMatch(/route +83\.3% +83\.3%.*\nrecover +70\.0% +20\.0% +-50\.0.*\nconclude +20\.0% +20\.0%/);
+  expect(stdout).toMatch(
+    /route +87\.5% +87\.5%.*\n {2}detours allowed.*\nrecover +70\.0% +20\.0% +-50\.0.*\nconclude +20\.0% +20\.0%/,
+  );
   expect(stdout).toContain("do not multiply");
 
   const [markdown, html, csv, episodes] = await Promise.all([

@@ -55,26 +55,29 @@ describe("route", () => {
     expect(steps).toMatchObject([
       { ...close({ right: 1 }), outcomes: {} },
       { ...close({ right: 0.7 }), outcomes: close({ dead_end: 0.3 }), mistake: { text: "query_logs" } },
+      close({ right: 1 }),
       { ...close({ right: 0.8, sampled: 0, unexplored: 0 }), outcomes: close({ finished: 0.2 }) },
     ]);
   });
 
   it.each([
-    ["compact", "heap-leak", "list_open_incidents", "right dead_end dead_end"],
-    ["compact", "heap-leak", "list_sources", "dead_end dead_end right"],
-    ["naive", "heap-leak", "list_log_sources", "dead_end dead_end right"],
-    ["naive", "heap-leak", "get_alert_rule_details", "dead_end dead_end detour"],
+    ["compact", "heap-leak", "list_open_incidents", "right dead_end dead_end dead_end"],
+    ["compact", "heap-leak", "list_sources", "dead_end dead_end right detour"],
+    // The script reads the logs, and the metrics hold evidence too.
+    ["compact", "heap-leak", "query_metrics", "dead_end dead_end right right"],
+    ["naive", "heap-leak", "list_log_sources", "dead_end dead_end right dead_end"],
+    ["naive", "heap-leak", "get_alert_rule_details", "dead_end dead_end detour detour"],
     // The evidence is on a server that only one of these two has shown by the third step.
-    ["compact", "shard-lock", "query_logs", "dead_end dead_end right"],
-    ["compact-lookups", "shard-lock", "query_logs", "dead_end dead_end right right"],
-    ["compact-lookups", "shard-lock", "get_server", "dead_end dead_end right detour"],
+    ["compact", "shard-lock", "query_logs", "dead_end dead_end right right"],
+    ["compact-lookups", "shard-lock", "query_logs", "dead_end dead_end right right right"],
+    ["compact-lookups", "shard-lock", "get_server", "dead_end dead_end right detour detour"],
   ])("in %s on %s, %s is: %s", async (toolset, scenario, name, outcomes) => {
     expect(await judgedAlong(await subjectOf(toolset, scenario), { name })).toEqual(outcomes.split(" "));
   });
 
   it("knows another server's tool", async () => {
     const crowded = await subjectOf("compact-crowded");
-    expect(await judgedAlong(crowded, crowded.provider.tools[0])).toEqual(Array(3).fill("foreign_tool"));
+    expect(await judgedAlong(crowded, crowded.provider.tools[0])).toEqual(Array(4).fill("foreign_tool"));
   });
 
   it("accepts a search that brings a tool which leads on, once", async () => {
@@ -137,24 +140,40 @@ describe("arguments", () => {
   it("is the probability of showing the evidence, given the tool", async () => {
     const { steps } = await instrumentOf(investigator).decide(compact, "arguments");
     expect(steps).toMatchObject([
-      { name: "query_logs", ...close({ right: 0.5 }), outcomes: close({ no_evidence: 0.3, unknown_reference: 0.2 }) },
+      {
+        name: "query_logs",
+        ...close({ right: 0.5, window: 0.7 }),
+        outcomes: close({ no_evidence: 0.3, unknown_reference: 0.2 }),
+      },
     ]);
   });
 
+  it.each(["compact", "naive"])(
+    "comes after %s has listed the sources of the server that holds the evidence",
+    async (toolset) => {
+      const subject = await subjectOf(toolset, "shard-lock");
+      const [{ messages }] = (await asked(subject, "arguments")).queries;
+      const server_id = buildWorld(subject.scenario, 1).closing.server.id;
+      expect(messages.at(-2).calls).toMatchObject([
+        { name: expect.stringContaining("sources"), arguments: { server_id } },
+      ]);
+    },
+  );
+
   it("samples a bushy tree without bias, says so, and shares no sample between worlds", async () => {
-    // Of 40 equally likely windows, the 10 that end now hold the evidence.
+    // Of 12 equally likely windows, the 3 that end now hold the evidence.
     const bushy: Script = ({ read }) =>
       Object.fromEntries(
-        Array.from({ length: 40 }, (_, index) => {
+        Array.from({ length: 12 }, (_, index) => {
           const window = { start: `${index + 100} hours ago`, end: index % 4 === 0 ? "now" : "4 days ago" };
-          return [callText("query_logs", { server_id: idIn(read, "srv"), ...window }), 1 / 40];
+          return [callText("query_logs", { server_id: idIn(read, "srv"), ...window }), 1 / 12];
         }),
       );
     const { prober } = instrumentOf(bushy);
     const [query] = (await asked(compact, "arguments")).queries;
     const shares: number[] = [];
-    for (let key = 1; key <= 40; key++) {
-      const { replies } = await readReplies(prober, query, key * 107_374_182);
+    for (let key = 1; key <= 24; key++) {
+      const { replies } = await readReplies(prober, query, key * 178_956_970);
       const total = (some: typeof replies) => some.reduce((sum, { probability }) => sum + probability, 0);
       expect(total(replies)).toBeCloseTo(1);
       expect(replies.every(({ sampled, probability }) => Math.abs(sampled - probability) < 1e-9)).toBe(true);
@@ -212,7 +231,9 @@ describe("conclude", () => {
     });
     const [{ messages }] = (await asked(compact, "conclude")).queries;
     const heard = (turns) => turns.filter(({ role }) => role !== "assistant").map(({ text }) => text);
-    expect(heard(messages).slice(0, -1)).toEqual(heard(transcript).slice(0, -1));
+    const [system, prompt, incidents, context, logs] = heard(transcript);
+    const sources = expect.stringContaining("log_sources");
+    expect(heard(messages).slice(0, -1)).toEqual([system, prompt, incidents, context, sources, logs]);
     expect(JSON.stringify(messages.slice(0, -1))).not.toContain(buildWorld(compact.scenario, 1).closing.answer);
   });
 

@@ -26,7 +26,8 @@ export const investigator: Script = ({ prompt, read }) => {
       [callText("query_logs", { server_id: "web" })]: 0.3,
     };
   }
-  if (read.length === 3) {
+  if (read.length === 3) return { [callText("list_sources", { server_id })]: 1 };
+  if (read.length === 4) {
     return {
       [callText("query_logs", { server_id })]: 0.4,
       [callText("query_logs", { server_id, end: "5 days ago" })]: 0.24,

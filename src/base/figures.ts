@@ -11,3 +11,8 @@ export function percent(share: number): string {
   if (share > 0 && share < 0.005) return "<1%";
   return share < 1 && share >= 0.995 ? ">99%" : `${whole(share * 100)}%`;
 }
+
+/** As in a sentence: "a, b and c". */
+export function listed(words: readonly string[]): string {
+  return new Intl.ListFormat("en-GB").format(words);
+}

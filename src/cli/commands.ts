@@ -97,6 +97,7 @@ export const COMMANDS: Record<string, CommandEntry[]> = {
       examples: [
         "optimize toolset.yaml --scenarios tasks.yaml --output lean.yaml",
         "optimize toolset.yaml --no-model --output lean.yaml",
+        "optimize naive --scenarios easy medium --goal success --output best.yaml",
       ],
       load: () => import("./optimize.js"),
     },

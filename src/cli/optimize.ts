@@ -29,11 +29,11 @@ interface Flags extends OptimizeOptions, Omit<ProbeInput, "model"> {
 
 export function define(command: Command): void {
   command
-    .argument("[toolset]", `a real server's tool set, or a snapshot ${FROM_PROJECT}`)
+    .argument("[toolset]", `a real server's tool set, a snapshot or a simulated tool set ${FROM_PROJECT}`)
     .requiredOption("--output <file>", "the tool set to write, which extends the original")
     .option(
       "--scenarios <scenario...>",
-      "files or folders of tasks; without any, only the edits that need no model are made",
+      "tasks, or for a simulated tool set incidents; without any, only the edits that need no model are made",
     )
     .option("--goal <goal>", "tokens (fewer of them) or success (more right calls) (default: tokens)", oneOf(GOALS))
     .option(
@@ -62,6 +62,11 @@ export function define(command: Command): void {
       `the most work to do, counted in probes of all the tasks (default: ${DEFAULT_MAX_PROBES})`,
       wholeNumber(LEAST_PROBES, 10_000),
     )
+    .option(
+      "--max-evaluated-tokens <n>",
+      "for a simulated tool set: the most tokens that the model is planned to evaluate, the final test included",
+      wholeNumber(1, 1_000_000_000),
+    )
     .option("--patch <dir>", "also print a diff of the server's source in this folder; no file there is changed")
     .addOption(formatOption("text", "markdown", "json"))
     .option(...SHARED.toolTimeout);
@@ -76,7 +81,9 @@ export function define(command: Command): void {
       const defaults = { ...WRITER_DEFAULTS, scenarios: [], download: downloadWatcher(), signal: interruptSignal() };
       const settings = loadProbeSettings({ ...flags, model: model || undefined, toolsets: [reference] }, defaults);
       if (model && settings.scenarios.length === 0) {
-        throw new InputError("A model needs tasks to be asked. Name them with --scenarios, or leave --model out.");
+        throw new InputError(
+          "A model needs tasks or incidents to be asked. Name them with --scenarios, or leave --model out.",
+        );
       }
       const scenarios = model === false ? [] : settings.scenarios;
       const report = await optimize(

@@ -93,7 +93,7 @@ export async function check(
   }
 }
 
-async function checkPair(
+export async function checkPair(
   scenario: Scenario,
   provider: ToolProvider,
   seeds: number[],

@@ -1,3 +1,4 @@
+import type { DecisionName } from "../../episode/decisions/record.js";
 import { countOffer } from "../../model/definition-tokens.js";
 import type { OfferedTool } from "../../tools/mcp/types.js";
 
@@ -8,8 +9,8 @@ export interface Design {
 }
 
 /** One change. A search knows no more of it than this, so a new kind of edit needs no new search. */
-export interface Edit {
-  kind: "schema" | "move" | "cut" | "rewrite";
+export interface Edit<D = Design> {
+  kind: "schema" | "move" | "cut" | "rewrite" | "structure";
   /** Those that it changes, by the server's own names. */
   tools: string[];
   /** The part of them, in words. */
@@ -18,7 +19,9 @@ export interface Edit {
   after?: string;
   /** It cuts from an argument that no task checks. */
   unchecked?: boolean;
-  apply(design: Design): Design;
+  /** Where a change of structure acts. */
+  decisions?: DecisionName[];
+  apply(design: D): D;
 }
 
 export function applyEdits(design: Design, edits: Edit[]): Design {

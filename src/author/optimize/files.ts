@@ -2,17 +2,14 @@ import { accessSync, constants, existsSync, realpathSync, statSync } from "node:
 import { dirname, extname, relative, resolve, sep } from "node:path";
 import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
-import type { Override } from "../../tools/live/format.js";
-import type { Definitions } from "../../tools/live/snapshot.js";
-import type { OfferedTool } from "../../tools/mcp/types.js";
-import type { Design } from "./design.js";
-import { schemaDifference } from "./schema-difference.js";
-import type { Subject } from "./subject.js";
+import { readDocuments } from "../../base/input/documents.js";
+import { loadOneToolset } from "../../run/one-toolset.js";
 
 export interface OutputFiles {
   toolset: string;
   /** The best design so far, until it has been tested. */
   untested: string;
+  rejected: string;
   /** What a server lists once it has every edit. */
   snapshot: string;
   plot: string;
@@ -27,6 +24,7 @@ export function outputFiles(output: string, inputs: string[]): OutputFiles {
   const files = {
     toolset: output,
     untested: `${stem}.untested${ending}`,
+    rejected: `${stem}.rejected${ending}`,
     snapshot: `${stem}.measured.snapshot.json`,
     plot: `${stem}.svg`,
   };
@@ -44,44 +42,36 @@ export function outputFiles(output: string, inputs: string[]): OutputFiles {
   return files;
 }
 
-/** An ordinary tool set that extends the subject and offers this design. */
-export function toolsetText(subject: Subject, design: Design, file: string, description: string): string {
-  const { original, toolset } = subject;
-  const overrides = design.tools
-    .map((tool, index) => [tool.ownName, overrideOf(original.tools[index] as OfferedTool, tool)] as const)
-    .filter(([, override]) => Object.keys(override).length > 0);
-  const parent = relative(dirname(resolve(file)), resolve(toolset.document.file)).replaceAll(sep, "/");
-  const value = {
-    format: 1,
-    name: `${toolset.name}-optimized`,
-    description,
-    extends: /^\.\.\/|^[a-z]:/i.test(parent) ? parent : `./${parent}`,
-    ...(design.instructions !== original.instructions && { instructions: design.instructions }),
-    override: Object.fromEntries(overrides),
-  };
+/** What a result extends: a file, or a bundled tool set. */
+export type Parent = { file: string } | { name: string };
+
+/** An ordinary tool set that extends the original with these keys. */
+export function toolsetText(
+  { name, parent }: { name: string; parent: Parent },
+  keys: object,
+  file: string,
+  description: string,
+): string {
+  const value = { format: 1, name: `${name}-optimized`, description, extends: referenceTo(parent, file), ...keys };
   return /\.json$/i.test(file)
     ? `${JSON.stringify(value, null, 2)}\n`
     : stringify(value, { lineWidth: 0, aliasDuplicateObjects: false });
 }
 
-function overrideOf(before: OfferedTool, after: OfferedTool): Override {
-  const schema = schemaDifference(before.inputSchema, after.inputSchema);
-  return {
-    ...(after.name !== before.name && { name: after.name }),
-    ...(after.description !== before.description && { description: after.description }),
-    ...(Object.keys(schema).length > 0 && { schema }),
-  };
+function referenceTo(parent: Parent, from: string): string {
+  if ("name" in parent) return parent.name;
+  const path = relative(dirname(resolve(from)), resolve(parent.file)).replaceAll(sep, "/");
+  return /^\.\.\/|^[a-z]:/i.test(path) ? path : `./${path}`;
 }
 
-/** The server's own list, with each tool that is offered as the design has it. */
-export function measuredDefinitions({ listed, toolset }: Subject, design: Design): Definitions {
-  const tools = listed.tools.map((tool) => {
-    const { name, description, inputSchema } =
-      design.tools.find(({ ownName, foreign }) => !foreign && ownName === tool.name) ?? tool;
-    return { ...tool, name, description, inputSchema };
+/** A tool set's file, with the parents and snapshots that it names, which only the loader knows. */
+export function filesBehind(toolset: string): string[] {
+  const files: string[] = [];
+  loadOneToolset(toolset, {
+    read(file) {
+      files.push(file);
+      return readDocuments(file);
+    },
   });
-  return {
-    instructions: toolset.instructions === false ? listed.instructions : (design.instructions ?? listed.instructions),
-    tools,
-  };
+  return files;
 }

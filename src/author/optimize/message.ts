@@ -1,62 +1,67 @@
-import { percent, plural, whole } from "../../base/figures.js";
+import { listed, percent, plural, whole } from "../../base/figures.js";
 import { points, signed } from "../../compare/probe/figures.js";
 import { someOf } from "../inspect/finding.js";
-import { tokensOf } from "./design.js";
 import type { Goal } from "./options.js";
 import type { Optimization, Outcome } from "./result.js";
 import { UNTOUCHED } from "./scope.js";
+import type { Space } from "./space.js";
 
 /** What was shown, and no more. */
-export function messageFor(outcome: Outcome, goal: Goal, tokens: Optimization["tokens"]): string {
-  const { result, rejected, stopped, drafts, model } = outcome;
+export function messageFor<D>(outcome: Outcome<D>, goal: Goal, { original, tokensOf, unit }: Space<D>): string {
+  const { result, rejected, stopped, model } = outcome;
   const failed =
     rejected &&
     `The best design of the search, of ${whole(tokensOf(rejected.design))} tokens, failed the sealed test: ${rejected.reason}.`;
   const late = stopped === "deadline" ? "Time ran out before the sealed test was over." : undefined;
   if (result === undefined) {
-    const why = failed ?? late ?? (model === undefined ? whyNothingSafe(goal) : whyNothingKept(outcome, drafts));
+    const why = failed ?? late ?? (model === undefined ? whyNothingSafe(goal, unit) : whyNothingKept(outcome, unit));
     return `Nothing better was shown. ${why}`;
   }
   const { test } = result;
+  const decisions = Object.keys(test?.figures.decisions ?? {});
+  const where =
+    decisions.length > 0 &&
+    `This measures the ${decisions.length > 1 ? "mean " : ""}chance of a right move at ${listed(decisions)}, not solved episodes.`;
+  const sentences = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(" ");
   if (goal === "success" && test) {
     const { difference, low, high } = test.figures;
-    return `Better by ${points(rounded(difference))} on the sealed requests, and by ${(low * 100).toFixed(1)} to ${points(rounded(high))} on requests like them.`;
+    return sentences(
+      `Better by ${points(rounded(difference))} on the sealed ${unit}s, and by ${(low * 100).toFixed(1)} to ${points(rounded(high))} on ${unit}s like them.`,
+      where,
+    );
   }
-  const saving = `${percent(1 - tokens.after / tokens.before)} fewer tokens`;
+  const saving = `${percent(1 - tokensOf(result.design) / tokensOf(original))} fewer tokens`;
   if (test === undefined)
-    return [failed, late, `${saving}, by edits that change no meaning. No model has tested them.`]
-      .filter(Boolean)
-      .join(" ");
+    return sentences(failed, late, `${saving}, by edits that change no meaning. No model has tested them.`);
   const { difference, low } = test.figures;
   const open =
     low < 0
-      ? `On requests like them, a loss of up to ${points(rounded(-low))} is not ruled out.`
-      : "On requests like them, it is no worse.";
+      ? `On ${unit}s like them, a loss of up to ${points(rounded(-low))} is not ruled out.`
+      : `On ${unit}s like them, it is no worse.`;
   const kept = failed && "Only the edits that change no meaning are kept.";
-  return [failed, kept, `${saving}, at ${signed(difference)} points on the sealed requests.`, open]
-    .filter(Boolean)
-    .join(" ");
+  return sentences(failed, kept, `${saving}, at ${signed(difference)} points on the sealed ${unit}s.`, where, open);
 }
 
 function rounded(share: number): number {
   return Number(share.toFixed(3));
 }
 
-function whyNothingSafe(goal: Goal): string {
-  return goal === "success"
+function whyNothingSafe(goal: Goal, unit: Space<unknown>["unit"]): string {
+  return goal === "success" || unit === "cause"
     ? "Nothing was searched."
     : "No edit that changes no meaning saves a token, and cuts need tasks and a model.";
 }
 
-function whyNothingKept({ trials, stopped }: Outcome, drafts: Outcome["drafts"]): string {
-  if (trials.length > 1) return "No edit held on the search requests.";
+function whyNothingKept<D>({ trials, stopped, drafts }: Outcome<D>, unit: Space<D>["unit"]): string {
+  if (trials.some(({ name }) => name !== "original")) return `No edit held on the search ${unit}s.`;
   if (stopped !== undefined) return "The search stopped before it tried an edit.";
+  if (unit === "cause") return "No factor was left to change where the model's score had room to show it.";
   if (drafts === undefined) return "Nothing here may be cut.";
   if (drafts.written === 0) return "No tool that may be edited is mistaken for another in both orders of the tools.";
   return `None of ${plural(drafts.written, "draft")} could be used. A stronger --writer may do better.`;
 }
 
-export function notesFor({ edits, untouched, stopped, files }: Omit<Optimization, "notes">): string[] {
+export function notesFor({ edits, untouched, stopped, files, simulated }: Optimization): string[] {
   const unchecked = [
     ...new Set(
       edits.flatMap(({ unchecked, tools, where }) =>
@@ -64,7 +69,9 @@ export function notesFor({ edits, untouched, stopped, files }: Omit<Optimization
       ),
     ),
   ];
-  const renamed = edits.filter(({ where }) => where.startsWith("name")).flatMap(({ tools }) => tools);
+  const renamed = edits
+    .filter(({ kind, where }) => kind !== "structure" && where.startsWith("name"))
+    .flatMap(({ tools }) => tools);
   const left = Object.entries(UNTOUCHED).map(([key, why]) => {
     const tools = untouched.filter(({ reason }) => reason === key).map(({ tool }) => tool);
     return tools.length > 0 && `The wording of ${someOf(tools)} stays: ${why}.`;
@@ -77,7 +84,8 @@ export function notesFor({ edits, untouched, stopped, files }: Omit<Optimization
       'Some text moved to the server\'s instructions, which not every client shows to its model. "instructions: false" in the tool set prevents that.',
     renamed.length > 0 && `Renaming ${someOf(renamed)} breaks the clients and prompts that use the old name.`,
     edits.some(({ kind }) => kind === "rewrite") && "A model wrote the new descriptions. Check that they are true.",
-    stopped === "budget" && "The search used its budget with edits left to try. --max-probes raises it.",
+    stopped === "budget" &&
+      `The search used its budget with edits left to try. ${simulated ? "--max-evaluated-tokens and --max-probes set" : "--max-probes raises"} it.`,
     (stopped === "time" || stopped === "deadline") &&
       "The search was cut short by --max-time. With the response cache on, the same command goes on from there.",
     files.untested !== undefined && `The best design so far is in ${files.untested}. It has not been tested.`,

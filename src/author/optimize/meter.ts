@@ -5,6 +5,7 @@ import { countGenericTokens } from "../../model/tokenizer.js";
 import type { Instrument, Offer } from "../../run/probe/instrument.js";
 import type { Measure } from "../../run/probe/settings.js";
 import type { Task } from "../../scenario/task.js";
+import { type Books, openBooks } from "./books.js";
 import { type Design, tokensOf } from "./design.js";
 import type { Split } from "./split.js";
 
@@ -15,7 +16,6 @@ export type Order = (typeof ORDERS)[number];
 const OVERHEAD = { prefix: 60, task: 10 };
 /** Of the budget, this many probes stay unplanned, since some designs need more exploring than others. */
 const SPARE = 1;
-const TIME_HEADROOM = 1.2;
 
 export interface MeterOptions {
   instrument: Instrument;
@@ -31,22 +31,14 @@ export interface MeterOptions {
   progress?(done: number, total: number, probe?: Probe): void;
 }
 
-/**
- * Measures designs, and keeps the books in probes of the whole suite. A known answer is booked like a new one, so that
- * a search that is resumed takes the same steps.
- */
-export interface Meter {
+/** Measures designs, and keeps the books in probes of the whole suite. */
+export interface Meter extends Books {
   by: Measure;
   measure(design: Design, part: keyof Split, order?: Order): Promise<Probe[]>;
   costOf(design: Design, part: keyof Split): number;
   inProbes(tokens: number): number;
   /** Books tokens that went elsewhere, such as to a writer. */
   charge(tokens: number): void;
-  /** What would run out before so much is done. `perhaps` needs budget, but no time. */
-  lacks(cost: number, perhaps?: number): "budget" | "time" | undefined;
-  /** How long the rest of the budget would take. Absent until a model has been timed. */
-  msLeft(): number | undefined;
-  evaluatedTokens(): number;
 }
 
 export function meterFor(options: MeterOptions): Meter {
@@ -64,16 +56,14 @@ export function meterFor(options: MeterOptions): Meter {
     tokens: shared + tokensOf(original) + texts.search + texts.sealed,
     tasks: split.search.length + split.sealed.length,
   };
-  const timed = { ms: 0, cost: 0 };
-  let spent = 0;
-  let evaluated = 0;
+  const books = openBooks(budget - SPARE, deadline);
 
   // Replies add an unknown number of tokens to each task, which can only bring the first share nearer to the second.
   const costOf: Meter["costOf"] = (design, part) =>
     Math.max((shared + tokensOf(design) + texts[part]) / suite.tokens, split[part].length / suite.tasks);
-  const msFor = (cost: number): number | undefined => (timed.cost > 0 ? (cost * timed.ms) / timed.cost : undefined);
 
   return {
+    ...books,
     by,
     costOf,
     async measure(design, part, order = "listed") {
@@ -81,27 +71,17 @@ export function meterFor(options: MeterOptions): Meter {
       const offer = order === "listed" ? listed : { ...listed, tools: listed.tools.toReversed() };
       const [tasks, cost] = [split[part], costOf(design, part)];
       const probes: Probe[] = [];
-      spent += cost;
+      books.spend(cost);
       progress?.(0, tasks.length);
       for (const task of tasks) {
         const probe = await instrument.probe(task, offer, by === "call" ? "estimate" : by, signal);
-        evaluated += probe.cost.evaluatedTokens;
-        timed.ms += probe.cost.seconds * 1000;
-        if (probe.cost.seconds > 0) timed.cost += cost / tasks.length;
+        books.observe(probe.cost, cost / tasks.length);
         probes.push(probe);
         progress?.(probes.length, tasks.length, probe);
       }
       return probes;
     },
     inProbes: (tokens) => tokens / suite.tokens,
-    charge(tokens) {
-      spent += tokens / suite.tokens;
-    },
-    lacks(cost, perhaps = 0) {
-      if (spent + cost + perhaps > budget - SPARE) return "budget";
-      return performance.now() + TIME_HEADROOM * (msFor(cost) ?? 0) > deadline ? "time" : undefined;
-    },
-    msLeft: () => msFor(budget - SPARE - spent),
-    evaluatedTokens: () => evaluated,
+    charge: (tokens) => books.spend(tokens / suite.tokens),
   };
 }

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { InputError } from "../../base/errors.js";
-import type { MeterOptions } from "./meter.js";
+import type { Probe } from "../../episode/probe/record.js";
 
 export const GOALS = ["tokens", "success"] as const;
 export type Goal = (typeof GOALS)[number];
@@ -22,6 +22,9 @@ export interface OptimizeOptions {
   /** In milliseconds. */
   maxTime?: number;
   maxProbes?: number;
+  maxEvaluatedTokens?: number;
+  /** Also writes a design that fails the sealed test, beside `output`. */
+  writeRejected?: boolean;
   /** The folder of the server's source. */
   patch?: string;
 }
@@ -30,7 +33,7 @@ export interface OptimizeHooks {
   warn(text: string): void;
   /** A step that begins, or a decision. */
   say?(text: string): void;
-  progress?: MeterOptions["progress"];
+  progress?(done: number, total: number, probe?: Pick<Probe, "cost">): void;
 }
 
 export function checkOptions(options: OptimizeOptions): void {
@@ -54,4 +57,12 @@ export function checkOptions(options: OptimizeOptions): void {
   if (patch !== undefined && !(existsSync(patch) && statSync(patch).isDirectory())) {
     throw new InputError(`--patch: there is no folder ${patch}. Name the one that holds the server's source.`);
   }
+}
+
+export function refuseServerOptions(options: OptimizeOptions, simulated: string): void {
+  const { pin, keepSchemas, writer, writerBaseUrl, patch } = options;
+  const flags = { pin, "keep-schemas": keepSchemas, writer, "writer-base-url": writerBaseUrl, patch };
+  const [stray] = Object.entries(flags).find(([, value]) => value !== undefined) ?? [];
+  if (stray)
+    throw new InputError(`--${stray} is for a real server's tools, and "${simulated}" is simulated. Remove it.`);
 }

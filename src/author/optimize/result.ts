@@ -1,22 +1,19 @@
-import { groupBy } from "../../base/lists.js";
-import { taskLosses } from "../../compare/probe/moves.js";
 import type { Measure } from "../../run/probe/settings.js";
-import { type Design, type Edit, tokensOf } from "./design.js";
+import type { Design, Edit } from "./design.js";
 import type { Goal } from "./options.js";
 import type { Patch } from "./patch/patch.js";
 import type { UNTOUCHED } from "./scope.js";
 import type { SealedFigures, SealedTest } from "./sealed.js";
-import { type Candidate, effectOn, type Trial } from "./search.js";
-
-const MOST_LOSSES = 3;
+import type { Candidate, Trial } from "./search.js";
+import type { Split } from "./split.js";
 
 /** How a search ended, as it is filled in along the way. */
-export interface Outcome {
+export interface Outcome<D = Design> {
   model?: string;
   writer?: string;
   /** What will be written. */
-  result?: Candidate & { test?: SealedTest };
-  rejected?: Candidate & { test: SealedTest; reason: string };
+  result?: Candidate<D> & { test?: SealedTest };
+  rejected?: Candidate<D> & { test: SealedTest; reason: string };
   /** The last that was finished. */
   test?: SealedTest;
   trials: Trial[];
@@ -29,14 +26,11 @@ export interface Outcome {
 export interface ReportedEdit extends Omit<Edit, "apply"> {
   /** What it adds, after the edits before it. */
   tokens: number;
-  /** On its tools' tasks, together with the edits that were measured with it. */
+  /** On its tools' tasks or at its decisions, together with the edits that were measured with it. */
   effect: { search?: number; sealed?: number };
 }
 
-export interface ReportedTest extends SealedFigures {
-  /** The largest, each in the order in which it is smaller. */
-  losses: ReturnType<typeof taskLosses>;
-}
+export type ReportedTest = SealedFigures & Pick<SealedTest, "losses">;
 
 export const NO_TEST = { tasks: 0, before: null, after: null, low: null, high: null };
 
@@ -44,6 +38,9 @@ export interface Optimization extends Pick<Outcome, "model" | "writer" | "trials
   format: 1;
   goal: Goal;
   toolset: string;
+  simulated?: true;
+  /** The names of a simulated tool set's scenarios. */
+  split?: Split<string>;
   by?: Measure;
   improved: boolean;
   message: string;
@@ -56,34 +53,26 @@ export interface Optimization extends Pick<Outcome, "model" | "writer" | "trials
   rejected?: { tokens: number; reason: string; sealed: ReportedTest; edits: ReportedEdit[] };
   untouched: { tool: string; reason: keyof typeof UNTOUCHED }[];
   notes: string[];
-  files: { toolset?: string; untested?: string; snapshot?: string; plot?: string };
+  files: { toolset?: string; untested?: string; rejected?: string; snapshot?: string; plot?: string };
   /** A command that exits 0 only if the server lists what was measured. */
   verify?: string;
   patch?: Patch;
+  /** A command that plays whole episodes of the original and the result. */
+  next?: string;
 }
 
-export function reportedEdits(
-  original: Design,
-  { edits, test }: NonNullable<Outcome["result"]>,
-  by: Measure,
+export function reportedEdits<D>(
+  { original, tokensOf }: { original: D; tokensOf(design: D): number },
+  { edits, test }: NonNullable<Outcome<D>["result"]>,
 ): ReportedEdit[] {
   let design = original;
   return edits.map(({ apply, effect, ...edit }) => {
     const before = tokensOf(design);
     design = apply(design);
-    return {
-      ...edit,
-      tokens: tokensOf(design) - before,
-      effect: { search: effect, sealed: test && effectOn(edit.tools, test.pairs, by) },
-    };
+    return { ...edit, tokens: tokensOf(design) - before, effect: { search: effect, sealed: test?.effectOf(edit) } };
   });
 }
 
-export function reportedTest({ figures, pairs }: SealedTest, by: Measure): ReportedTest {
-  const orders = Object.keys(figures.orders).length;
-  // A loss in one order alone may be the order's doing.
-  const inEveryOrder = [...groupBy(taskLosses(pairs, by), ({ name }) => name).values()].flatMap((losses) =>
-    losses.slice(orders - 1),
-  );
-  return { ...figures, losses: inEveryOrder.sort((a, b) => a.head - a.base - (b.head - b.base)).slice(0, MOST_LOSSES) };
+export function reportedTest({ figures, losses }: SealedTest): ReportedTest {
+  return { ...figures, losses };
 }

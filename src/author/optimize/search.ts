@@ -1,18 +1,19 @@
 import { groupBy } from "../../base/lists.js";
 import { meanChange, meanScore, type Pair, pairUp } from "../../compare/probe/bounds.js";
+import type { DecisionName } from "../../episode/decisions/record.js";
 import type { Probe } from "../../episode/probe/record.js";
 import type { Measure } from "../../run/probe/settings.js";
 import { applyEdits, type Design, type Edit, tokensOf } from "./design.js";
 import { type Meter, ORDERS } from "./meter.js";
 
-export interface KeptEdit extends Edit {
-  /** The change on its tools' search tasks, in the trial that kept it. The trial's other edits have a part in it. */
+export interface KeptEdit<D> extends Edit<D> {
+  /** The change where it acts, in the trial that kept it. The trial's other edits have a part in it. */
   effect?: number;
 }
 
-export interface Candidate {
-  design: Design;
-  edits: KeptEdit[];
+export interface Candidate<D = Design> {
+  design: D;
+  edits: KeptEdit<D>[];
 }
 
 export interface Trial {
@@ -21,7 +22,12 @@ export interface Trial {
   /** On the search tasks. */
   score: number;
   kept: boolean;
+  /** For a change of structure: where it was measured, and the score there without it. */
+  against?: { score: number; decisions: DecisionName[]; causes: number };
 }
+
+/** `costLeft` is about the most that the rest will take, where that is less than the budget. */
+export type OnTrial<D> = (trial: Trial, best: Candidate<D>, costLeft?: number) => void;
 
 /**
  * Judges a trial against the best design so far. Nothing means that it holds. Otherwise each list names the tools that
@@ -48,7 +54,7 @@ export interface SearchOptions {
   original: Design;
   /** Tested too, if the best design fails. */
   fallback?: Design;
-  onTrial?(trial: Trial, best: Candidate): void;
+  onTrial?: OnTrial<Design>;
 }
 
 /** Edits of the same tools, which stand or fall together. */

@@ -1,6 +1,5 @@
 import { InputError } from "../../base/errors.js";
 import { plural } from "../../base/figures.js";
-import { readDocuments } from "../../base/input/documents.js";
 import { checkTasks } from "../../episode/fit-task.js";
 import { loadInputs } from "../../run/inputs.js";
 import { loadOneToolset } from "../../run/one-toolset.js";
@@ -14,6 +13,7 @@ import type { LiveToolset } from "../../tools/live/format.js";
 import { fetchDefinitions } from "../../tools/live/open.js";
 import type { Definitions } from "../../tools/live/snapshot.js";
 import type { Design } from "./design.js";
+import { filesBehind } from "./files.js";
 
 /** The tool set to improve, and the tasks to judge it by. */
 export interface Subject {
@@ -46,14 +46,10 @@ export async function openSubject(
     warn(`Left out ${plural(all.length - tasks.length, "placeholder task")}, as they repeat today's wording.`);
   }
 
-  const files = scenarios.filter(isTask).map(({ document }) => document.file);
-  // Only the loader knows which parents and snapshots a tool set names.
-  loadOneToolset(toolset.document.file, {
-    read(file) {
-      files.push(file);
-      return readDocuments(file);
-    },
-  });
+  const files = [
+    ...scenarios.filter(isTask).map(({ document }) => document.file),
+    ...filesBehind(toolset.document.file),
+  ];
   const isRunning = toolset.server !== undefined && Boolean(provider.serverTools?.length);
   const listed = isRunning
     ? await fetchDefinitions(toolset, { ...settings, warn: () => {} })

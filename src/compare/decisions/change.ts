@@ -48,13 +48,14 @@ export function decisionScore(probes: DecisionProbe[]): Bounded {
   return eachEnd((end) => meanOverSteps(probes, (step) => scoreOf(step)[end]));
 }
 
+/** Of several decisions, it is the mean. */
 export function decisionChange(
   base: DecisionProbe[],
   head: DecisionProbe[],
-  decision: DecisionName,
+  decisions: DecisionName | readonly DecisionName[],
   options: ChangeOptions = {},
 ): DecisionChange | undefined {
-  const pairs = pairWorlds(base, head, decision, options);
+  const pairs = [decisions].flat().flatMap((decision) => pairWorlds(base, head, decision, options));
   if (pairs.length === 0) return undefined;
   const changes = changesOf(pairs);
   const level = (side: "before" | "after"): number => mean(unitsOf(clustered(pairs, (pair) => pair[side].value)));

@@ -74,7 +74,11 @@ export async function openSubjects(
 
 export async function withInstruments<T>(
   settings: Settings,
-  { warn = () => {}, sampleInstead = samplingCommand(settings), signal }: Omit<ProbeHooks, "progress">,
+  {
+    warn = () => {},
+    sampleInstead = `Sample episodes instead: ${runCommand(settings)}`,
+    signal,
+  }: Omit<ProbeHooks, "progress">,
   use: (instruments: Instrument[]) => Promise<T>,
 ): Promise<T> {
   const instruments: Instrument[] = [];
@@ -92,12 +96,13 @@ export async function withInstruments<T>(
   }
 }
 
-function samplingCommand(settings: Settings): string {
+/** The command that plays whole episodes of the same inputs. */
+export function runCommand(settings: Settings): string {
   const { toolsets, scenarios, baseUrl } = settings;
   const words = ["--toolsets", ...toolsets, "--scenarios", ...scenarios, "--model", ...modelSpecs(settings)];
   // An address may hold a credential.
   const address = baseUrl === undefined ? [] : ["--base-url", new URL(baseUrl).origin + new URL(baseUrl).pathname];
-  return `Sample episodes instead: tooltrial run ${[...words, ...address].map(shellWord).join(" ")}`;
+  return `tooltrial run ${[...words, ...address].map(shellWord).join(" ")}`;
 }
 
 /** Every task under every tool set and model. One arm's tasks go in a row, so that its prefix is evaluated once. */

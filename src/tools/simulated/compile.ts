@@ -89,14 +89,17 @@ function property(design: Design, argument: ArgumentSpec, isCount: boolean): Jso
   };
 }
 
-/**
- * A text that mentions a tool follows its rename. A name such as `logs` is also an ordinary word: as a key it is left
- * alone, and as a new name it is quoted.
- */
+/** Replaces each key of a tool that a text mentions. A key such as `logs` is also an ordinary word, and is left alone. */
+export function withMentions(design: Design, text: string, replace: (key: string) => string): string {
+  return text.replace(/\w+(?:[.-]\w+)*/g, (word) =>
+    Object.hasOwn(design.tools, word) && !PLAIN_WORD.test(word) ? replace(word) : word,
+  );
+}
+
+/** A new name that is an ordinary word is quoted. */
 function followRenames(design: Design, text: string): string {
-  return text.replace(/\w+(?:[.-]\w+)*/g, (word) => {
-    if (!Object.hasOwn(design.tools, word) || PLAIN_WORD.test(word)) return word;
-    const name = servedName(design, word);
+  return withMentions(design, text, (key) => {
+    const name = servedName(design, key);
     return PLAIN_WORD.test(name) ? `\`${name}\`` : name;
   });
 }

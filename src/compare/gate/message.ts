@@ -1,6 +1,7 @@
 import { plural } from "../../base/figures.js";
 import { type Sides, sameServer } from "../../run/sides/load.js";
 import type { Toolset } from "../../tools/load.js";
+import { points } from "../probe/figures.js";
 import { type Decision, MAX_UNRECORDED_SHARE } from "./procedure.js";
 import type { Behaviour, GateResult } from "./result.js";
 
@@ -42,7 +43,7 @@ export const ONLY_PLACEHOLDERS =
 export function explainUncovered(tools: string[], unexpected: string[]): string {
   const unsolved = tools.filter((tool) => !unexpected.includes(tool));
   return [
-    "No loss showed, but part of the change was not tested.",
+    "No regression was found, but part of the change was not tested.",
     ...(unexpected.length > 0 ? [`No task expects ${unexpected.join(", ")}.`] : []),
     ...(unsolved.length > 0 ? [`Neither side solved a task of ${unsolved.join(", ")}.`] : []),
     'Add tasks, or accept that with --accept-uncovered or with "accept-uncovered: [TOOL]" in tooltrial.yaml.',
@@ -52,17 +53,18 @@ export function explainUncovered(tools: string[], unexpected: string[]): string 
 export function explain(decision: Decision, behaviour: Behaviour): string {
   const { random, pairs, margin, calls, errors, lastError } = behaviour;
   const solved = `Of ${plural(random.pairs, "random pair")}, base solved ${random.base} and head ${random.head}.`;
+  const drop = points(margin);
   switch (decision.reason) {
     case "no_worse":
-      return `Head is no worse than base by more than ${margin} on these scenarios, and none was found to collapse. ${solved}`;
+      return `Head is at most ${drop} worse than base on these scenarios, and none of them was found broken. ${solved}`;
     case "worse":
       return `Head is worse than base on these scenarios. ${solved}`;
     case "collapsed": {
       const row = behaviour.scenarios.find(({ name }) => name === decision.scenario);
-      return `"${decision.scenario}" has collapsed: of ${row?.pairs} pairs, base solved ${row?.base} and head ${row?.head}.`;
+      return `"${decision.scenario}" is broken: of ${row?.pairs} pairs, base solved ${row?.base} and head ${row?.head}.`;
     }
     case "weak_base":
-      return `Base is not shown to solve enough for a drop of ${margin} to show. ${solved} Use easier tasks or a stronger model.`;
+      return `Base may solve too few for a drop of ${drop} to be detected. ${solved} Use easier tasks or a stronger model.`;
     case "unrecorded":
       return (
         `More than ${percent(MAX_UNRECORDED_SHARE)} of one side's calls had no recording: ` +

@@ -45,7 +45,7 @@ function headline({ verdict, reason, exitCode, behaviour }: GateResult): string 
 function sectionsOf(result: GateResult): Section[] {
   const sections: Section[] = [
     { title: "What changed", items: changeLines(result.changes) },
-    { title: "Definitions (o200k estimate)", items: [tokenGrowth(result.tokens)] },
+    { title: "Definitions (estimated tokens)", items: [tokenGrowth(result.tokens)] },
     ...(result.behaviour ? behaviourSections(result.behaviour) : []),
     ...(result.probes ? probeSections(result.probes) : []),
     { title: "Changed tools that no scenario exercised", items: (result.behaviour ?? result).uncoveredTools },
@@ -60,7 +60,8 @@ function sectionsOf(result: GateResult): Section[] {
 }
 
 function behaviourSections(behaviour: Behaviour): Section[] {
-  const { model, scripted, pairs, errors, calls, tokensPerEpisode: tokens, overflows, scenarios, parting } = behaviour;
+  const { model, scripted, pairs, errors, calls, tokensPerEpisode: tokens, overflows, scenarios } = behaviour;
+  const { parting: first } = behaviour;
   const rows = (names: string[]): Behaviour["scenarios"] =>
     names.flatMap((wanted) => scenarios.filter(({ name }) => name === wanted));
   const played = scenarios.filter((row) => row.pairs > 0).length;
@@ -70,10 +71,10 @@ function behaviourSections(behaviour: Behaviour): Section[] {
     base + head === 0 ? [] : [`${what}: ${base} of ${calls.base.made} → ${head} of ${calls.head.made} calls`];
   return [
     {
-      title: `Played by ${model}${scripted ? ", a script" : ""}`,
+      title: `Episodes with ${model}${scripted ? ", a script" : ""}`,
       items: [
         `${plural(pairs, "pair")}, on ${played} of ${plural(scenarios.length, "scenario")}`,
-        ...(behaviour.resumed > 0 ? [`${behaviour.resumed} of them read from --out, and not played again`] : []),
+        ...(behaviour.resumed > 0 ? [`${behaviour.resumed} of them read from --out, and not run again`] : []),
         ...(tokens ? [`${tokens.base} → ${tokens.head} tokens an episode`] : []),
         ...(["base", "head"] as const)
           .filter((side) => overflows[side] > 0)
@@ -91,16 +92,16 @@ function behaviourSections(behaviour: Behaviour): Section[] {
       title: "Solved less often by head (one scenario's difference may be chance)",
       items: rows(behaviour.worse).map(
         (row) =>
-          `${row.name}: ${row.base}/${row.pairs} → ${row.head}/${row.pairs}${row.collapsed ? ", shown to have collapsed" : ""}`,
+          `${row.name}: ${row.base}/${row.pairs} → ${row.head}/${row.pairs}${row.collapsed ? ", clearly broken" : ""}`,
       ),
     },
     {
-      title: `Where they part: ${parting?.scenario}, seed ${parting?.seed}`,
-      items: parting ? [...parting.shared, "base", ...indented(parting.base), "head", ...indented(parting.head)] : [],
+      title: `First difference between the transcripts: ${first?.scenario}, seed ${first?.seed}`,
+      items: first ? [...first.shared, "base", ...indented(first.base), "head", ...indented(first.head)] : [],
       verbatim: true,
     },
     {
-      title: "Never solved by base, so no drop can show there",
+      title: "Never solved by base, so a drop cannot be detected there",
       items: rows(behaviour.neverSolved).map((row) => `${row.name}: 0/${row.pairs}`),
     },
   ];

@@ -36,7 +36,7 @@ export function probeSections(findings: ProbeFindings): { title: string; items: 
         : [],
     },
     {
-      title: "Seldom right under base, so no drop can show there",
+      title: "Seldom right under base, so a drop cannot be detected there",
       items: tools
         .filter(({ base }) => base.high <= SELDOM)
         .map(({ tool, base }) => `${moveName(tool)}: ${scoreText(base)}`),

@@ -64,7 +64,7 @@ export function explain(findings: ProbeFindings): string {
     case "order":
       return `The new order of tools alone is to blame. ${moved(order as Effect)}, past its margin of ${points(toolMargin)}.`;
     case "weak_base":
-      return `Under base ${measure} has a probability of ${scoreText(findings.base)}, too little for a drop to show. Use easier tasks or a stronger model.`;
+      return `Under base ${measure} has a probability of ${scoreText(findings.base)}, too little for a drop to be detected. Use easier tasks or a stronger model.`;
     case "unexplored": {
       const ways = [
         ...(exact ? [] : ["a back end with exact probabilities (gguf:FILE or llama-server)"]),

@@ -18,7 +18,7 @@ export interface ProbeBoard {
 /** One board for each model and set of tasks: only there do the figures compare. */
 export async function probeBoards(folders: string[], label = ""): Promise<ProbeBoard[]> {
   const boards: ProbeBoard[] = [];
-  for (const group of comparableGroups(folders)) {
+  for (const group of comparableGroups(folders, readProbeManifest, probeDifferences)) {
     const run = await readProbeRuns(group);
     const suiteOf = ({ model, tasks }: ProbeArm): string => JSON.stringify([model, tasks.map(({ name }) => name)]);
     for (const arms of groupBy(summariseProbes(run).arms, suiteOf).values()) boards.push(boardOf(run, arms, label));
@@ -26,12 +26,16 @@ export async function probeBoards(folders: string[], label = ""): Promise<ProbeB
   return boards;
 }
 
-function comparableGroups(folders: string[]): string[][] {
-  const runs = folders.map((folder) => ({ folder, manifest: readProbeManifest(folder) }));
+export function comparableGroups<Manifest>(
+  folders: string[],
+  read: (folder: string) => Manifest,
+  differences: (a: Manifest, b: Manifest) => string[],
+): string[][] {
+  const runs = folders.map((folder) => ({ folder, manifest: read(folder) }));
   const groups: (typeof runs)[] = [];
   for (const run of runs) {
     const fitting = groups.find((group) =>
-      group.every((each) => probeDifferences(each.manifest, run.manifest).length === 0),
+      group.every((each) => differences(each.manifest, run.manifest).length === 0),
     );
     if (fitting) fitting.push(run);
     else groups.push([run]);

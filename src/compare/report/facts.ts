@@ -65,7 +65,7 @@ export function omissions(arm: Arm, uncovered: Summary["uncovered"]): string[] {
   return [
     errors > 0 && `errors: ${plural(errors, "episode")}, left out with the pair${cause}`,
     unpaired > 0 && `left out: ${plural(unpaired, "episode")} whose pair has no score`,
-    unplayed > 0 && `not played yet: ${plural(unplayed, "episode")}`,
+    unplayed > 0 && `not run yet: ${plural(unplayed, "episode")}`,
     skipped.length > 0 && `cannot reach the evidence, so not compared on: ${some(skipped)}`,
   ].filter((line) => line !== false);
 }

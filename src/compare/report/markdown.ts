@@ -1,5 +1,5 @@
 import { forMarkdown } from "../../base/escape.js";
-import type { Table } from "./tables.js";
+import { cellText, type Table } from "./tables.js";
 import type { Summary } from "./types.js";
 import { partsOf, type View, viewOf, withCode } from "./view.js";
 
@@ -38,9 +38,9 @@ export function markdownLists(heading: string, lists: View["advice"]): string[] 
 export function markdownTable({ header, rows, textColumns }: Table): string {
   const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
   const body = rows.map((row) =>
-    row.map(({ text, verdict, tag }) => {
-      const words = markdownText(tag ? `${text} (${tag})` : text);
-      return verdict ? `**${words}**` : (text.startsWith("  ") ? "&emsp;" : "") + words;
+    row.map((cell) => {
+      const words = markdownText(cellText(cell));
+      return cell.verdict ? `**${words}**` : (cell.text.startsWith("  ") ? "&emsp;" : "") + words;
     }),
   );
   const rule = header.map((_, column) => (textColumns.includes(column) ? ":--" : "--:"));

@@ -160,7 +160,7 @@ export function whatWouldTell({ base, head, basis }: Comparison, part: ModelPart
   }
   if (basis?.reason === "overflow") return "one side overflowed the context more often, which understates its tokens";
   const unplayed = sum(sides.map((arm) => arm.unplayed));
-  if (unplayed > 0) return `the run is unfinished, with ${plural(unplayed, "episode")} still to play`;
+  if (unplayed > 0) return `the run is unfinished, with ${plural(unplayed, "episode")} still to run`;
   const scenarios = model.cluster === "cause" ? "scenarios with other causes" : "scenarios";
   const help = {
     seeds: "more seeds would help",

@@ -9,8 +9,12 @@ import type { Arm, Comparison, MetricName, ModelPart } from "./types.js";
 export interface Cell {
   text: string;
   verdict?: "better" | "worse";
-  /** A word that stands apart, after the text. Markdown and HTML show it. */
+  /** A word that stands apart, after the text. */
   tag?: string;
+}
+
+export function cellText({ text, tag }: Cell): string {
+  return tag ? `${text} (${tag})` : text;
 }
 
 /** The first cell of a row is its label. */

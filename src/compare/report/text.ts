@@ -1,7 +1,7 @@
 import { abridged, oneLine, WIDTH, wrapped } from "../../base/columns.js";
 import { sum } from "../../base/stats/sample.js";
 import { COLUMN_GAP, columnWidths, textTable } from "../../base/table.js";
-import type { Table } from "./tables.js";
+import { cellText, type Table } from "./tables.js";
 import type { Summary } from "./types.js";
 import { partsOf, type View, viewOf } from "./view.js";
 
@@ -40,7 +40,7 @@ function blocksOf(view: View, paint: Paint): string[][] {
 }
 
 function textsOf({ header, rows }: Table): string[][] {
-  return [header, ...rows.map((row) => row.map(({ text }) => text))];
+  return [header, ...rows.map((row) => row.map(cellText))];
 }
 
 function spareWidth(widths: number[]): number {

@@ -1,6 +1,6 @@
 import { oneLine } from "../../base/columns.js";
 import { forTerminal } from "../../base/escape.js";
-import { plural, whole } from "../../base/figures.js";
+import { percent, plural, whole } from "../../base/figures.js";
 import { type Episode, type ScoredCall, TOKEN_PARTS, type TranscriptEntry } from "../../episode/score/episode.js";
 import { neverAsked } from "./mistakes.js";
 
@@ -41,13 +41,21 @@ export function blocksOf(episode: Episode): Block[] {
   }
   if (episode.closing) {
     blocks.push({ title: "Closing question", text: episode.closing.question, notes: [] });
-    blocks.push({ title: "Answer", text: episode.closing.reply, notes: [] });
+    blocks.push({ title: "Answer", text: episode.closing.reply, notes: oddsNotes(episode.closing) });
   }
   blocks.push(scoreBlock(episode));
   const first = blocks.find((block) => block.tone === "mistake");
   // The score is the first mistake only in the sense that nothing before it was one.
   if (first) first.title += first === blocks.at(-1) ? " (no call was a mistake)" : " (first mistake)";
   return blocks;
+}
+
+function oddsNotes({ weighed }: NonNullable<Episode["closing"]>): string[] {
+  if (weighed === undefined) return [];
+  const odds = Object.entries(weighed.odds)
+    .sort(([, a], [, b]) => b - a)
+    .map(([option, share]) => `${option} ${percent(share)}`);
+  return [`chosen by probability, over ${plural(weighed.rotations, "order")} of the options: ${odds.join(", ")}`];
 }
 
 function givenBlocks(entry: TranscriptEntry): Block[] {

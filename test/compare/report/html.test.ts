@@ -3,12 +3,15 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { readDecisionRuns } from "../../../src/compare/decisions/read.js";
+import { renderDecisions } from "../../../src/compare/decisions/render.js";
+import { summariseDecisions } from "../../../src/compare/decisions/summary.js";
 import { leaderboard } from "../../../src/compare/report/leaderboard/leaderboard.js";
 import { successPlot } from "../../../src/compare/report/plots/trade-off.js";
 import { renderReport } from "../../../src/compare/report/render.js";
 import { tempFolder } from "../../support/cli.js";
 import { needs } from "../../support/needs.js";
-import { arm, call, hostileRun, times, tokens, writeRun } from "./support.js";
+import { arm, call, hostileRun, times, tokens, writeDecisions, writeRun } from "./support.js";
 
 const executablePath = (process.env.PATH ?? "")
   .split(delimiter)
@@ -150,6 +153,14 @@ describe.runIf(needs("Chromium", executablePath))("the HTML report in a browser"
     const { text, ...found } = await fit(page);
     expect(found).toEqual({ cut: [], scrolls: false, plots: 4 });
     expect(text).toBeGreaterThan(smallest);
+  });
+
+  it("keeps a page of probes within a window 500 px wide", async () => {
+    const run = writeDecisions(named().model, { base: { route: [0.8] }, [LONG]: { route: [0.5] } });
+    const page = await browser.newPage({ viewport: { width: 500, height: 700 } });
+    await page.setContent(await renderDecisions(summariseDecisions(await readDecisionRuns([run])), "html"));
+    expect(await page.locator(".verdict").textContent()).toContain(LONG);
+    expect(await fit(page)).toMatchObject({ cut: [], scrolls: false });
   });
 
   it("cuts nothing off any plot that is opened by itself, 500 px wide", async () => {

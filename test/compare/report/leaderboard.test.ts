@@ -7,7 +7,7 @@ import type { Episode } from "../../../src/episode/score/episode.js";
 import { loadScenarios } from "../../../src/scenario/load.js";
 import { WORLD_VERSION } from "../../../src/scenario/world/build.js";
 import { tempFolder, tooltrial } from "../../support/cli.js";
-import { arm, episode, hostileRun, times, tokens, writeRun } from "./support.js";
+import { arm, episode, hostileRun, times, tokens, writeDecisions, writeRun } from "./support.js";
 
 const costing = (total: number) => () => ({ tokens: tokens(total) });
 const EPISODES = [
@@ -37,6 +37,23 @@ describe("the leaderboard", () => {
       "| Tool set | Solved | Reached the evidence | Correct calls | Tokens an episode |",
       "| good | 50% | 50% | 100% | 1,000 |",
     ]);
+  });
+
+  it("opens with its probes for a model that has no episodes", async () => {
+    const chances = {
+      base: { route: [0.8, 0.8, 0.8], arguments: [0.6], conclude: [0.4] },
+      short: { route: [0.7], arguments: [0.3], conclude: [0.41] },
+    };
+    const probed = writeDecisions("other", chances);
+    const { markdown } = await leaderboard([writeRun(EPISODES), probed, writeDecisions("stub", chances)]);
+    const [opening, details] = markdown.split("# In detail");
+    expect(opening.match(/^\| Tool set \| \w+/gm)).toEqual(["| Tool set | Solved", "| Tool set | Right"]);
+    expect(opening).toContain("| base (base) | 80% | 60% | 40% |");
+    expect(opening).toContain(
+      "| short | **70% (better: +10.0 points like for like)** | **30% (worse)** | 41% (negligible) |",
+    );
+    expect(details).toContain("## stub: probes of 20 scenarios");
+    expect((await leaderboard([probed])).markdown).toMatch(/^# Leaderboard\n\n## other\n\n\| Tool set/);
   });
 
   it("shares a rank between designs that cannot be told apart, and marks the unbeaten", async () => {

@@ -263,7 +263,7 @@ describe("advice", () => {
 
 it("says that a run is unfinished, rather than ask for more seeds", async () => {
   const { text } = await report(arm("base", "101 0.. 1.."), arm("head", "110 1.. 0.."));
-  expect(text).toContain("the run is unfinished, with 8 episodes still to play.");
+  expect(text).toContain("the run is unfinished, with 8 episodes still to run.");
   expect(text).not.toContain("would help");
 });
 

@@ -1,3 +1,6 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { DECISIONS } from "../../../src/episode/decisions/record.js";
 import type { Episode, ScoredCall } from "../../../src/episode/score/episode.js";
 import type { Manifest } from "../../../src/run/manifest.js";
 import { tempFolder, writeFiles } from "../../support/cli.js";
@@ -93,4 +96,29 @@ export function hostileRun() {
     error: ending === "error" ? HOSTILE : undefined,
   });
   return writeRun([...arm("base", "111", fields), ...arm(HOSTILE, "10e", fields)]);
+}
+
+/** Made-up probes of 20 incidents. Each tool set has one chance of a right move at each step of each decision. */
+export function writeDecisions(model: string, chances: Record<string, Record<string, number[]>>) {
+  const probes = Object.entries(chances).flatMap(([toolset, decisions]) =>
+    Object.entries(decisions).flatMap(([decision, steps]) =>
+      Array.from({ length: 20 }, (_, index) => {
+        const noise = toolset === "base" ? 0 : (index % 2 ? 1 : -1) / 1000;
+        return {
+          ...{ scenario: `s${index}`, seed: 1, toolset, model, kind: "incident", cluster: `s${index}`, decision },
+          steps: steps.map((chance, step) => ({
+            ...{ name: `${step}`, right: chance + noise, outcomes: { dead_end: 1 - chance - noise } },
+            ...{ unexplored: 0, sampled: 0 },
+          })),
+          cost: { evaluatedTokens: 100, prefixTokens: 0, seconds: 1 },
+        };
+      }),
+    ),
+  );
+  const run = writeRun(probes as unknown as Episode[]);
+  const manifest = JSON.parse(readFileSync(join(run, "run.json"), "utf8"));
+  return writeFiles(tempFolder(), {
+    "decisions.json": JSON.stringify({ ...manifest, decisions: { version: 1, asked: DECISIONS }, inexact: [] }),
+    "decisions.jsonl": readFileSync(join(run, "episodes.jsonl"), "utf8"),
+  });
 }

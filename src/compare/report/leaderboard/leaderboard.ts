@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
+import { decisionBoards } from "../../decisions/leaderboard.js";
 import { type ProbeBoard, probeBoards } from "../../probe/leaderboard.js";
 import { byKind } from "../../probe/read.js";
 import { ratePlot } from "../plots/intervals.js";
@@ -39,9 +40,9 @@ export async function leaderboard(
   let count = 0;
   for (const named of [folders, ...exploratory]) {
     const label = named === folders ? "" : " (exploratory)";
-    const { probes, episodes } = byKind(named);
-    ofProbes.push(...(await probeBoards(probes, label)));
-    if (probes.length > 0 && episodes.length === 0) continue;
+    const { probes, decisions, episodes } = byKind(named);
+    ofProbes.push(...(await decisionBoards(decisions, label)), ...(await probeBoards(probes, label)));
+    if (probes.length + decisions.length > 0 && episodes.length === 0) continue;
     const runs = openRuns(episodes);
     const guessingOn = guessingMeter(runs.joined, scenarios);
     for (const board of boardsOf(await collect(runs))) {
@@ -61,9 +62,9 @@ export async function leaderboard(
   }
   const ofEpisodes = blocks.length > 0 ? [...blocks, ...KEY] : [];
   for (const { model, opening } of ofProbes) if (!openings.has(model)) openings.set(model, opening);
-  const body = [...[...openings.values()].flat(), ...(blocks.length > 0 ? [OPENING_KEY] : [])];
-  if (body.length > 0) body.push("# In detail", ...ofEpisodes, ...ofProbes.flatMap(({ details }) => details));
-  if (body.length === 0) body.push("No episode has a score yet.");
+  const details = ["# In detail", ...ofEpisodes, ...ofProbes.flatMap((board) => board.details)];
+  const body =
+    openings.size > 0 ? [...[...openings.values()].flat(), OPENING_KEY, ...details] : ["No episode has a score yet."];
   const footer = "Written by `tooltrial leaderboard` from stored runs. Do not edit it.";
   return { markdown: `${["# Leaderboard", ...body, footer].join("\n\n")}\n`, plots };
 }

@@ -24,7 +24,8 @@ const NOTHING_FITS =
   "No first prompt fitted the context, so the model was never asked: raise --context-size, or shorten the definitions.";
 
 export function listed(items: string[]): string {
-  return new Intl.ListFormat("en-GB").format(items);
+  // Intl.ListFormat would load locale data for every report.
+  return [items.slice(0, -1).join(", "), items.at(-1)].filter(Boolean).join(" and ");
 }
 
 function isDifference({ finding }: Comparison): boolean {

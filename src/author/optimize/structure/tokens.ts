@@ -1,5 +1,6 @@
 import { mean, sum } from "../../../base/stats/sample.js";
 import { investigationScript } from "../../../episode/baseline/investigation-script.js";
+import { planRoute } from "../../../episode/baseline/plan.js";
 import { countOffer } from "../../../model/definition-tokens.js";
 import { countGenericTokens } from "../../../model/tokenizer.js";
 import type { Message } from "../../../model/types.js";
@@ -15,7 +16,9 @@ export function routeTokens(toolset: SimulatedToolset, worlds: World[]): number 
 }
 
 function routeIn(toolset: SimulatedToolset, world: World): Message[] {
-  const [script, service] = [investigationScript(toolset.design, world), simulate(toolset, world)];
+  // The route that the probes take.
+  const plan = planRoute(toolset.design, world, { thorough: true });
+  const [script, service] = [investigationScript(toolset.design, world, plan), simulate(toolset, world)];
   const messages: Message[] = [];
   for (;;) {
     const move = script({ messages, tools: [], seed: 0 });

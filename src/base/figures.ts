@@ -14,5 +14,6 @@ export function percent(share: number): string {
 
 /** As in a sentence: "a, b and c". */
 export function listed(words: readonly string[]): string {
-  return new Intl.ListFormat("en-GB").format(words);
+  // Intl.ListFormat would load locale data for every report.
+  return [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(" and ");
 }

@@ -1,4 +1,4 @@
-import { percent, plural, whole } from "../../base/figures.js";
+import { listed, percent, plural, whole } from "../../base/figures.js";
 import { groupBy } from "../../base/lists.js";
 import { sum } from "../../base/stats/sample.js";
 import { JUDGED_METRICS, type JudgedMetric } from "../../run/primary.js";
@@ -22,11 +22,6 @@ export const METRIC_NOUNS: Record<JudgedMetric, string> = {
 
 const NOTHING_FITS =
   "No first prompt fitted the context, so the model was never asked: raise --context-size, or shorten the definitions.";
-
-export function listed(items: string[]): string {
-  // Intl.ListFormat would load locale data for every report.
-  return [items.slice(0, -1).join(", "), items.at(-1)].filter(Boolean).join(" and ");
-}
 
 function isDifference({ finding }: Comparison): boolean {
   return finding === "better" || finding === "worse";

@@ -1,4 +1,4 @@
-import { percent, plural, whole } from "../../../base/figures.js";
+import { listed, percent, plural, whole } from "../../../base/figures.js";
 import { groupBy } from "../../../base/lists.js";
 import { describeAdaptations, describeTemperature } from "../../../model/adaptations.js";
 import { describeMistake } from "../advice.js";
@@ -7,7 +7,6 @@ import { rateText } from "../figures.js";
 import { markdownLists, markdownTable, markdownText } from "../markdown.js";
 import { overflowWarning } from "../overflow.js";
 import { unbeaten } from "../plots/trade-off.js";
-import { listed } from "../sentences.js";
 import type { Table } from "../tables.js";
 import type { Arm, Summary } from "../types.js";
 import { perArm } from "../view.js";

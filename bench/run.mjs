@@ -13,7 +13,7 @@ console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus(
 for (const name of chosen) {
   console.log(`\n${name}`);
   const { default: measure } = await import(`./${name}.mjs`);
-  for (const { what, value, target, detail, met } of await measure()) {
+  for await (const { what, value, target, detail, met } of await measure()) {
     const mark = met === undefined ? "" : met ? "ok" : "MISSED";
     console.log(`  ${mark.padEnd(7)}${what}: ${value}${target ? ` (target: ${target})` : ""}`);
     if (detail) console.log(`         ${detail}`);

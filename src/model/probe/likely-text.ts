@@ -2,9 +2,9 @@
 // A wrong guess costs time and nothing else: every probability still comes from the model.
 import type { Branch } from "./branch.js";
 import type { GrammarState } from "./gbnf.js";
+import { WHOLE_STRING } from "./spacing.js";
 
 const STRING_OR_SPACE = /("(?:\\.?|[^"\\])*"?)|\s+/gs;
-const WHOLE_STRING = /"(?:\\.|[^"\\])*"/gs;
 const LONGEST_GUESS = 200;
 const ANY_WORDING = "\uE000";
 /** Rarer ways on are not remembered. */

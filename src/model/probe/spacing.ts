@@ -1,6 +1,6 @@
 import { type Branch, standingFor } from "./branch.js";
 
-const WHOLE_STRING = /"(?:[^"\\]|\\.)*"/gs;
+export const WHOLE_STRING = /"(?:[^"\\]|\\.)*"/gs;
 const STRING = /"(?:[^"\\]|\\.)*(?:"|\\?$)/gs;
 
 /** One space after each colon and comma, and no other, as in the prompt's example of a call. */

@@ -3,12 +3,12 @@ import { delimiter } from "node:path";
 import type { Command } from "commander";
 import { afterAll, describe, expect, test } from "vitest";
 import { buildProgram } from "../../../src/cli/program.js";
-import { tempFolder, writeFiles } from "../../support/cli.js";
-import { MANUAL, PAGES, stepsOf } from "./pages.js";
+import { tempFolder, tooltrial, writeFiles } from "../../support/cli.js";
+import { BLOCK, MANUAL, PAGES, read, stepsOf } from "./pages.js";
 import { MODEL, programs, standInOllama } from "./stand-ins.js";
 
 /** These take long or never end, or need Redis. Each has tests of its own. */
-const ONLY_PARSED = /--watch|--http|--queue|--duration|^tooltrial study(?!.*--dry-run)/;
+const ONLY_PARSED = /--watch|--http|--queue|--duration|^tooltrial (study|optimize naive)(?!.*--(dry-run|stored))/;
 /** Their examples name files and runs that they do not show. */
 const NOT_FOLLOWED = ["docs/reference/commands.md", "docs/reference/reports.md"];
 const TUTORIAL = "docs/start/your-server.md";
@@ -93,4 +93,11 @@ describe.skipIf(process.platform === "win32")("followed with a stand-in model", 
   test.each(others.filter((page) => commandsOf(page).length > 0))("%s works in an empty folder", async (page) => {
     await follow(page, tempFolder(), page.includes("/start/") ? {} : { TOOLTRIAL_MODEL: MODEL });
   });
+});
+
+test("the table that the manual explains is what the report prints", async () => {
+  const page = read("docs/start/reading-a-report.md");
+  const [, run] = /`tooltrial report (\S+)/.exec(page) ?? [];
+  const [[, , table]] = page.matchAll(BLOCK);
+  expect((await tooltrial(["report", run], { cwd: process.cwd() })).stdout).toContain(table);
 });

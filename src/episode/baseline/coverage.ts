@@ -4,7 +4,7 @@ import type { Incident, Question, Scenario } from "../../scenario/load.js";
 import type { World } from "../../scenario/world/types.js";
 import type { Toolset } from "../../tools/load.js";
 import type { Design } from "../../tools/simulated/format.js";
-import { planRoute } from "./plan.js";
+import { hasRoute } from "./plan.js";
 import { usesOf } from "./uses.js";
 
 /** A run asks before it opens a model, and again for its manifest. */
@@ -23,7 +23,7 @@ function findGap(design: Design, scenario: Incident | Question): string | undefi
   // A seed changes names and times, not where the evidence lies, so one world speaks for all.
   const world = worldOf(scenario, 1);
   if (!canNameServer(design, world)) return "no tool shows incidents or servers";
-  if (!world.closing.needsEvidence || planRoute(design, world) !== undefined) return undefined;
+  if (!world.closing.needsEvidence || hasRoute(design, world)) return undefined;
   const operations = [...new Set(world.leads.map((lead) => lead.op))].join(" or ");
   return `no tool runs ${operations} on the evidence, with ids that the tools show`;
 }

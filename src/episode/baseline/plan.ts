@@ -78,6 +78,17 @@ export function planRoute(design: Design, world: World, { thorough = false } = {
   return fruitless;
 }
 
+/** Whether `planRoute` would give a plan. More ids never lose one, so this stops looking them up once it has enough. */
+export function hasRoute(design: Design, world: World): boolean {
+  const uses = usesOf(design);
+  let found = false;
+  explore(uses, design, world, (learnable) => {
+    found = runLeads(uses, learnable, design, world).next().done !== true;
+    return found;
+  });
+  return found;
+}
+
 export function surveyCalls(design: Design, world: World): Survey {
   const uses = usesOf(design);
   const { learnable, lookUps } = explore(uses, design, world);
@@ -134,7 +145,12 @@ function attempts(leads: Lead[]): Attempt[] {
 }
 
 /** Breadth first, so that each id is reached by a shortest chain of look-ups. */
-function explore(uses: Use[], design: Design, world: World): { learnable: Learnable; lookUps: LookUps } {
+function explore(
+  uses: Use[],
+  design: Design,
+  world: World,
+  isEnough?: (learnable: Learnable) => boolean,
+): { learnable: Learnable; lookUps: LookUps } {
   const learnable: Learnable = new Map();
   const learn = (kind: ParameterKind, id: string, call?: PlannedCall): void => {
     const ids = learnable.get(kind) ?? new Map();
@@ -145,6 +161,7 @@ function explore(uses: Use[], design: Design, world: World): { learnable: Learna
   const listing = uses.filter(({ visible }) => visible.some(([, call]) => !BULK_OPERATIONS.includes(call.op)));
   const lookUps: LookUps = new Map();
   for (;;) {
+    if (isEnough?.(learnable)) return { learnable, lookUps };
     const round = listing
       .flatMap((use) => callsFor(use, everything(world), learnable, design, world).map((call) => ({ use, call })))
       .filter(({ call }) => !lookUps.has(JSON.stringify(call)));

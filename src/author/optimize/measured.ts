@@ -30,7 +30,7 @@ export async function searchAndTest<D>(
     ? AbortSignal.timeout(Math.max(0, Math.round(deadline - performance.now())))
     : undefined;
   const signal = AbortSignal.any([job.settings.signal, timer].filter((each) => each !== undefined));
-  const settings = { ...(await fitContext(job.settings, [offer], warn)), signal };
+  const settings = { ...fitContext(job.settings, [offer], warn), signal };
   const outcome: Outcome<D> = { model: spec, trials: [], evaluatedTokens: 0, result: fallback };
 
   async function work(instrument: Instrument): Promise<void> {

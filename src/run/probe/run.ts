@@ -38,9 +38,9 @@ export interface Subjects {
 /** Makes every probe that the run's folder does not hold yet, and returns the folder. */
 export async function runProbes(given: ProbeSettings, hooks: ProbeHooks = {}): Promise<string> {
   const subjects = await openSubjects(given, hooks);
-  const settings = await fitContext(given, subjects.providers, hooks.warn ?? (() => {}));
+  const settings = fitContext(given, subjects.providers, hooks.warn ?? (() => {}));
   return withInstruments(settings, hooks, async (instruments) => {
-    const manifest = await describeProbes(subjects.tasks, subjects.providers, instruments, settings);
+    const manifest = describeProbes(subjects.tasks, subjects.providers, instruments, settings);
     const folder = settings.out ?? defaultFolder(manifest);
     await probeAll(subjects, instruments, { manifest, folder }, hooks);
     return folder;

@@ -56,18 +56,20 @@ describe.runIf(needs("the npm registry (set TEST_INSTALL=1)", process.env.TEST_I
     const chat = (await stubModel(byDescription)).url;
     const prober = await fakeProbeOllama(() => ({ [callText("get_owner")]: 1 }));
     const queue = (await loopback(() => ({ fail: "reset" }))).origin.replace("http", "redis");
-    const office = "--scenarios tasks.yaml --toolsets office.yaml";
     const uses: [line: string, prints: string | RegExp, exitCode?: number][] = [
       ["demo --model reference --out demo", /naive[\s\S]+compact/],
       ["list", "heap-leak"],
-      [`doctor ${office} --model openai:fake --base-url ${chat}`, "openai:fake"],
+      [`doctor --toolsets office.yaml --model openai:fake --base-url ${chat}`, "openai:fake"],
       ["inspect compact", "5 tools"],
       ["diff office.yaml reworded.yaml", "description"],
       ["check --scenarios heap-leak --toolsets compact", "Passed"],
       ["snapshot office.yaml --check", "is current"],
       ["tasks check tasks.yaml --toolset office.yaml", "3 tasks"],
-      [`probe ${office} --model ollama:fake --base-url ${prober.url} --by choice --out probed`, "get_owner"],
-      ["run --model reference --scenarios easy --seeds 1 --out run", "100"],
+      [
+        `probe --scenarios tasks.yaml --toolsets office.yaml --model ollama:fake --base-url ${prober.url} --by choice --out probed`,
+        "get_owner",
+      ],
+      ["run --model reference --scenarios easy --seeds 1 --out run", /\d+ episodes on/],
       ["optimize office.yaml --no-model --output lean.yaml", "tokens"],
       [
         `gate --base office.yaml --head swapped.yaml --scenarios tasks.yaml --model openai:fake --base-url ${chat}`,

@@ -79,6 +79,7 @@ export const COMMANDS: Record<string, CommandEntry[]> = {
       examples: [
         "probe --toolsets toolset.yaml --scenarios tasks.yaml",
         "probe --toolsets old.yaml new.yaml --scenarios tasks.yaml --by choice --output probe.html",
+        "probe --toolsets compact naive --scenarios easy --decisions route arguments",
       ],
       load: () => import("./probe.js"),
     },

@@ -21,18 +21,21 @@ export function bindTask(task: Task, tools: OfferedTool[]): Task {
   return { ...task, expect: { ...task.expect, calls } };
 }
 
+export function warnOfPlaceholders(tasks: Task[], warn: (text: string) => void): void {
+  const unwritten = tasks.filter(({ placeholder }) => placeholder).length;
+  if (unwritten === 0) return;
+  warn(
+    `${unwritten} of ${tasks.length} tasks are placeholders, whose scores mean nothing. Run "tooltrial tasks generate".`,
+  );
+}
+
 /**
  * Refuses tasks that no model could solve. A task that fits only some tool sets is played on all of them, with a
  * warning: a change that drops a tool is a regression, not a mistake in the task.
  */
 export function checkTasks(tasks: Task[], providers: Offer[], warn: (text: string) => void): void {
   if (providers.length === 0) return;
-  const unwritten = tasks.filter(({ placeholder }) => placeholder).length;
-  if (unwritten > 0) {
-    warn(
-      `${unwritten} of ${tasks.length} tasks are placeholders, whose scores mean nothing. Run "tooltrial tasks generate".`,
-    );
-  }
+  warnOfPlaceholders(tasks, warn);
   const problems = tasks.flatMap((task) => {
     const misfits = providers.map(({ tools }) => misfitsOf(task, tools));
     if (misfits.every((found) => found.length > 0)) return misfits[0] ?? [];

@@ -3,7 +3,7 @@ import { whyUncovered } from "../../episode/baseline/coverage.js";
 import { type AgentFloor, measureFloor } from "../../episode/baseline/floor.js";
 import { type GuessingBaseline, measureGuessing } from "../../episode/baseline/guessing.js";
 import { referenceModel } from "../../episode/baseline/reference.js";
-import { checkTasks, misfitsOf } from "../../episode/fit-task.js";
+import { checkTasks, misfitsOf, warnOfPlaceholders } from "../../episode/fit-task.js";
 import { playEpisode } from "../../episode/play.js";
 import type { Episode } from "../../episode/score/episode.js";
 import { type Inputs, refuseNamesakes } from "../../run/inputs.js";
@@ -63,6 +63,7 @@ export async function check(
     }
     const warnings = [...scenarios.flatMap(warningsOf), ...providers.flatMap((provider) => provider.warnings)];
     for (const warning of warnings) hooks.warn(warning);
+    warnOfPlaceholders(tasks, hooks.warn);
     checkTasks(
       tasks,
       providers.filter(({ toolset }) => toolset.kind === "live"),

@@ -115,3 +115,14 @@ test("tasks get a guessing baseline, with advice only where guessing does well",
   const natural = await checked(["Who touched this last?", "What did Sam do differently?"], { max_calls: 1 });
   expect(natural).toMatch(/word matcher +1 of 3\ncalls everything +0 of 3\ncalls nothing +1 of 3\n\nPassed/);
 });
+
+test("placeholders get a warning, and no guessing baseline", async () => {
+  const snapshot = saved(
+    "one.snapshot.json",
+    JSON.stringify({ tools: [{ name: "ping", inputSchema: { type: "object" } }] }),
+  );
+  const task = { name: "ping", prompt: "Use ping.", placeholder: true, expect: { calls: [{ tool: "ping" }] } };
+  const { stdout, stderr } = await tooltrial(["check", snapshot, saved("tasks.json", JSON.stringify(task))]);
+  expect(stderr).toContain("1 of 1 tasks are placeholders");
+  expect(stdout).toMatch(/^(?!.*guessing).*Passed/s);
+});

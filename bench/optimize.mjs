@@ -1,7 +1,7 @@
 // Does `optimize` save tokens and win back success on catalogues that others wrote, and what does a search cost?
 //   node bench/optimize.mjs FOLDER [PART...] --bfcl BFCL_v4_live_multiple.json --playwright SNAPSHOT --model SPEC --second-model SPEC
 // BFCL's possible_answer/ must lie beside its file. SNAPSHOT is that of @playwright/mcp 0.0.86.
-// FOLDER keeps the results and a cache of its own, so the same command goes on where it stopped.
+// --max-probes shortens the searches. FOLDER keeps the results and a cache of its own, so the same command goes on where it stopped.
 //
 // The plan was fixed before any search of these catalogues. Every option has its default, and each search is made once.
 // A BFCL catalogue is named by its first request. `tokens` takes the two in which, by count alone, the rules leave 30% to
@@ -38,7 +38,7 @@ const PLAN = {
     fewerTokens("tokens-playwright", { toolset: needed("playwright"), tasks: here("optimize/playwright.tasks.yaml") }),
 };
 
-const named = ["bfcl", "playwright", "model", "second-model", "base-url", "writer-base-url"];
+const named = ["bfcl", "playwright", "model", "second-model", "base-url", "writer-base-url", "max-probes"];
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: Object.fromEntries(named.map((name) => [name, { type: "string" }])),
@@ -135,7 +135,8 @@ async function search(name, catalogue, options) {
     const { progress, total } = tallyOf(name);
     const earlier = suite + total();
     const hooks = { output: join(folder, `${name}.yaml`), warn, say: warn, progress };
-    const result = await optimize(catalogue.toolset, settingsFor(catalogue), { ...options, ...hooks });
+    const maxProbes = flags["max-probes"] && Number(flags["max-probes"]);
+    const result = await optimize(catalogue.toolset, settingsFor(catalogue), { ...options, ...hooks, maxProbes });
     return { ...result, evaluatedTokens: result.evaluatedTokens + earlier };
   });
   const cost = report.evaluatedTokens / suite;

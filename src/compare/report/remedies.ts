@@ -28,7 +28,8 @@ const POINT_ON: Remedy = { text: "Let each result name the tool to call next.", 
 
 const REMEDIES: Record<MistakeKind, Remedy[]> = {
   called_ahead: [
-    { text: "That is the model's habit, not the design's fault. --calls prompted runs one call a reply." },
+    { text: "That is the model's habit, not the design's fault." },
+    { text: "--calls prompted runs one call a reply.", when: ({ model }) => model.callMode === "native" },
   ],
   window_after: [
     { text: "Say in its description that causes come before alerts.", unless: "causes_come_first" },

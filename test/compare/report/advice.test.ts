@@ -52,7 +52,7 @@ test("an id made up before an earlier call of the same reply was answered is not
     const calls = [call({ step: 1 }), call({ step, outcome: "unknown_reference" })];
     return (await summarise([writeRun(arm("compact", "00", () => ({ calls })))])).arms[0].advice.join(" ");
   };
-  expect(await adviceAt(1)).toMatch(/without waiting.*not the design's fault[^.]*\. --calls prompted[^.]*\.$/);
+  expect(await adviceAt(1)).toMatch(/without waiting.*not the design's fault\.$/);
   expect(await adviceAt(2)).toContain("List the valid values");
 });
 

@@ -90,7 +90,7 @@ async function probeOnce(settings: ProbeSettings, show: Show): Promise<void> {
   await show(summariseProbes(await readProbeRuns([folder])));
 }
 
-function storing(run: (hooks: ProbeHooks<Costed>) => Promise<string>): Promise<string> {
+export function storing(run: (hooks: ProbeHooks<Costed>) => Promise<string>): Promise<string> {
   let started: string | undefined;
   const start = (folder: string): void => {
     started = folder;

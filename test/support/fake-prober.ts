@@ -130,6 +130,13 @@ export async function fakeProbeServer(script: Script, options: FakeOptions = {})
     "/apply-template": ({ messages }) => ({
       prompt: render(messages.map(({ role, content }) => ({ role, text: content }))),
     }),
+    // An episode gets the likeliest reply.
+    "/v1/chat/completions": ({ messages }) => {
+      const read = messages.filter(({ role }) => role === "user").map(({ content }) => content);
+      const replies = script({ system: messages[0]?.content ?? "", prompt: read.at(-1) ?? "", read });
+      const [[content] = [""]] = Object.entries(replies).sort(([, a], [, b]) => b - a);
+      return { choices: [{ message: { role: "assistant", content }, finish_reason: "stop" }] };
+    },
     "/tokenize": ({ content }) => ({ tokens: model.tokenize(content) }),
     "/completion": ({ prompt, n_probs }) => {
       const { listed, reused } = model.next(prompt, n_probs);

@@ -1,119 +1,74 @@
-// The study's comparisons, fixed before any of its episodes was played. A new question gets a new part: a rule added
-// to an old one would change the verdicts that it shares a correction with.
+// What the study runs, fixed before any model ran on its seeds. docs/method/study.md gives the reasons.
 
-/** A claim about tool design, and the two tool sets that test it. One of them is the base of its part. */
-export interface Rule {
-  /** The row's anchor in docs/method/findings.md. */
-  id: string;
-  claim: string;
-  keeps: string;
-  breaks: string;
+import { baseOf, easy, QUESTIONS, RULES, type Rule, type Worlds } from "./rules.js";
+
+/** Lower seeds were read while the scenarios, the designs and the harness were being written. */
+export const FIRST_SEED = 3000;
+export const MAX_STEPS = 10;
+
+const EASY_AND_MEDIUM = ["incidents/easy", "incidents/medium"];
+
+/** In the order in which they run. */
+export const PROBING_PARTS = ["probes", "second-family", "calls", "search", "episodes"] as const;
+export type ProbingPart = (typeof PROBING_PARTS)[number];
+
+/** Whole episodes of some tool sets, the base first. */
+export interface Play extends Worlds {
+  toolsets: string[];
+  firstSeed: number;
 }
 
-/** One run's folder, and one family for Holm's correction. */
-export interface Part {
+/** Both modes play these. Probes measure constrained calls, so episodes keep to them unless they plainly hold a model back. */
+export const CALLS = {
+  play: {
+    toolsets: ["compact", "naive"],
+    scenarios: easy("agent-stuck", "backup-at-peak", "client-certificate-lapsed"),
+    seeds: 1,
+    firstSeed: 1,
+  } satisfies Play,
+  /** Free calls are chosen if they reach the evidence in so many more of the six episodes. */
+  lead: 3,
+};
+
+/** It splits the causes itself, searches one half and probes the other once. */
+export const SEARCH = { from: "compact", scenarios: EASY_AND_MEDIUM, mostTokens: 45_000 };
+
+/** The search's design joins these, on the half that it did not search, in worlds that no probe saw. */
+export const EPISODES = { toolsets: ["compact", "naive"], seeds: 1, firstSeed: FIRST_SEED + 100 };
+
+/** Rules tested by whole episodes alone: one folder, and one family for Holm's correction. */
+export interface EpisodePart extends Play {
   name: string;
-  title: string;
   exploratory: boolean;
-  /** Folders under the bundled `scenarios/`, and how many they hold. */
-  scenarios: { folders: string[]; count: number };
-  seeds: number;
-  base: string;
   rules: Rule[];
 }
 
-/** Lower seeds were read while the scenarios and the loop's wording were being written. */
-export const FIRST_SEED = 2000;
+function episodePart(name: string, scenarios: string[], seeds: number, ids: string[]): EpisodePart {
+  const rules = ids.flatMap((id) => RULES.filter((rule) => rule.id === id));
+  const toolsets = [...new Set(rules.flatMap((rule) => [baseOf(rule), rule.keeps, rule.breaks]))];
+  return {
+    name,
+    exploratory: name !== "decided",
+    scenarios,
+    seeds,
+    firstSeed: 2000,
+    toolsets,
+    rules,
+  };
+}
 
-const INCIDENTS = { folders: ["incidents/easy", "incidents/medium"], count: 25 };
-
-const SHAPE = { claim: "Shape tools around the job, not the API", keeps: "compact", breaks: "naive" };
-
-export const PARTS: Part[] = [
-  {
-    name: "decided",
-    title: "Main comparisons",
-    exploratory: false,
-    scenarios: INCIDENTS,
-    seeds: 4,
-    base: "compact",
-    rules: [
-      { id: "shape", ...SHAPE },
-      {
-        id: "time",
-        claim: "Use plain words for time, not Unix seconds",
-        keeps: "compact",
-        breaks: "compact-unix-time",
-      },
-      {
-        id: "errors",
-        claim: "Explain a bad call instead of returning nothing",
-        keeps: "compact",
-        breaks: "compact-silent-errors",
-      },
-    ],
-  },
-  {
-    name: "variants",
-    title: "One factor at a time",
-    exploratory: true,
-    scenarios: INCIDENTS,
-    seeds: 2,
-    base: "compact",
-    rules: [
-      { id: "lookups", claim: "Merge look-ups that go together", keeps: "compact", breaks: "compact-lookups" },
-      { id: "one-tool", claim: "Do not fold all tools into one", keeps: "compact", breaks: "compact-one-tool" },
-      { id: "names", claim: "Give tools specific names", keeps: "compact", breaks: "compact-vague-names" },
-      {
-        id: "descriptions",
-        claim: "Say how to use a tool, not only what it does",
-        keeps: "compact",
-        breaks: "compact-one-line",
-      },
-      {
-        id: "durations",
-        claim: "Use ISO 8601 durations, not plain words",
-        keeps: "compact-iso-durations",
-        breaks: "compact",
-      },
-      { id: "summaries", claim: "Return summaries, not pages of records", keeps: "compact", breaks: "compact-pages" },
-      { id: "tables", claim: "Return tables, not JSON", keeps: "compact-table", breaks: "compact" },
-      { id: "crowd", claim: "Keep 40 other tools out of the client", keeps: "compact", breaks: "compact-crowded" },
-    ],
-  },
-  {
-    name: "questions",
-    title: "Questions",
-    exploratory: true,
-    scenarios: { folders: ["questions"], count: 8 },
-    seeds: 2,
-    base: "analytics",
-    rules: [
-      { id: "intent", claim: "Describe tools by the user's intent", keeps: "analytics-intent", breaks: "analytics" },
-      { id: "comments", claim: "Explain a result's fields in it", keeps: "analytics-commented", breaks: "analytics" },
-      {
-        id: "question-durations",
-        claim: "Use ISO 8601 durations, not plain words",
-        keeps: "analytics-iso-durations",
-        breaks: "analytics",
-      },
-    ],
-  },
-  {
-    name: "second-model",
-    title: "A second model",
-    exploratory: true,
-    scenarios: INCIDENTS,
-    seeds: 2,
-    base: "compact",
-    rules: [{ id: "second-model", ...SHAPE }],
-  },
+/** They need no probabilities, cost three times as much and decide less. */
+export const EPISODE_PARTS = [
+  episodePart("decided", EASY_AND_MEDIUM, 4, ["shape", "time", "errors"]),
+  episodePart("variants", EASY_AND_MEDIUM, 2, [
+    ...["lookups", "one-tool", "names", "descriptions"],
+    ...["durations", "summaries", "tables", "crowd"],
+  ]),
+  episodePart("questions", QUESTIONS.scenarios, 2, ["intent", "comments", "question-durations"]),
+  episodePart("second-model", EASY_AND_MEDIUM, 2, ["shape"]),
 ];
 
-/** `second-model` is a piece of `decided`, for a model that plays nothing else. */
-export const DEFAULT_PARTS = ["decided", "variants", "questions"];
+/** What a model without probabilities plays by default. `second-model` is a piece of `decided`. */
+export const WITHOUT_PROBABILITIES = ["decided", "variants", "questions"];
 
-/** The base comes first. */
-export function toolsetsOf({ base, rules }: Part): string[] {
-  return [...new Set([base, ...rules.flatMap(({ keeps, breaks }) => [keeps, breaks])])];
-}
+export const PART_NAMES: string[] = [...PROBING_PARTS, ...EPISODE_PARTS.map(({ name }) => name)];

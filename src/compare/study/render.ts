@@ -1,93 +1,109 @@
 import { wrapped } from "../../base/columns.js";
-import { percent, plural, whole } from "../../base/figures.js";
-import { describeAdaptations, describeTemperature } from "../../model/adaptations.js";
-import { differenceText, points, pText } from "../report/figures.js";
+import { percent, whole } from "../../base/figures.js";
+import type { Interval } from "../../base/stats/sample.js";
+import { differenceText } from "../report/figures.js";
 import { markdownText } from "../report/markdown.js";
-import type { Comparison } from "../report/types.js";
-import type { Finding, Findings } from "./findings.js";
+import { adviceFrom } from "./advice.js";
+import type { Findings, Row } from "./findings.js";
+import { RULES } from "./rules.js";
+import { agreementOn, caveatsOn, verdictOn } from "./verdicts.js";
 
-const HEADER = ["Rule", "Kept / broken by", "Solved", "Difference", "Evidence reached", "Tokens", "Verdict"];
-const UNMEASURED = { solved: "-", difference: "-", evidence: "-", tokens: "-", verdict: "not measured" };
+const KEY =
+  "Figures are the rule kept / broken, then the difference in points. A probe's interval allows for the number of rules, and that of episodes does not.";
+
+const AGREEMENTS = { agree: "agree", disagree: "DISAGREE, open", "cannot tell": "cannot tell" };
+
+/** Each is empty where its figure was not measured. */
+const COLUMNS: Record<string, (row: Row) => string | undefined> = {
+  Probe: ({ rule, probe }) =>
+    probe && `${rule.probe?.decision ?? "held-out half"} ${rates(probe.after, probe.before, probe)}`,
+  Solved: ({ episodes }) => episodes && rates(episodes.solved.headValue, episodes.solved.baseValue, episodes.solved),
+  "Evidence reached": ({ episodes }) => episodes?.evidence && inPoints(episodes.evidence),
+  Tokens({ episodes }) {
+    if (episodes === undefined) return undefined;
+    const { difference, interval } = differenceText(episodes.tokens);
+    return `${episodes.estimated ? "≈" : ""}${difference} ${interval} on ${whole(episodes.tokens.baseValue)}`;
+  },
+  "Probe and episodes"(row) {
+    const agreement = agreementOn(row);
+    return agreement && AGREEMENTS[agreement];
+  },
+};
 
 export function findingsText(all: Findings[]): string {
+  const { heading, items } = adviceFrom(all);
   const blocks = all.flatMap((findings) => [
-    [heading(findings), preface(findings)].flatMap((line) => wrapped(line)),
-    ...findings.rows.map((row) => {
-      const { solved, difference, evidence, tokens, verdict } = figuresOf(row, findings);
-      const designs = `${row.rule.keeps} against ${row.rule.breaks}: solved ${solved}, ${difference}`;
-      const details = isScript(findings) ? [`tokens ${tokens}`] : [designs, `evidence ${evidence}; tokens ${tokens}`];
-      return [...wrapped(`${row.rule.claim}: ${verdict}`), ...details.flatMap((line) => wrapped(line, "  "))];
-    }),
-    ...findings.warnings.map((line) => wrapped(line)),
+    [`${findings.model}${findings.script ? "" : `. ${KEY}`}`, ...findings.notes].flatMap((line) => wrapped(line)),
+    ...rowsOf(findings).map((row) => [
+      ...wrapped(`${row.rule.claim}: ${verdictText(row)}`),
+      ...wrapped(`${row.rule.keeps} / ${row.rule.breaks}`, "  "),
+      ...columnsOf(findings).flatMap(([title, cell]) => {
+        const text = cell(row);
+        return text ? wrapped(text, `  ${title.toLowerCase().padEnd(20)}`) : [];
+      }),
+    ]),
   ]);
-  return `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+  const advice = [...wrapped(heading), ...items.flatMap((item) => wrapped(item, "- "))];
+  return `${[advice, ...blocks].map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }
 
-/** Each row has its rule's id as an anchor, which `inspect` points to. */
+/** One table of the first model, with a column for each other one. A row's anchor is what `inspect` points to. */
 export function findingsMarkdown(all: Findings[]): string {
+  const { heading, items } = adviceFrom(all);
+  const list = (lines: string[]): string => lines.map((text) => `- ${markdownText(text)}`).join("\n");
+  const [own, ...others] = all;
+  if (own === undefined) return `${markdownText(heading)}\n`;
   const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
-  const blocks = all.flatMap((findings) => {
-    const rows = findings.part.rules.map(({ id, claim, keeps, breaks }) => {
-      const row = findings.rows.find(({ rule }) => rule.id === id);
-      const { solved, difference, evidence, tokens, verdict } = row ? figuresOf(row, findings) : UNMEASURED;
-      const figures = [solved, difference, evidence, tokens, verdict].map(markdownText);
-      return line([`<a id="${id}"></a>${markdownText(claim)}`, `\`${keeps}\` / \`${breaks}\``, ...figures]);
-    });
+  const columns = columnsOf(own);
+  const header = ["Rule", "Verdict", ...columns.map(([title]) => title), ...others.map(({ model }) => model)];
+  const rows = rowsOf(own, others).map((row) => {
+    const theirs = others.map((other) => briefly(other, row));
+    const cells = [verdictText(row), ...columns.map(([, cell]) => cell(row)), ...theirs];
     return [
-      `### ${markdownText(heading(findings))}`,
-      markdownText(preface(findings)),
-      [line(HEADER), line(HEADER.map(() => ":--")), ...rows].join("\n"),
-      ...findings.warnings.map(markdownText),
+      `<a id="${row.rule.id}"></a>${markdownText(row.rule.claim)}`,
+      ...cells.map((text) => markdownText(text ?? "")),
     ];
   });
-  return `${blocks.join("\n\n")}\n`;
+  const notes = all.flatMap(({ model, notes }) => (model === own.model ? notes : [`${model}: ${notes.join(" ")}`]));
+  const table = [header.map(markdownText), header.map(() => ":--"), ...rows].map(line).join("\n");
+  return `${[markdownText(heading), list(items), table, list([KEY, ...notes])].filter(Boolean).join("\n\n")}\n`;
 }
 
-function isScript({ model }: Findings): boolean {
-  return model.backend === "script";
+/** In the plan's order, with an empty row for a rule that only the others have. */
+function rowsOf({ rows }: Findings, others: Findings[] = []): Row[] {
+  const rules = RULES.filter(({ id }) => rows.has(id) || others.some((other) => other.rows.has(id)));
+  const further = [...rows.values()].filter(({ rule }) => !RULES.includes(rule));
+  return [...rules.map((rule) => rows.get(rule.id) ?? { rule }), ...further];
 }
 
-function heading({ part }: Findings): string {
-  return `${part.title}${part.exploratory ? " (exploratory)" : ""}`;
+function columnsOf({ script, rows }: Findings): [string, (row: Row) => string | undefined][] {
+  return Object.entries(COLUMNS).filter(
+    ([title, cell]) => (!script || title === "Tokens") && [...rows.values()].some(cell),
+  );
 }
 
-function preface(findings: Findings): string {
-  const { part, model, settings, rows } = findings;
-  const [first] = rows;
-  if (first === undefined)
-    return `${model.name} has not played this part's episodes, all and no others, so there is no verdict.`;
-  if (isScript(findings)) return `${model.name} is a script, not a model: only the token figures mean anything.`;
-  const size = `${plural(part.seeds, "seed")}, ${plural(first.solved.pairs, "pair")} a rule`;
-  const how = `${model.name}, ${model.callMode} calls, ${describeTemperature(settings.temperature, model)}, ${size}.`;
-  return [how, ...describeAdaptations(model), "Differences are the rule kept minus the rule broken."].join(" ");
+function briefly({ rows, script }: Findings, { rule }: Row): string | undefined {
+  const row = rows.get(rule.id);
+  if (row === undefined || script) return undefined;
+  const figures = row.probe ?? row.episodes?.solved;
+  const marks = [
+    ...(row.probe?.caveats ?? caveatsOn(row)),
+    ...(agreementOn(row) === "disagree" ? ["episodes DISAGREE"] : []),
+  ];
+  return [`${verdictOn(row)}${figures ? `: ${inPoints(figures)}` : ""}`, ...marks].join("; ");
 }
 
-function figuresOf(row: Finding, findings: Findings): typeof UNMEASURED {
-  const { solved, evidence } = row;
-  const tokens = `${findings.estimated ? "≈" : ""}${tokenChange(row.tokens)}`;
-  if (isScript(findings)) return { ...UNMEASURED, tokens };
-  return {
-    solved: `${percent(solved.headValue)} / ${percent(solved.baseValue)}`,
-    difference: `${inPoints(solved)}, ${pText(solved.adjustedP)}`,
-    evidence: evidence ? inPoints(evidence) : "-",
-    tokens,
-    verdict: verdictText(row),
-  };
+function verdictText(row: Row): string {
+  return [verdictOn(row), ...caveatsOn(row)].join("; ");
 }
 
-function inPoints(comparison: Comparison): string {
-  const { difference, interval } = differenceText(comparison);
-  return `${difference} points ${interval}`;
+type Change = Interval & { difference: number };
+
+function rates(kept: number, broken: number, change: Change): string {
+  return `${percent(kept)} / ${percent(broken)}: ${inPoints(change)}`;
 }
 
-function tokenChange(tokens: Comparison): string {
-  const { difference, interval } = differenceText(tokens);
-  return `${difference} ${interval} on ${whole(tokens.baseValue)}`;
-}
-
-function verdictText({ verdict, solved: { detectable, wouldHelp } }: Finding): string {
-  if (verdict !== "unclear") return verdict;
-  if (wouldHelp === "easier_scenarios") return "unclear; neither side solved any";
-  if (wouldHelp === "harder_scenarios") return "unclear; both sides solved all";
-  return `unclear; ${detectable ? `${points(detectable)} could have shown` : "too small a run to show any difference"}`;
+function inPoints({ difference, low, high }: Change): string {
+  const text = differenceText({ metric: "solved", difference, low, high });
+  return `${text.difference} ${text.interval}`;
 }

@@ -74,7 +74,7 @@ export async function forecastDecisions(
   return estimateCost(planDecisions(await openPlan(settings, warn)), signal);
 }
 
-async function openPlan(settings: DecisionSettings, warn: (text: string) => void): Promise<DecisionPlan> {
+export async function openPlan(settings: DecisionSettings, warn: (text: string) => void): Promise<DecisionPlan> {
   const { seeds, firstSeed, decisions, decisionsOf = {} } = settings;
   const inputs = loadInputs(settings);
   const task = inputs.scenarios.find(isTask);

@@ -74,6 +74,11 @@ export function kindOf({ status, code, detail }: HttpFailure): FailureKind | und
   return kinds.find((kind) => (kind !== "overflow" || mayOverflow) && KINDS[kind].test(text));
 }
 
+/** The server may take the same request in another form. */
+export function refusesForm(failure: HttpFailure): boolean {
+  return [400, 422].includes(failure.status) || kindOf(failure) === "template";
+}
+
 /** Some failures are the model's doing, or the episode's. They are scored, so they must not be retried. */
 export function replyInside(failure: HttpFailure): ChatReply | undefined {
   const kind = kindOf(failure);

@@ -1,6 +1,6 @@
 import type { ChatReply, ChatRequest } from "../backend.js";
 import { ModelError } from "../types.js";
-import { kindOf, replyInside, suspectKeywords } from "./failures.js";
+import { kindOf, refusesForm, replyInside, suspectKeywords } from "./failures.js";
 import { retryAfterMs, TIMED_OUT, withRetries } from "./retry.js";
 import { HttpFailure } from "./transport.js";
 
@@ -40,6 +40,9 @@ export interface Server {
 
 /** The server will not take native tools for this model. */
 export class ToolsRefused extends ModelError {}
+
+/** The server, or the model's chat template, will not take a request in this form. */
+export class FormRefused extends ModelError {}
 
 /** What all model servers share: retries, and failures turned into replies or into errors that name their fix. */
 export function serverAt(info: ServerInfo): Server {
@@ -129,5 +132,6 @@ function errorFor(failure: HttpFailure, info: ServerInfo, request: ChatRequest |
   if (wait > 120) return fatal(`${server} asks to wait ${wait} s: ${said}. Run the same command again then.`);
 
   const what = status === 0 ? `dropped the connection: ${said}` : `answered ${status}: ${said}`;
-  return last ? fatal(`${server} ${what}. See its log.`) : new ModelError(`${info.label} ${what}.`, { status });
+  const message = last ? `${server} ${what}. See its log.` : `${info.label} ${what}.`;
+  return new (refusesForm(failure) ? FormRefused : ModelError)(message, { fatal: last, status });
 }

@@ -1,6 +1,6 @@
 import type { Adaptation } from "../adaptations.js";
 import type { ChatReply, ChatRequest } from "../backend.js";
-import { kindOf } from "../http/failures.js";
+import { refusesForm } from "../http/failures.js";
 import type { Server } from "../http/server.js";
 import type { HttpFailure } from "../http/transport.js";
 import { ModelError } from "../types.js";
@@ -51,7 +51,7 @@ export function negotiator(
     };
 
     const adapt = (failure: HttpFailure): boolean | HttpFailure => {
-      if (![400, 422].includes(failure.status) && kindOf(failure) !== "template") return false;
+      if (!refusesForm(failure)) return false;
       const refusal = `${failure.detail} ${failure.code}`;
       if (request.schema !== undefined && !request.schemaOptional && DROP_GRAMMAR.fits(refusal)) {
         throw new ModelError("The model server cannot constrain calls. Use --calls prompted.", { fatal: true });

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { parseJson } from "../../base/json.js";
 import type { Backend, ChatRequest } from "../backend.js";
 import type { ResponseCache } from "../cache.js";
+import { FormRefused } from "../http/server.js";
 import { ModelError, type ModelSettings, type Weighing } from "../types.js";
 import { weighOptions } from "./options.js";
 import { readerOf } from "./reader.js";
@@ -56,10 +57,12 @@ export function openWeigher(
         cache?.write(key, { text: JSON.stringify(weighing.odds), stop: "done", usage: weighing.usage });
         return weighing;
       } catch (error) {
+        // A chat request finds a way round a strict template. An error here would lose just the episodes with evidence.
+        if (error instanceof PromptTooLong || error instanceof FormRefused) return undefined;
         refused =
           error instanceof NoProbabilities ||
           (error instanceof ModelError && NO_SUCH_ROUTE.includes(error.status ?? 0));
-        if (refused || error instanceof PromptTooLong) return undefined;
+        if (refused) return undefined;
         throw error;
       }
     },

@@ -13,8 +13,9 @@ import { buildWorld } from "../../../src/scenario/world/build.js";
 import { fraction, mix } from "../../../src/scenario/world/random.js";
 import { loadToolsets } from "../../../src/tools/load.js";
 import { openToolset } from "../../../src/tools/open.js";
-import { onOpenAi, settingsWith } from "../../model/support.js";
-import { callText, fakeProber } from "../../support/fake-prober.js";
+import { closedLater, modelAt, onOpenAi, settingsWith } from "../../model/support.js";
+import { callText, fakeProber, fakeProbeServer } from "../../support/fake-prober.js";
+import { loopback, type Raw, type Received } from "../../support/loopback.js";
 
 const [scenario] = loadScenarios(["heap-leak"]);
 const { closing: truth } = buildWorld(scenario, 1);
@@ -122,6 +123,35 @@ test("a llama-server whose own routes are closed is asked once", async () => {
   expect(model.weigh).toBeDefined();
   const { solved, closing } = await play(model);
   expect([solved, closing.weighed]).toEqual([true, undefined]);
+});
+
+/** A llama-server whose model solves the incident, behind a check that may answer in its place. */
+async function behind(check: (request: Received) => Raw | undefined) {
+  const server = closedLater(
+    await fakeProbeServer(({ prompt, read }) => {
+      const answer = `{"cause": "${truth.answer}", "server": "${truth.server.id}"}`;
+      return { [listedIn(prompt).includes(truth.answer) ? answer : read.length > 1 ? SUBMITS : READS_LOGS]: 1 };
+    }),
+  );
+  const front = await loopback(async (request) => {
+    const { path, body } = request;
+    const sent = body ? { method: "POST", body: JSON.stringify(body) } : {};
+    return check(request) ?? { status: 200, body: await (await fetch(new URL(path, server.url), sent)).json() };
+  });
+  return (await modelAt("openai:fake", `${closedLater(front).origin}/v1`, { calls: "prompted" })).model;
+}
+
+test("a llama-server whose template refuses a system message is asked once, and loses no episode", async () => {
+  const model = await behind(({ body }) =>
+    body.messages?.[0].role === "system"
+      ? { status: 500, body: { error: { message: "Jinja Exception: System role not supported" } } }
+      : undefined,
+  );
+  // More than it takes for failures in a row to stop a run.
+  for (let episode = 0; episode < 6; episode++) {
+    const { error, solved, closing, adaptations } = await play(model);
+    expect([error, solved, closing?.weighed, adaptations]).toEqual([undefined, true, undefined, ["system_in_user"]]);
+  }
 });
 
 test("a run of any size uses the five places evenly, in whatever order its scenarios come", () => {

@@ -8,7 +8,7 @@ import { serverAt, shownUrl } from "../http/server.js";
 import { functionOf } from "../native.js";
 import { SAMPLER } from "../sampler.js";
 import type { ModelSettings } from "../types.js";
-import { clientAt } from "./client.js";
+import { clientAt, credentialsIn, headersFor } from "./client.js";
 import { discover, withoutPath } from "./discover.js";
 import { messageFor, replyFrom } from "./messages.js";
 import { negotiator } from "./negotiate.js";
@@ -32,7 +32,9 @@ export async function openOpenAi(
     signal: settings.signal,
     howToStart: "Start it (such as `llama-server -m MODEL.gguf --port PORT`), or correct --base-url.",
     howToAuthorise: key === undefined ? "Set OPENAI_API_KEY." : "Check OPENAI_API_KEY.",
-    secrets: [key ?? "", name.slice(0, -withoutPath(name).length)].filter((secret) => secret.length > 3),
+    secrets: [key ?? "", ...credentialsIn(headersFor(key)), name.slice(0, -withoutPath(name).length)].filter(
+      (secret) => secret.length > 3,
+    ),
   });
   const { isLlamaServer, samplerFields, listedInstead, ...facts } = await discover(name, client, server, warn);
   const toolsFor = memoise((tools: ToolDefinition[]) => tools.map(functionOf));

@@ -1,3 +1,4 @@
+import { looksSecret } from "../../tools/live/secrets.js";
 import { requestJson } from "../http/transport.js";
 
 export interface Client {
@@ -26,7 +27,7 @@ export function clientAt(baseURL: string, key: string | undefined): Client {
 }
 
 /** From the variables that OpenAI's own clients read. */
-function headersFor(key: string | undefined): Record<string, string> {
+export function headersFor(key: string | undefined): Record<string, string> {
   const { OPENAI_ORG_ID, OPENAI_PROJECT_ID, OPENAI_CUSTOM_HEADERS = "" } = process.env;
   const custom = [...OPENAI_CUSTOM_HEADERS.matchAll(/^([^:\n]+):(.*)$/gm)];
   const headers = {
@@ -38,4 +39,9 @@ function headersFor(key: string | undefined): Record<string, string> {
     ...Object.fromEntries(custom.map(([, name = "", value = ""]) => [name.trim().toLowerCase(), value.trim()])),
   };
   return Object.fromEntries(Object.entries(headers).filter((header): header is [string, string] => Boolean(header[1])));
+}
+
+/** The credentials among them, without a scheme such as `Bearer`. */
+export function credentialsIn(headers: Record<string, string>): string[] {
+  return Object.entries(headers).flatMap(([name, value]) => (looksSecret(name) ? [value.replace(/^\w+ +/, "")] : []));
 }

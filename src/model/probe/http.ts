@@ -2,26 +2,23 @@ import type { z } from "zod";
 import { isRecord } from "../../base/input/conform.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import { type ServerInfo, serverAt } from "../http/server.js";
-import { failureFrom, HttpFailure, jsonFetch } from "../http/transport.js";
+import { failureFrom, HttpFailure, requestJson } from "../http/transport.js";
 import { ModelError } from "../types.js";
 import { type NextTokens, PromptTooLong } from "./types.js";
 
 export type Post = <T>(path: string, body: JsonObject, shape: z.ZodType<T>, signal?: AbortSignal) => Promise<T>;
 
 /** Posts to a model server's own routes, with the retries and the errors of a chat request. */
-export function poster(info: ServerInfo & { key?: string }, model: { name: string; contextSize: number }): Post {
+export function poster(
+  info: ServerInfo & { headers?: Record<string, string> },
+  model: { name: string; contextSize: number },
+): Post {
   const server = serverAt(info);
-  const headers = { "content-type": "application/json", ...(info.key && { authorization: `Bearer ${info.key}` }) };
+  const headers = { ...info.headers, "content-type": "application/json" };
   return async <T>(path: string, body: JsonObject, shape: z.ZodType<T>, signal?: AbortSignal): Promise<T> => {
     let answer: T | undefined;
     const { stop, mistake } = await server.chat({ messages: [], seed: 0, signal }, async (signal) => {
-      const response = await jsonFetch(info.url + path, {
-        method: "POST",
-        headers,
-        body: JSON.stringify(body),
-        signal,
-      });
-      const json: unknown = await response.json();
+      const json = await requestJson(info.url + path, { method: "POST", headers, body: JSON.stringify(body), signal });
       if (isRecord(json) && json.error) throw failureFrom(200, json);
       answer = shape.safeParse(json).data;
       if (answer === undefined) throw new HttpFailure(200, `the reply from ${path} has an unknown shape`);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Backend, ChatMessage } from "../backend.js";
 import { addressOf } from "../openai/backend.js";
+import { credentialsIn, headersFor } from "../openai/client.js";
 import type { ModelSettings } from "../types.js";
 import { poster, topOfVocabulary } from "./http.js";
 import { BEFORE_ANY_REQUEST, LEAST_ROOM, sharedLength } from "./prefix.js";
@@ -25,7 +26,7 @@ export function llamaServerReader(backend: Backend, model: string, settings: Mod
       `The server of ${name} does not give the probabilities that a probe needs. Ollama, llama-server and gguf: files do.`,
     );
   }
-  const key = process.env.OPENAI_API_KEY?.trim() || undefined;
+  const headers = headersFor(process.env.OPENAI_API_KEY?.trim() || undefined);
   const post = poster(
     {
       label: "llama-server",
@@ -33,8 +34,8 @@ export function llamaServerReader(backend: Backend, model: string, settings: Mod
       timeoutMs: settings.timeoutMs,
       howToStart: "Start it again, or correct --base-url.",
       howToAuthorise: "Check OPENAI_API_KEY.",
-      secrets: key === undefined ? [] : [key],
-      key,
+      secrets: credentialsIn(headers).filter((secret) => secret.length > 3),
+      headers,
     },
     { name, contextSize },
   );

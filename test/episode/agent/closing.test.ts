@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { askClosing } from "../../../src/episode/agent/closing.js";
 import { playEpisode } from "../../../src/episode/play.js";
 import { episodeSchema } from "../../../src/episode/score/episode.js";
@@ -151,6 +151,20 @@ test("a llama-server whose template refuses a system message is asked once, and 
   for (let episode = 0; episode < 6; episode++) {
     const { error, solved, closing, adaptations } = await play(model);
     expect([error, solved, closing?.weighed, adaptations]).toEqual([undefined, true, undefined, ["system_in_user"]]);
+  }
+});
+
+test("a gateway's own header goes with a weighing too, and no error repeats it", async () => {
+  vi.stubEnv("OPENAI_CUSTOM_HEADERS", "api-key: gateway-secret");
+  onTestFinished(() => void vi.unstubAllEnvs());
+  let broken = "";
+  const model = await behind(({ path, headers }) => {
+    if (path === broken) return { status: 409, body: { error: `no route for ${headers["api-key"]}` } };
+    return headers["api-key"] === "gateway-secret" ? undefined : { status: 401, body: { error: "no key" } };
+  });
+  expect((await play(model)).closing.weighed).toMatchObject({ rotations: 3, odds: { [truth.answer]: 1 } });
+  for (broken of ["/apply-template", "/v1/chat/completions"]) {
+    expect((await play(model)).error).toMatch(/answered 409: no route for …/);
   }
 });
 

@@ -41,9 +41,10 @@ export function planJobs(manifest: Manifest, shard?: Settings["shard"]): Job[] {
 /** Without `--out` the inputs name the folder: the same command resumes, more seeds extend, and an edit starts anew. */
 export function folderFor(manifest: Manifest, { out, shard }: Pick<Settings, "out" | "shard">): string {
   if (out !== undefined) return out;
-  const { harness, scorer, settings, scenarios, toolsets, seeds } = manifest;
+  const { harness, scorer, primary, settings, scenarios, toolsets, seeds } = manifest;
   const models = manifest.models.map(({ name, digest, callMode }) => ({ name, digest, callMode }));
-  const hash = hashOf({ harness, scorer, settings, models, scenarios, toolsets, firstSeed: seeds[0] }).slice(0, 8);
+  const inputs = { harness, scorer, primary, settings, models, scenarios, toolsets, firstSeed: seeds[0] };
+  const hash = hashOf(inputs).slice(0, 8);
   const slug = (names: string[], joint: string): string =>
     (names.length > 2 ? `${names[0]}-and-${names.length - 1}-more` : names.join(joint))
       .replace(/[^\p{L}\p{N}.]+/gu, "-")

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { lostAt } from "../../../src/compare/report/losses.js";
@@ -115,6 +115,14 @@ describe("a primary metric", () => {
       code: 2,
       stderr: expect.stringContaining("the primary metric differs: tokens against solved"),
     });
+  });
+
+  it("gets a folder of its own when a run without one is repeated with it", async () => {
+    const cwd = tempFolder();
+    const run = (...flags: string[]) =>
+      tooltrial([..."run --model reference --scenarios agent-stuck --seeds 1".split(" "), ...flags], { cwd });
+    expect([(await run()).code, (await run("--primary", "tokens")).code]).toEqual([0, 0]);
+    expect(readdirSync(join(cwd, "results"))).toHaveLength(2);
   });
 });
 

@@ -67,8 +67,7 @@ async function once<T>(
   } catch (error) {
     signal?.throwIfAborted();
     if (controller.signal.aborted) return new HttpFailure(0, `no reply within ${timeoutMs / 1000} s`, TIMED_OUT);
-    const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
-    return cause instanceof HttpFailure ? cause : new HttpFailure(0, messageOf(cause));
+    return error instanceof HttpFailure ? error : new HttpFailure(0, messageOf(error));
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener("abort", abort);

@@ -35,7 +35,7 @@ export async function estimateCost(jobs: DecisionJob[], signal?: AbortSignal): P
     for (const [index, text] of turns.entries()) {
       if (index < kept) continue;
       const shared = index === kept ? sharedLength(text, held[index] ?? "") : 0;
-      const tokens = (await tokensIn(text.slice(shared))) + TURN_TOKENS;
+      const tokens = tokensIn(text.slice(shared)) + TURN_TOKENS;
       cost.evaluatedTokens += tokens;
       if (index === 0) cost.prefixTokens += tokens;
     }
@@ -68,7 +68,7 @@ function replyTokens({ answerSchema, opening, whole, selectors }: Query): number
 }
 
 /** Most small models spell a number a digit at a time, where the generic vocabulary takes three. */
-async function tokensIn(text: string): Promise<number> {
+function tokensIn(text: string): number {
   const extra = (text.match(/\d+/g) ?? []).map(({ length }) => length - Math.ceil(length / 3));
-  return (await estimateTokens(text)) + sum(extra);
+  return estimateTokens(text) + sum(extra);
 }

@@ -24,7 +24,7 @@ export async function runDecisions(given: DecisionSettings, hooks: ProbeHooks<De
   const { warn = () => {}, start, progress, signal } = hooks;
   const plan = await openPlan(given, warn);
   const { scenarios, providers } = plan;
-  const settings = await fitContext(given, providers, warn);
+  const settings = fitContext(given, providers, warn);
   const planned = planDecisions(plan);
 
   return withInstruments(settings, hooks, async (instruments) => {

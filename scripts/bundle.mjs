@@ -1,10 +1,18 @@
 // Makes dist/, which is shipped, from the modules that tsc wrote to build/.
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { bundleCode } from "./bundle/code.mjs";
 import { declarationsIn } from "./bundle/declarations.mjs";
 import { noticesFor } from "./bundle/notices.mjs";
 import { packVocabulary, VOCABULARY } from "./bundle/vocabulary.mjs";
+
+// The package runs on more versions of Node than npm installs the bundler's binary for.
+const { bundleCode } = await import("./bundle/code.mjs").catch((error) => {
+  if (!/native binding/.test(error.message)) throw error;
+  console.error(
+    `Building tooltrial needs Node 20.19+ or 22.12+, and this is ${process.version}. With such a one, run "npm ci" again.`,
+  );
+  process.exit(1);
+});
 
 const code = await bundleCode("build");
 const files = new Map(

@@ -84,3 +84,8 @@ test("its footprint baseline is compared with", async () => {
   const { figures } = JSON.parse(readFileSync(join(cwd, "baseline.json"), "utf8"));
   expect(JSON.parse(done.stdout).baseline).toEqual(figures);
 });
+
+test("the package installs on every Node that it did", () => {
+  const { engines } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+  expect(engines).toEqual({ node: ">=20.18.1" });
+});

@@ -53,7 +53,7 @@ export function define(command: Command): void {
     .option("--allow-renames", "for success: let the writer rename tools, which breaks clients")
     .option(
       "--max-tokens <n>",
-      "for success: the most tokens that the definitions may take (default: 20% or 300 more)",
+      "for success: the most tokens that the definitions may take (default: 20% or 300 more); for a simulated tool set, with the calls and results (default: no limit)",
       wholeNumber(1, 100_000_000),
     )
     .option("--max-time <time>", "finish within this time, the final test included", duration)

@@ -55,11 +55,14 @@ test("its scenario and tool set give the episodes that it stored, from the same 
   const done = await run("run --scenarios incident.yaml --toolsets compact design.yaml --seeds 3 --out now", ...flags);
   expect(done.code, done.stderr).toBe(0);
   // The split of the tokens is an estimate, and has become a better one.
-  const then = contentOf(join(cwd, "incident-run")).map(({ tokens: { total }, ...rest }) => ({
-    ...rest,
-    tokens: { total },
-  }));
-  expect(contentOf(join(cwd, "now"))).toMatchObject(then);
+  // The closing question has the same options, turned to balance the answer's place, and the stub picks another.
+  const gist = (folder) =>
+    contentOf(join(cwd, folder)).map(({ tokens: { total }, closing, ...rest }) => ({
+      ...rest,
+      tokens: { total },
+      closing: { lines: closing.question.split("\n").sort(), expected: closing.expected },
+    }));
+  expect(gist("now")).toMatchObject(gist("incident-run"));
 });
 
 test("its snapshot is current, and its recording answers in place of the server", async () => {

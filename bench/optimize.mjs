@@ -31,6 +31,8 @@ import { loadProbeSettings } from "../build/run/probe/settings.js";
 const PLAN = {
   "tokens-912": () => fewerTokens("tokens-912", bfcl("912-191-0")),
   "tokens-738": () => fewerTokens("tokens-738", pooled("738-168-0", 4)),
+  "tokens-825": () => fewerTokens("tokens-825", pooled("825-178-0", 8)),
+  "success-738": () => winBack("success-738", pooled("738-168-0", 4)),
   "success-825": () => winBack("success-825", pooled("825-178-0", 8)),
   episodes: () => check(checked(), "run", flags.model, "--calls", "constrained", "--seeds", "3"),
   "second-model": () => check(checked(), "probe", needed("second-model")),
@@ -81,7 +83,7 @@ function pooled(first, requestsATool) {
 function checked() {
   const searches = [
     { name: "tokens-738", ...pooled("738-168-0", 4) },
-    { name: "tokens-912", ...bfcl("912-191-0") },
+    { name: "tokens-825", ...pooled("825-178-0", 8) },
   ];
   return searches.find(({ name }) => existsSync(join(folder, `${name}.yaml`))) ?? stop("There is no result to check.");
 }

@@ -88,6 +88,8 @@ export function notesFor({ edits, untouched, stopped, files, simulated }: Optimi
       `The search used its budget with edits left to try. ${simulated ? "--max-evaluated-tokens and --max-probes set" : "--max-probes raises"} it.`,
     (stopped === "time" || stopped === "deadline") &&
       "The search was cut short by --max-time. With the response cache on, the same command goes on from there.",
+    stopped === "unexplored" &&
+      "These calls can be written in so many ways that over a fifth of their probability stayed unexplored, too much to judge an edit. Use --by choice.",
     files.untested !== undefined && `The best design so far is in ${files.untested}. It has not been tested.`,
   ].filter((note) => note !== false);
 }

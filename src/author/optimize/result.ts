@@ -19,7 +19,7 @@ export interface Outcome<D = Design> {
   trials: Trial[];
   drafts?: { written: number; usable: number };
   /** `time` left room for the test, and `deadline` did not. */
-  stopped?: "budget" | "time" | "deadline";
+  stopped?: "budget" | "time" | "deadline" | "unexplored";
   evaluatedTokens: number;
 }
 

@@ -7,11 +7,9 @@ import type { DecisionName } from "../../episode/decisions/record.js";
 import type { Design, Edit } from "./design.js";
 import { type Meter, ORDERS, type Order } from "./meter.js";
 import { noCallMargin } from "./more-success.js";
-import { effectOn } from "./search.js";
+import { effectOn, WIDEST_BOUNDS } from "./search.js";
 import { countRequests } from "./split.js";
 
-/** Where more than this is unexplored, the middle of the bounds says too little. */
-const WIDEST_BOUNDS = 0.2;
 /** A score under this has no room to fall. */
 export const TOO_LOW = 0.1;
 const MOST_LOSSES = 3;

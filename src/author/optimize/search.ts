@@ -6,6 +6,9 @@ import type { Measure } from "../../run/probe/settings.js";
 import { applyEdits, type Design, type Edit, tokensOf } from "./design.js";
 import { type Meter, ORDERS } from "./meter.js";
 
+/** Where more than this is unexplored, the middle of the bounds says too little. */
+export const WIDEST_BOUNDS = 0.2;
+
 export interface KeptEdit<D> extends Edit<D> {
   /** The change where it acts, in the trial that kept it. The trial's other edits have a part in it. */
   effect?: number;
@@ -40,7 +43,7 @@ export interface Search {
   best: Candidate & { probes: Probe[] };
   trials: Trial[];
   /** Why edits were left untried. */
-  stopped?: "budget" | "time";
+  stopped?: "budget" | "time" | "unexplored";
   /** Whether so many tokens, a trial of this design and then the sealed test would still fit. */
   affords(design: Design, tokens?: number): boolean;
   /** Keeps edits whatever their score. */
@@ -72,7 +75,7 @@ export function startSearch({ meter, original, fallback, onTrial }: SearchOption
     const test = testCost(original) + Math.max(testCost(design), testCost(search.best.design));
     const lacking = meter.lacks(meter.inProbes(tokens) + meter.costOf(design, "search") + test, testCost(fallback));
     search.stopped ??= lacking;
-    return lacking === undefined;
+    return lacking === undefined && search.stopped !== "unexplored";
   }
 
   function record(edits: Edit[], design: Design, probes: Probe[], kept: boolean): void {
@@ -87,7 +90,10 @@ export function startSearch({ meter, original, fallback, onTrial }: SearchOption
 
   async function adopt(edits: Edit[]): Promise<void> {
     const design = applyEdits(search.best.design, edits);
-    record(edits, design, await meter.measure(design, "search"), true);
+    const probes = await meter.measure(design, "search");
+    const { low, high } = meanScore(probes, meter.by);
+    if (high - low > WIDEST_BOUNDS) search.stopped = "unexplored";
+    record(edits, design, probes, true);
   }
 
   /** Tools hardly affect each other, so one trial tries a batch for each. A batch that is blamed comes back in halves. */

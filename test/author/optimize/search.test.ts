@@ -239,6 +239,23 @@ describe("--goal success", () => {
 });
 
 describe("limits", () => {
+  test("calls with too many forms to follow end the search before it tries a cut", async () => {
+    const flags = [..."abcdef"];
+    const properties = Object.fromEntries([...flags, "id"].map((key) => [key, { type: "string" }]));
+    const tools = wordy.map((tool) => ({ ...tool, inputSchema: { type: "object", properties } }));
+    const forms = Array.from({ length: 2 ** flags.length }, (_, bits) => ({
+      ...Object.fromEntries(flags.filter((_, bit) => (bits >> bit) & 1).map((key) => [key, "x"])),
+      id: "7",
+    }));
+    const script: Script = ({ prompt }) => {
+      const tool = TOPICS.findIndex((topic) => prompt.includes(topic));
+      return Object.fromEntries(forms.map((form) => [callText(`desk_${tool}`, form), 1]));
+    };
+    const { report } = await optimizing({ tools, tasks: deskTasks(4).slice(0, 16), script });
+    expect(report).toMatchObject({ improved: false, stopped: "unexplored", trials: [{ name: "original" }] });
+    expect(report.notes.join()).toContain("--by choice");
+  });
+
   const sentences = (count: number) =>
     Array.from({ length: count }, (_, index) => `It is the case that ${index} is a number.`).join(" ");
   // Every trial moves every score, so neither search ever runs out of things to try.

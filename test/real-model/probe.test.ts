@@ -85,9 +85,11 @@ describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("a probe of a real mo
     const prober = await openProber(spec, settingsWith({ baseUrl, contextSize: 2048, timeoutMs: 150_000 }), () => {});
     opened.push(prober);
     const schema = { type: "object", properties: { city: { enum: ["Rome", "Paris"] } }, required: ["city"] };
-    const text = 'Is the capital of France Rome or Paris? Reply with only JSON: {"city": "<its name>"}';
-    const { odds } = await weighOptions(prober, { messages: [{ role: "user", text }], schema });
-    expect(odds.Paris).toBeGreaterThan(0.8);
+    for (const [country, city] of Object.entries({ France: "Paris", Italy: "Rome" })) {
+      const text = `What is the capital of ${country}? Reply with only JSON: {"city": "<its name>"}`;
+      const { odds } = await weighOptions(prober, { messages: [{ role: "user", text }], schema });
+      expect(odds[city]).toBeGreaterThan(0.8);
+    }
   });
 
   it.runIf(needs("an Ollama in TEST_OLLAMA", TEST_OLLAMA))("is alike on Ollama", async () => {

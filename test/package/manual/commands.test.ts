@@ -7,8 +7,8 @@ import { tempFolder, tooltrial, writeFiles } from "../../support/cli.js";
 import { BLOCK, MANUAL, PAGES, read, stepsOf } from "./pages.js";
 import { MODEL, programs, standInOllama } from "./stand-ins.js";
 
-/** These take long or never end, or need Redis. Each has tests of its own. */
-const ONLY_PARSED = /--watch|--http|--queue|--duration|^tooltrial (study|optimize naive)(?!.*--(dry-run|stored))/;
+/** These take long or never end, or need Redis or a long run. Each has tests of its own. */
+const ONLY_PARSED = /--watch|--http|--queue|--duration|^tooltrial (study|optimize naive)(?!.*--dry-run)/;
 /** Their examples name files and runs that they do not show. */
 const NOT_FOLLOWED = ["docs/reference/commands.md", "docs/reference/reports.md"];
 const TUTORIAL = "docs/start/your-server.md";

@@ -1,16 +1,21 @@
-import { byText } from "../base/lists.js";
-import { isTask } from "../scenario/kinds.js";
-import type { Scenario } from "../scenario/load.js";
+import { basename } from "node:path";
+import { bundlePath, DATA_FILE, locateFiles } from "../base/input/locate.js";
+import { keyFor } from "../scenario/world/random.js";
 
 const PLACES = 5;
+/** Any step but a multiple of five takes a scenario through every place in five seeds. */
+const STEP = 3;
 
 /**
- * Where each episode's closing question lists its answer, the same in every arm. Over a run's worlds no place is used
- * more than once oftener than another, and five seeds in a row take each scenario through all five.
+ * Where each episode's closing question lists its answer. It turns on the scenario and the seed alone, so that runs
+ * can be extended and joined. The bundled scenarios take the places in turn, which balances a group on every seed.
  */
-export function answerPlaces(scenarios: Scenario[]): (scenario: string, seed: number) => number {
-  const names = scenarios.flatMap((scenario) => (isTask(scenario) ? [] : [scenario.name])).sort(byText);
-  // Each seed goes on from where the last one stopped, unless that would leave a scenario in one place.
-  const stride = names.length % PLACES || 1;
-  return (scenario, seed) => (names.indexOf(scenario) + stride * seed) % PLACES;
+export function answerPlaces(): (scenario: string, seed: number) => number {
+  const bundled = locateFiles(bundlePath("scenarios"), "scenarios").map((file) =>
+    basename(file).replace(DATA_FILE, ""),
+  );
+  return (scenario, seed) => {
+    const first = bundled.includes(scenario) ? bundled.indexOf(scenario) : keyFor(0, scenario) >>> 0;
+    return (first + STEP * seed) % PLACES;
+  };
 }

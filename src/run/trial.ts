@@ -79,7 +79,7 @@ export async function openTrial(
     }
 
     const scenarioNamed = lookUp(scenarios, nameOf);
-    const placeOf = answerPlaces(scenarios);
+    const placeOf = answerPlaces();
     const providerNamed = lookUp(providers, ({ toolset }) => toolset.name);
     const modelNamed = lookUp(models, ({ identity }) => identity.name);
     return {

@@ -168,17 +168,16 @@ test("a gateway's own header goes with a weighing too, and no error repeats it",
   }
 });
 
-test("a run of any size uses the five places evenly, in whatever order its scenarios come", () => {
-  const all = loadScenarios(["easy"]);
-  for (let size = 1; size <= all.length; size++) {
-    const scenarios = all.slice(0, size);
-    const [placeOf, reversed] = [answerPlaces(scenarios), answerPlaces(scenarios.toReversed())];
-    const counts = [0, 0, 0, 0, 0];
-    for (let seed = 7; seed < 14; seed++) {
+test("each bundled group uses the five places evenly on every seed, and any scenario does over five seeds", () => {
+  const placeOf = answerPlaces();
+  for (const scenarios of ["easy", "medium", "hard"].map((group) => loadScenarios([group]))) {
+    for (const seed of [0, 1, 2, 3000]) {
+      const counts = [0, 0, 0, 0, 0];
       for (const { name } of scenarios) counts[placeOf(name, seed)]++;
-      expect(Math.max(...counts) - Math.min(...counts)).toBeLessThanOrEqual(1);
+      expect(counts).toEqual(Array(5).fill(scenarios.length / 5));
     }
-    expect(new Set([1, 2, 3, 4, 5].map((seed) => placeOf(all[0].name, seed))).size).toBe(5);
-    expect(reversed(all[0].name, 1)).toBe(placeOf(all[0].name, 1));
+  }
+  for (const name of ["heap-leak", "slowest-span", "my-outage", "another"]) {
+    expect([7, 8, 9, 10, 11].map((seed) => placeOf(name, seed)).sort()).toEqual([0, 1, 2, 3, 4]);
   }
 });

@@ -56,8 +56,9 @@ export function instrumentOver(prober: Prober, settings: ModelSettings, warn: (t
       const question = { prober, task, provider, by, signal };
       const key = probeKey(question);
       const toolset = provider.toolset.name;
-      const earlier =
-        probes.read(key) ?? (by === "choice" && choiceIn(probes.read(probeKey({ ...question, by: "call" }))));
+      const stored = (other: ProbeOptions["by"]): Probe | undefined =>
+        probes.read(probeKey({ ...question, by: other }));
+      const earlier = probes.read(key) ?? (by === "choice" && choiceIn(stored("call") ?? stored("estimate")));
       if (earlier) return { ...earlier, toolset, cost: FREE };
       const probe = await probeTask(question).catch((error: unknown) => {
         throw error instanceof PromptTooLong

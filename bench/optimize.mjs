@@ -24,6 +24,7 @@ import { openSubject } from "../build/author/optimize/subject.js";
 import { importTasks } from "../build/author/tasks/import/import.js";
 import { percent, whole } from "../build/base/figures.js";
 import { sum } from "../build/base/stats/sample.js";
+import { generalChange, meanScore, pairUp } from "../build/compare/probe/bounds.js";
 import { intervalText, share, signed } from "../build/compare/probe/figures.js";
 import { withInstruments } from "../build/run/probe/run.js";
 import { loadProbeSettings } from "../build/run/probe/settings.js";
@@ -32,10 +33,10 @@ const PLAN = {
   "tokens-912": () => fewerTokens("tokens-912", bfcl("912-191-0")),
   "tokens-738": () => fewerTokens("tokens-738", pooled("738-168-0", 4)),
   "tokens-825": () => fewerTokens("tokens-825", pooled("825-178-0", 8)),
-  "success-738": () => winBack("success-738", pooled("738-168-0", 4)),
+  "success-738": () => winBack("success-738", { ...pooled("738-168-0", 4), by: "choice" }),
   "success-825": () => winBack("success-825", pooled("825-178-0", 8)),
-  episodes: () => check(checked(), "run", flags.model, "--calls", "constrained", "--seeds", "3"),
-  "second-model": () => check(checked(), "probe", needed("second-model")),
+  episodes: () => sampleEpisodes(checked()),
+  "second-model": () => probeOn(needed("second-model"), checked()),
   "tokens-playwright": () =>
     fewerTokens("tokens-playwright", { toolset: needed("playwright"), tasks: here("optimize/playwright.tasks.yaml") }),
 };
@@ -88,13 +89,14 @@ function checked() {
   return searches.find(({ name }) => existsSync(join(folder, `${name}.yaml`))) ?? stop("There is no result to check.");
 }
 
-function settingsFor({ toolset, tasks }) {
+function settingsFor({ toolset, tasks, by, model = flags.model }) {
   const cacheDir = join(folder, "cache");
   return loadProbeSettings({
     toolsets: toolset,
     scenarios: tasks,
-    model: flags.model,
-    baseUrl: flags["base-url"],
+    by,
+    model,
+    baseUrl: model === flags.model ? flags["base-url"] : undefined,
     cacheDir,
   });
 }
@@ -120,7 +122,7 @@ async function withMeter(catalogue, progress, work) {
   const settings = settingsFor(catalogue);
   const subject = await openSubject(catalogue.toolset, settings, warn);
   const split = splitTasks(subject.tasks, subject.original.tools);
-  const unlimited = { ...subject, split, by: "call", budget: Infinity, deadline: Infinity, progress };
+  const unlimited = { ...subject, split, by: settings.by, budget: Infinity, deadline: Infinity, progress };
   return withInstruments(settings, { warn }, ([instrument]) => work(meterFor({ ...unlimited, instrument }), subject));
 }
 
@@ -189,18 +191,43 @@ async function winBack(name, catalogue) {
   );
 }
 
-/** The original against a search's result, on its sealed tasks, by another instrument or model. */
-async function check({ name, ...catalogue }, command, model, ...more) {
-  const result = join(folder, `${name}.yaml`);
+async function probeOn(model, { name, ...catalogue }) {
+  const result = await openSubject(join(folder, `${name}.yaml`), settingsFor(catalogue), warn);
+  const pairs = await withMeter({ ...catalogue, model }, undefined, async (meter, { original }) =>
+    pairUp(await meter.measure(original, "sealed"), await meter.measure(result.original, "sealed")),
+  );
+  const [before, after] = ["base", "head"].map(
+    (side) =>
+      meanScore(
+        pairs.map((pair) => pair[side]),
+        "call",
+      ).value,
+  );
+  const change = generalChange(pairs, "call");
+  console.log(
+    `\n${name} on ${model}: ${share(before)} → ${share(after)}, ${signed(change.difference)} ${intervalText(change)}`,
+  );
+}
+
+async function sampleEpisodes({ name, ...catalogue }) {
   const { tasks, original } = await openSubject(catalogue.toolset, settingsFor(catalogue), warn);
   const sealed = join(folder, `${name}.sealed.json`);
   writeFileSync(sealed, JSON.stringify(splitTasks(tasks, original.tools).sealed.map(({ document }) => document.value)));
-  const address = flags["base-url"] && model === flags.model ? ["--base-url", flags["base-url"]] : [];
-  const args = ["--toolsets", catalogue.toolset, result, "--scenarios", sealed, "--model", model, ...address, ...more];
-  const out = ["--out", join(folder, `${name}.${command}`), "--cache-dir", join(folder, "cache")];
-  const { status } = spawnSync(process.execPath, [here("../dist/cli/main.js"), command, ...args, ...out], {
-    stdio: "inherit",
-  });
+  const args = [
+    ...["run", "--toolsets", catalogue.toolset, join(folder, `${name}.yaml`), "--scenarios", sealed],
+    ...["--model", flags.model, ...(flags["base-url"] ? ["--base-url", flags["base-url"]] : [])],
+    ...[
+      "--calls",
+      "constrained",
+      "--seeds",
+      "2",
+      "--out",
+      join(folder, `${name}.run`),
+      "--cache-dir",
+      join(folder, "cache"),
+    ],
+  ];
+  const { status } = spawnSync(process.execPath, [here("../dist/cli/main.js"), ...args], { stdio: "inherit" });
   if (status !== 0) process.exit(status ?? 1);
 }
 

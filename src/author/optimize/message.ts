@@ -12,7 +12,10 @@ export function messageFor<D>(outcome: Outcome<D>, goal: Goal, { original, token
   const failed =
     rejected &&
     `The best design of the search, of ${whole(tokensOf(rejected.design))} tokens, failed the sealed test: ${rejected.reason}.`;
-  const late = stopped === "deadline" ? "Time ran out before the sealed test was over." : undefined;
+  const late =
+    stopped === "deadline"
+      ? `Time ran out before ${rejected ? "the safe edits were tested" : "the sealed test was over"}.`
+      : undefined;
   if (result === undefined) {
     const why = failed ?? late ?? (model === undefined ? whyNothingSafe(goal, unit) : whyNothingKept(outcome, unit));
     return `Nothing better was shown. ${why}`;
@@ -87,7 +90,7 @@ export function notesFor({ edits, untouched, stopped, files, simulated }: Optimi
     stopped === "budget" &&
       `The search used its budget with edits left to try. ${simulated ? "--max-evaluated-tokens and --max-probes set" : "--max-probes raises"} it.`,
     (stopped === "time" || stopped === "deadline") &&
-      "The search was cut short by --max-time. With the response cache on, the same command goes on from there.",
+      "The work was cut short by --max-time. With the response cache on, the same command goes on from there.",
     stopped === "unexplored" &&
       "These calls can be written in so many ways that over a fifth of their probability stayed unexplored, too much to judge an edit. Use --by choice.",
     files.untested !== undefined && `The best design so far is in ${files.untested}. It has not been tested.`,

@@ -46,7 +46,7 @@ async function optimizeIn<D>(space: Space<D>, job: Job): Promise<Optimization> {
         throw error;
       })
     : { trials: [], evaluatedTokens: 0, result: space.unmeasured() };
-  if (measurable && outcome.stopped !== "deadline") {
+  if (measurable && (outcome.stopped !== "deadline" || outcome.rejected)) {
     rmSync(paths.untested, { force: true });
     delete files.untested;
   }

@@ -308,6 +308,21 @@ describe("limits", () => {
     expect(existsSync(output)).toBe(false);
   });
 
+  test("a design that failed its test is not left as untested when time then runs out", async () => {
+    const seen = searched(await optimizing({ tools: wordy, by: "choice" }));
+    const timer = new AbortController();
+    const timeout = vi.spyOn(AbortSignal, "timeout").mockReturnValue(timer.signal);
+    const script = pulledBy((tool, { prompt, system }) => {
+      const [isSealed, isWhole] = [!seen.has(prompt), tool.description.includes("relied")];
+      if (isSealed && isWhole && !system.includes("$schema")) timer.abort();
+      return namesTopic(tool, prompt) && (isWhole || !isSealed) ? 60 : 1;
+    });
+    const { report, output } = await optimizing({ tools: wordy, by: "choice", script, maxTime: 3_600_000 });
+    timeout.mockRestore();
+    expect(report.message).toMatch(/failed the sealed test.*Time ran out before the safe edits were tested/);
+    expect([existsSync(untested(output)), report.files.untested]).toEqual([false, undefined]);
+  });
+
   test("the search ends early enough for the test to fit in the time", async () => {
     let now = 0;
     const clock = vi.spyOn(performance, "now").mockImplementation(() => now);

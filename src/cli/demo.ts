@@ -1,36 +1,92 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { wrapped } from "../base/columns.js";
 import { forTerminal } from "../base/escape.js";
+import { shellWord } from "../base/shell.js";
+import { summarise } from "../compare/report/summary.js";
+import type { Model } from "../model/types.js";
+import type { Settings } from "../run/settings.js";
+import { loadToolsets } from "../tools/load.js";
 import { canAsk, confirm } from "./confirm.js";
-import { chooseModel } from "./demo/choose-model.js";
-import { demoSettings } from "./demo/settings.js";
+import { chooseModel, downloadAdvice } from "./demo/choose-model.js";
+import { readRecording, replayedModel } from "./demo/recording.js";
+import { briefReport } from "./demo/screen.js";
+import { demoSettings, recordedSettings } from "./demo/settings.js";
 import { downloadWatcher } from "./download-progress.js";
 import { addModelFlags, SHARED } from "./flags.js";
-import { inform, print, warn } from "./output.js";
-import { runAndReport } from "./run.js";
+import { inform, print, useColour, warn } from "./output.js";
+import { play, reportErrors } from "./run.js";
+
+interface Flags {
+  seeds?: string;
+  out?: string;
+  yes?: boolean;
+  recorded?: boolean;
+}
+
+const LIVE_ONLY = ["--seeds", "--calls", "--temperature", "--context-size", "--max-output-tokens"];
+const viaNpm = (): boolean => process.env.npm_lifecycle_event === "start";
 
 export function define(command: Command): void {
   command
+    .option("-y, --yes", "if no model is found, download Gemma 3 4B (about 3 GB) without asking")
+    .addOption(
+      new Option("--recorded", "replay a model's recorded replies, as when none is found").conflicts(["model", "yes"]),
+    )
     .option("--seeds <n>", "episodes for each incident and tool set (default: 1)")
     .option(...SHARED.concurrency)
     .option(...SHARED.out);
-  addModelFlags(command).action(async (flags: { seeds?: string; out?: string }) => {
+  addModelFlags(command).action(async (flags: Flags) => {
     const settings = { ...demoSettings(flags), download: downloadWatcher() };
-    const announce = (model: string): void =>
-      inform(`Comparing naive and compact on ${settings.scenarios.length} easy incidents, with ${model}.`);
-    if (settings.model.length > 0) {
-      announce(settings.model.join(" and "));
-      return runAndReport(settings);
-    }
+    if (!flags.recorded && settings.model.length > 0) return live(settings);
 
-    const choice = await chooseModel(settings, {
-      ask: canAsk() ? confirm : undefined,
-      warn,
-      command: process.env.npm_lifecycle_event === "start" ? "npm start --" : "tooltrial demo",
-    });
-    announce(choice.model?.identity.name ?? "reference, a script, since no model is at hand");
-    if (choice.model) return runAndReport(settings, [choice.model]);
-    await runAndReport({ ...settings, model: ["reference"] });
-    print("\nNo model ran. reference is a script that knows the answers, so only the token figures mean anything.");
-    print(forTerminal(`To compare on a real model:\n  ${choice.advice.join("\nor:\n  ")}`));
+    const again = viaNpm() ? "npm start --" : "tooltrial demo";
+    const choice = flags.recorded
+      ? { model: undefined, advice: [downloadAdvice(again)] }
+      : await chooseModel(settings, { ask: consent(flags), warn, command: again });
+    if (choice.model) return live(settings, choice.model);
+
+    const given = command.options.filter((option) => option.attributeName() in flags);
+    for (const { long = "" } of given) if (LIVE_ONLY.includes(long)) warn(`${long} has no effect on a recording.`);
+    await replay(recordedSettings(settings), choice.advice);
   });
+}
+
+function consent({ yes }: Flags): ((question: string) => Promise<boolean>) | undefined {
+  if (yes) return async () => true;
+  return canAsk()
+    ? (question) => confirm(`${question}\nIf not, you get a recorded model's result instead.`)
+    : undefined;
+}
+
+async function live(settings: Settings, model?: Model): Promise<void> {
+  const name = model?.identity.name ?? settings.model.join(" and ");
+  inform(`Running ${name}. To see a recorded model's result in seconds instead, use --recorded.`);
+  await compare(settings, model, []);
+}
+
+async function replay(settings: Settings, advice: string[]): Promise<void> {
+  const recording = readRecording();
+  await compare(settings, replayedModel(recording, settings), [
+    `No model ran just now. These were the recorded replies of ${recording.model.name.replace(/^gguf:|\.gguf$/g, "")},`,
+    "replayed through the real tools and scorer. For a live model:",
+    ...advice.map((line) => `  ${line}`),
+  ]);
+}
+
+async function compare(settings: Settings, model: Model | undefined, closing: string[]): Promise<void> {
+  const { folder, errors } = await play(settings, model && [model]);
+  const opening = [
+    `A model diagnoses ${settings.scenarios.length} simulated outages, with each of two tool designs:`,
+    ...loadToolsets(settings.toolsets).flatMap(({ name, description = "" }) =>
+      wrapped(description, `  ${name.padEnd(9)}`),
+    ),
+  ];
+  const next = [
+    ...closing,
+    `The whole report, with every transcript${viaNpm() ? ' ("npm link" puts tooltrial on your PATH)' : ""}:`,
+    `  tooltrial report ${shellWord(folder)} --output demo.html`,
+  ];
+  const report = briefReport(await summarise([folder]), useColour());
+  print([forTerminal(opening.join("\n")), report, forTerminal(next.join("\n"))].join("\n\n"));
+  reportErrors(errors);
 }

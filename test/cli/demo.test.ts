@@ -3,6 +3,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { chooseModel } from "../../src/cli/demo/choose-model.js";
+import { readRecording, replayedModel } from "../../src/cli/demo/recording.js";
+import { demoSettings, recordedSettings } from "../../src/cli/demo/settings.js";
+import { runTrial } from "../../src/run/run.js";
 import { closedLater, QWEN, settingsWith } from "../model/support.js";
 import { MAIN, tempFolder, tooltrial, writeFiles } from "../support/cli.js";
 import { fakeHub } from "../support/fake-hub.js";
@@ -34,19 +37,49 @@ function runIn(cwd: string) {
   };
 }
 
-test("with no model and no terminal it runs the script, says so, and prints the command that gets a model", async () => {
+test("with no model and no terminal it replays the recording on one screen, says so, and gives the live command", async () => {
   const { hub, cwd, env } = await machine();
   const { code, stdout } = await tooltrial(["demo"], { cwd, env });
   expect([code, hub.requests]).toEqual([0, []]);
-  expect(stdout).toMatch(/No model ran\. reference is a script.* only the token figures mean anything/);
-  expect(stdout).toContain(`npm start -- --model hf:${REPO}:Q4_K_M`);
-  expect(runIn(cwd)).toMatchObject({ model: { name: "reference" }, toolsets: ["naive", "compact"], pairs: 8 });
+  expect(stdout).toMatch(/No model ran just now.* recorded replies of qwen2\.5-coder-1\.5b.*npm start -- --yes/s);
+  expect(stdout).toMatch(/Solved.*\nnaive.* \d+%.*\ncompact.* \d+%/);
+  expect(stdout.split("\n").length).toBeLessThan(36);
+  const model = { name: expect.stringMatching(/^recording of /), backend: "in-process" };
+  expect(runIn(cwd)).toMatchObject({ model, toolsets: ["naive", "compact"], pairs: 8 });
+});
+
+test("the recording is current: it answers every request of the demo, and holds nothing else", async () => {
+  const recording = readRecording();
+  const settings = recordedSettings(demoSettings({ out: join(tempFolder(), "run") }));
+  const used = new Set<string>();
+  const { errors } = await runTrial(settings, { models: [replayedModel(recording, settings, (key) => used.add(key))] });
+  expect([errors, used]).toEqual([0, new Set(Object.keys({ ...recording.replies, ...recording.tokenCounts }))]);
+  expect(settings).toMatchObject(recording.settings);
+});
+
+test("--recorded passes over a model at hand, and no setting, zone or locale changes the replay", async () => {
+  const { cwd, env } = await machine({ models: ["gemma3:4b", QWEN] });
+  writeFiles(cwd, { "tooltrial.yaml": `model: ollama:${QWEN}\nfirst-seed: 7\nmax-steps: 2\ncalls: constrained\n` });
+  const { code, stdout, stderr } = await tooltrial(["demo", "--recorded", "--seeds", "3"], {
+    cwd,
+    env: { ...env, TZ: "Asia/Kathmandu", LC_ALL: "de_DE.UTF-8", npm_lifecycle_event: undefined },
+  });
+  expect([code, runIn(cwd).pairs]).toEqual([0, 8]);
+  expect(stdout).toMatch(/No model ran just now.*\n {2}tooltrial demo --yes/s);
+  expect(stderr).toContain("--seeds has no effect on a recording");
+});
+
+test("--yes accepts the download with no terminal", async () => {
+  const { ollama, cwd, env } = await machine({ models: [] });
+  const { code, stdout } = await tooltrial(["demo", "--yes"], { cwd, env });
+  expect([code, ollama.pulls, stdout.includes("No model ran")]).toEqual([0, ["gemma3:4b"], false]);
+  expect(runIn(cwd).model.name).toBe("ollama:gemma3:4b");
 });
 
 test("a running Ollama with Gemma 3 is used, with prompted calls", async () => {
   const { cwd, env } = await machine({ models: ["gemma3:4b"] });
   const { code, stdout } = await tooltrial(["demo"], { cwd, env });
-  expect([code, stdout.includes("a script")]).toEqual([0, false]);
+  expect([code, stdout.includes("No model ran")]).toEqual([0, false]);
   expect(runIn(cwd).model).toMatchObject({ name: "ollama:gemma3:4b", callMode: "prompted" });
 });
 
@@ -92,7 +125,7 @@ describe("a download", () => {
 
   test("is not started without a terminal", async () => {
     expect(await choose({ models: [QWEN] })).toEqual({
-      advice: ["ollama pull gemma3:4b && npm start", `npm start -- --model ollama:${QWEN}`],
+      advice: [expect.stringMatching(/^npm start -- --yes /), `npm start -- --model ollama:${QWEN}`],
       ...{ said: [], pulls: [], transfers: 0 },
     });
   });
@@ -107,11 +140,11 @@ describe("a download", () => {
     expect(await choose({ models: [], pullFails: true }, [true, true])).toMatchObject(expected);
   });
 
-  test("that the hub fails leaves the script", async () => {
+  test("that the hub fails leaves the recording", async () => {
     const expected = {
       said: saying("2.49 GB", "Downloading", "Cannot download"),
       transfers: 1,
-      advice: saying("--model hf:"),
+      advice: saying("--yes"),
     };
     expect(await choose({}, [true])).toMatchObject(expected);
   });

@@ -12,9 +12,9 @@ import { fakeOllama } from "../support/fake-ollama.js";
 
 const SUBMIT = JSON.stringify({ name: "submit_diagnosis", arguments: { diagnosis: "No idea." } });
 
-function replay(recording: Recording, onUse?: (key: string) => void) {
+function replay(recording: Recording) {
   const settings = recordedSettings(demoSettings({ out: join(tempFolder(), "run") }));
-  return runTrial(settings, { models: [replayedModel(recording, settings, onUse)] });
+  return runTrial(settings, { models: [replayedModel(recording, settings)] });
 }
 
 test("the script asks only for the replies that a recording lacks, and a replay notices one that is missing", async () => {

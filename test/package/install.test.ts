@@ -57,7 +57,7 @@ describe.runIf(needs("the npm registry (set TEST_INSTALL=1)", process.env.TEST_I
     const prober = await fakeProbeOllama(() => ({ [callText("get_owner")]: 1 }));
     const queue = (await loopback(() => ({ fail: "reset" }))).origin.replace("http", "redis");
     const uses: [line: string, prints: string | RegExp, exitCode?: number][] = [
-      ["demo --model reference --out demo", /naive[\s\S]+compact/],
+      ["demo --recorded --out demo", "recorded replies"],
       ["list", "heap-leak"],
       [`doctor --toolsets office.yaml --model openai:fake --base-url ${chat}`, "openai:fake"],
       ["inspect compact", "5 tools"],

@@ -9,7 +9,7 @@ import { isInside, pathFrom } from "./portable.js";
 // No registry has tooltrial, and whoever registered that name would get to run code in the user's CI.
 
 const BLOCK = 512;
-const PACKED_FOLDERS = ["dist", "scenarios", "toolsets"];
+const PACKED_FOLDERS = ["dist", "demo", "scenarios", "toolsets"];
 const UNNEEDED = /\.d\.ts$/;
 const PUBLIC_REPOSITORY = /^(github:|git\+https:\/\/[^@/]+\/)/;
 

@@ -57,14 +57,12 @@ export async function chooseModel(settings: ModelSettings, { ask, warn, command 
       warn(error.message);
     }
   }
-  if (installed === undefined) return { advice: [`${command} --model ${HUB_MODEL}`] };
-  const other = installed.find(
+  const other = installed?.find(
     (name) => !hasModel([name], OLLAMA_MODEL) && /^[\w./:-]+$/.test(name) && !/embed|cloud/.test(name),
   );
-  return {
-    advice: [
-      `ollama pull ${OLLAMA_MODEL} && ${command.replace(/ --$/, "")}`,
-      ...(other === undefined ? [] : [`${command} --model ollama:${other}`]),
-    ],
-  };
+  return { advice: [downloadAdvice(command), ...(other === undefined ? [] : [`${command} --model ollama:${other}`])] };
+}
+
+export function downloadAdvice(command: string): string {
+  return `${command} --yes    # downloads Gemma 3 4B, about 3 GB, unless you have it`;
 }

@@ -15,6 +15,7 @@ const RECORDED = {
   maxSteps: 10,
   concurrency: 1,
   crowd: undefined,
+  primary: undefined,
 } as const;
 
 /**

@@ -21,10 +21,13 @@ export interface Reductions {
 /** From safe to bold. */
 export async function searchFewerTokens(search: Search, edits: Reductions, by: Measure, margin: number): Promise<void> {
   await search.adopt([]);
+  // Half, since what was chosen on these tasks tends to do worse on others.
+  const againstOriginal = noWorseThan(search.best.probes, by, margin / 2);
   if (edits.noise.length > 0) await search.adopt(edits.noise);
   edits.excludeUnsolved(search.best.probes);
-  // Half, since what was chosen on these tasks tends to do worse on others.
-  const judge = noWorseThan(search.best.probes, by, margin / 2);
+  const againstCleaned = noWorseThan(search.best.probes, by, margin / 2);
+  // Cleaning the schemas moves the score by chance, and a lucky rise must not raise the bar.
+  const judge: Judge = (trial, best) => againstOriginal(trial, best) && againstCleaned(trial, best);
   await search.select(edits.moves(search.best.design), judge, TRIALS_FOR_MOVES);
   await search.select(edits.cuts(search.best), judge);
 }

@@ -84,6 +84,15 @@ describe("--goal tokens", () => {
     expect(tools.slice(4).map(({ inputSchema }) => inputSchema)).toEqual(wordy.map(({ inputSchema }) => inputSchema));
   });
 
+  test("a cut is kept that does as well as the original, though the cleaned schemas alone did better", async () => {
+    const script = pulledBy((tool, { prompt, system }) => {
+      const isLucky = system.includes("relied") && !system.includes("$schema");
+      return !namesTopic(tool, prompt) ? 1 : isLucky ? 60 : 12;
+    });
+    const run = await optimizing({ tools: wordy, by: "choice", script });
+    expect(await descriptions(run)).toEqual(TOPICS.map((topic) => `Looks up one ${topic}.`));
+  });
+
   test("an argument's description stays where the right value depends on it", async () => {
     const script: Script = (seen) => {
       const isTold = listedIn(seen.system).find(({ name }) => name === "desk_1")?.parameters.properties.id?.description;

@@ -166,8 +166,9 @@ export function whatWouldTell({ base, head, basis }: Comparison, part: ModelPart
     harder_scenarios: "both solved all, so harder scenarios would help",
   }[basis?.wouldHelp ?? "either"];
   if (basis?.detectable === undefined || basis.wouldHelp?.endsWith("_scenarios")) return help;
-  const reach = basis.detectable
-    ? `this run could only detect one of ${points(basis.detectable)} or more${inWhat}`
-    : "this run is too small to detect one reliably";
+  const reach =
+    basis.detectable && points(basis.detectable) !== points(1)
+      ? `this run could only detect one of ${points(basis.detectable)} or more${inWhat}`
+      : "this run is too small to detect one reliably";
   return `${reach}, and ${help}`;
 }

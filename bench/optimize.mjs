@@ -1,12 +1,12 @@
 // Does `optimize` save tokens and win back success on catalogues that others wrote, and what does a search cost?
 //   node bench/optimize.mjs FOLDER [PART...] --bfcl BFCL_v4_live_multiple.json --playwright SNAPSHOT --model SPEC --second-model SPEC
 // BFCL's possible_answer/ must lie beside its file. SNAPSHOT is that of @playwright/mcp 0.0.86.
-// --max-probes shortens the searches. FOLDER keeps the results and a cache of its own, so the same command goes on where it stopped.
+// FOLDER keeps the results and a cache of its own, so the same command goes on where it stopped. Every option has its
+// default, but --max-probes shortens the searches.
 //
-// The plan was fixed before any search of these catalogues. Every option has its default, and each search is made once.
-// A BFCL catalogue is named by its first request. `tokens` takes the two in which, by count alone, the rules leave 30% to
-// cut: 42% of 912, and 33% of 738. `success` takes a small one. Where a catalogue has too few requests for a tool, they
-// are made up from catalogues that have a tool of that name and those arguments.
+// A BFCL catalogue is named by its first request, and was chosen by count: the rules leave 42% of 912 to cut, 33% of 738
+// and 29% of 825, and less of the others that have enough requests. Where a catalogue has too few requests for a tool,
+// they are made up from catalogues that have a tool of that name and those arguments.
 //   tokens   at least 30% fewer tokens, and the sealed `call` no more than 2 points lower
 //   success  each tool becomes "tool_N: Handles a request.", and the search, with renames, wins back half of the loss
 //   both     a search evaluates at most 15 times the tokens of one probe of its whole suite
@@ -34,6 +34,7 @@ const PLAN = {
   "tokens-738": () => fewerTokens("tokens-738", pooled("738-168-0", 4)),
   "tokens-825": () => fewerTokens("tokens-825", pooled("825-178-0", 8)),
   "success-738": () => winBack("success-738", { ...pooled("738-168-0", 4), by: "choice" }),
+  "success-738-more": () => winBack("success-738-more", { ...pooled("738-168-0", 8), by: "choice" }),
   "success-825": () => winBack("success-825", pooled("825-178-0", 8)),
   episodes: () => sampleEpisodes(checked()),
   "second-model": () => probeOn(needed("second-model"), checked()),
@@ -75,18 +76,16 @@ function pooled(first, requestsATool) {
       .flatMap(({ tasks }) => read(tasks).filter(({ expect }) => expect.calls[0].tool === tool.name))
       .slice(0, requestsATool),
   );
-  const tasks = resolve(folder, `${first}.tasks.json`);
+  const tasks = resolve(folder, `${first}-${requestsATool}.tasks.json`);
   writeFileSync(tasks, JSON.stringify(requests));
   return { ...bfcl(first), tasks };
 }
 
-/** The first search for fewer tokens that wrote a tool set. */
+/** The best design of one search, whether or not it passed its test. */
 function checked() {
-  const searches = [
-    { name: "tokens-738", ...pooled("738-168-0", 4) },
-    { name: "tokens-825", ...pooled("825-178-0", 8) },
-  ];
-  return searches.find(({ name }) => existsSync(join(folder, `${name}.yaml`))) ?? stop("There is no result to check.");
+  const name = "tokens-738";
+  const best = [".rejected.yaml", ".yaml"].map((ending) => join(folder, name + ending)).find(existsSync);
+  return { name, best: best ?? stop(`Run ${name} first.`), ...pooled("738-168-0", 4) };
 }
 
 function settingsFor({ toolset, tasks, by, model = flags.model }) {
@@ -138,7 +137,7 @@ async function search(name, catalogue, options) {
   const report = await stored(`${name}.report`, async () => {
     const { progress, total } = tallyOf(name);
     const earlier = suite + total();
-    const hooks = { output: join(folder, `${name}.yaml`), warn, say: warn, progress };
+    const hooks = { output: join(folder, `${name}.yaml`), writeRejected: true, warn, say: warn, progress };
     const maxProbes = flags["max-probes"] && Number(flags["max-probes"]);
     const result = await optimize(catalogue.toolset, settingsFor(catalogue), { ...options, ...hooks, maxProbes });
     return { ...result, evaluatedTokens: result.evaluatedTokens + earlier };
@@ -191,8 +190,8 @@ async function winBack(name, catalogue) {
   );
 }
 
-async function probeOn(model, { name, ...catalogue }) {
-  const result = await openSubject(join(folder, `${name}.yaml`), settingsFor(catalogue), warn);
+async function probeOn(model, { name, best, ...catalogue }) {
+  const result = await openSubject(best, settingsFor(catalogue), warn);
   const pairs = await withMeter({ ...catalogue, model }, undefined, async (meter, { original }) =>
     pairUp(await meter.measure(original, "sealed"), await meter.measure(result.original, "sealed")),
   );
@@ -209,12 +208,12 @@ async function probeOn(model, { name, ...catalogue }) {
   );
 }
 
-async function sampleEpisodes({ name, ...catalogue }) {
+async function sampleEpisodes({ name, best, ...catalogue }) {
   const { tasks, original } = await openSubject(catalogue.toolset, settingsFor(catalogue), warn);
   const sealed = join(folder, `${name}.sealed.json`);
   writeFileSync(sealed, JSON.stringify(splitTasks(tasks, original.tools).sealed.map(({ document }) => document.value)));
   const args = [
-    ...["run", "--toolsets", catalogue.toolset, join(folder, `${name}.yaml`), "--scenarios", sealed],
+    ...["run", "--toolsets", catalogue.toolset, best, "--scenarios", sealed],
     ...["--model", flags.model, ...(flags["base-url"] ? ["--base-url", flags["base-url"]] : [])],
     ...[
       "--calls",

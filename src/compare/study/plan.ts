@@ -1,4 +1,4 @@
-// What the study runs, fixed before any model ran on its seeds. docs/method/study.md gives the reasons.
+// What the study runs, fixed before any result on its seeds was read. docs/method/study.md gives the reasons.
 
 import { baseOf, easy, QUESTIONS, RULES, type Rule, type Worlds } from "./rules.js";
 
@@ -31,10 +31,10 @@ export const CALLS = {
 };
 
 /** It splits the causes itself, searches one half and probes the other once. */
-export const SEARCH = { from: "compact", scenarios: EASY_AND_MEDIUM, mostTokens: 45_000 };
+export const SEARCH = { from: "compact", scenarios: EASY_AND_MEDIUM, mostTokens: 100_000 };
 
 /** The search's design joins these, on the half that it did not search, in worlds that no probe saw. */
-export const EPISODES = { toolsets: ["compact", "naive"], seeds: 1, firstSeed: FIRST_SEED + 100 };
+export const EPISODES = { toolsets: ["compact", "naive"], seeds: 2, firstSeed: FIRST_SEED + 100 };
 
 /** Rules tested by whole episodes alone: one folder, and one family for Holm's correction. */
 export interface EpisodePart extends Play {

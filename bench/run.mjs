@@ -1,7 +1,7 @@
 // Runs the benchmarks that are named, or all of them. Exits 1 when a figure misses its target.
 import { availableParallelism, cpus } from "node:os";
 
-const NAMES = ["harness", "report", "serve", "queue", "in-process"];
+const NAMES = ["harness", "report", "serve", "queue", "in-process", "probes"];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
 const unknown = chosen.find((name) => !NAMES.includes(name));
 if (unknown !== undefined) {

@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
-import { basename } from "node:path";
+import { createReadStream, statSync, truncateSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { beforeAll, describe, expect, it } from "vitest";
+import { tempFolder } from "../support/cli.js";
 import { needs } from "../support/needs.js";
 import { asked, keeperOf, openFile, TEST_MODEL } from "./support.js";
 
@@ -20,6 +22,17 @@ describe.runIf(needs("a model in TEST_MODEL", TEST_MODEL))("a real model in-proc
     await pipeline(createReadStream(TEST_MODEL), hash);
     expect(model.identity).toMatchObject({ name: `gguf:${basename(TEST_MODEL)}`, digest: hash.digest("hex") });
     expect(JSON.stringify(model.identity)).not.toContain("/");
+  });
+
+  it("warns of a file that names no pre-tokenizer, and of no other", async () => {
+    // Opening reads only the vocabulary, so a hole can stand for the weights.
+    const header = await buffer(createReadStream(TEST_MODEL, { end: 16 << 20 }));
+    header.write("tokenizer.ggml.xxx", header.indexOf("tokenizer.ggml.pre"));
+    const file = join(tempFolder(), "generic.gguf");
+    writeFileSync(file, header);
+    truncateSync(file, statSync(TEST_MODEL).size);
+    expect((await openFile(file)).warnings).toEqual([expect.stringContaining("does not name its pre-tokenizer")]);
+    expect(model.warnings).toEqual([]);
   });
 
   it("restores each of four interleaved arms, and answers from the right one", async () => {

@@ -23,6 +23,12 @@ export function promptEncoder(
   const controls = controlTokenTexts(model);
   const render = chooseTemplate(model, name, controls, warn);
   const defuse = defuser(controls);
+  if (lacksPreTokenizer(model)) {
+    warn(
+      `${name} does not name its pre-tokenizer, so JSON may be cut into tokens that the model never trained on, which spoils its calls. ` +
+        "Use the publisher's GGUF file, or convert it with llama.cpp's convert_hf_to_gguf.py.",
+    );
+  }
 
   function encode(messages: ChatMessage[]): Token[] {
     const tokens = render(messages.map(({ role, text }) => ({ role, content: defuse(text) })))
@@ -38,6 +44,12 @@ export function promptEncoder(
     if (first?.role !== "system") return { tokens, stem: 0 };
     return { tokens, stem: sharedLength(tokens, encode([first, BEFORE_ANY_REQUEST])) };
   };
+}
+
+/** llama.cpp then parts all punctuation from the space before it. Only byte-level vocabularies have a pre-tokenizer. */
+function lacksPreTokenizer({ fileInfo }: LlamaModel): boolean {
+  const { model, pre } = fileInfo.metadata.tokenizer.ggml;
+  return model === "gpt2" && (!pre || pre === "default");
 }
 
 function controlTokenTexts(model: LlamaModel): string[] {

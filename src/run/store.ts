@@ -123,26 +123,42 @@ export async function openRecords<Key, Item extends Key>(
   }
 }
 
-/** What the folder's manifest would become. Refuses inputs that differ from those of the stored episodes. */
-export function extendManifest(folder: string, manifest: Manifest): Manifest {
-  refuseOtherKinds(folder, "episodes");
-  if (!existsSync(manifestFile(folder)) && !existsSync(episodesFile(folder))) return manifest;
-  const stored = readManifest(folder);
-  const changed = differences(stored, manifest);
-  if (changed.length === 0) return joinManifests(stored, manifest);
-  throw otherInputs(folder, changed);
-}
-
 const MANIFEST_FILES = { episodes: manifestFile, probes: probeManifestFile, decisions: decisionManifestFile };
 
-/** A folder holds one kind of record. */
-export function refuseOtherKinds(folder: string, own: keyof typeof MANIFEST_FILES): void {
-  for (const [kind, fileOf] of Object.entries(MANIFEST_FILES)) {
-    if (kind !== own && existsSync(fileOf(folder))) throw otherInputs(folder, [`it is of ${kind}, not ${own}`]);
-  }
+/** How the manifests of one kind of record are read, compared and joined. */
+interface ManifestKind<Listed> {
+  name: keyof typeof MANIFEST_FILES;
+  isIn(folder: string): boolean;
+  read(folder: string): Listed;
+  differences(stored: Listed, next: Listed): string[];
+  join(stored: Listed, next: Listed): Listed;
 }
 
-export function otherInputs(folder: string, changed: string[]): InputError {
+/** What a folder's manifest would become. It holds one kind of record, and refuses other inputs than the stored ones. */
+export function manifestExtender<Listed>(kind: ManifestKind<Listed>): (folder: string, manifest: Listed) => Listed {
+  return (folder, manifest) => {
+    for (const [name, fileOf] of Object.entries(MANIFEST_FILES)) {
+      if (name !== kind.name && existsSync(fileOf(folder))) {
+        throw otherInputs(folder, [`it is of ${name}, not ${kind.name}`]);
+      }
+    }
+    if (!kind.isIn(folder)) return manifest;
+    const stored = kind.read(folder);
+    const changed = kind.differences(stored, manifest);
+    if (changed.length > 0) throw otherInputs(folder, changed);
+    return kind.join(stored, manifest);
+  };
+}
+
+export const extendManifest = manifestExtender({
+  name: "episodes",
+  isIn: (folder) => existsSync(manifestFile(folder)) || existsSync(episodesFile(folder)),
+  read: readManifest,
+  differences,
+  join: joinManifests,
+});
+
+function otherInputs(folder: string, changed: string[]): InputError {
   const reasons = changed.map((reason) => `  ${reason}`).join("\n");
   return new InputError(
     `${folder} holds a run with other inputs:\n${reasons}\nChoose another folder with --out, or undo the change.`,

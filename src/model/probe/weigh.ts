@@ -8,7 +8,7 @@ import { weighOptions } from "./options.js";
 import { readerOf } from "./reader.js";
 import { NoProbabilities, type Prober, PromptTooLong } from "./types.js";
 
-/** A weighing draws no sample, and no sampled reply has this seed. */
+/** A weighing draws no sample, and no sampled reply has this seed. Lower it when a change gives other odds. */
 const NO_SEED = -1;
 /** From a gateway that passes on only some of llama-server's routes. */
 const NO_SUCH_ROUTE = [401, 403, 404, 405, 501];

@@ -6,7 +6,7 @@ import { differences, joinManifests } from "../compatibility.js";
 import { manifestSchema } from "../manifest.js";
 import { decisionManifestFile, readManifestFile } from "../read.js";
 import type { RecordKind } from "../records.js";
-import { openRecords, otherInputs, refuseOtherKinds, type Store } from "../store.js";
+import { manifestExtender, openRecords, type Store } from "../store.js";
 
 /** `decisions.json`: a run's manifest, and what a report needs besides the probes. */
 export const decisionManifestSchema = manifestSchema.extend({
@@ -49,15 +49,18 @@ export function joinDecisionManifests(a: DecisionManifest, b: DecisionManifest):
   return { ...joinManifests(a, b), decisions: { ...a.decisions, asked }, inexact };
 }
 
+const extended = manifestExtender({
+  name: "decisions",
+  isIn: holdsDecisions,
+  read: readDecisionManifest,
+  differences: decisionDifferences,
+  join: joinDecisionManifests,
+});
+
 /** Locks a folder of decisions, creating or extending it. */
 export function openDecisionStore(folder: string, manifest: DecisionManifest): Promise<Store<Named, DecisionProbe>> {
-  const extend = (): DecisionManifest => {
-    refuseOtherKinds(folder, "decisions");
-    if (!holdsDecisions(folder)) return manifest;
-    const stored = readDecisionManifest(folder);
-    const changed = decisionDifferences(stored, manifest);
-    if (changed.length > 0) throw otherInputs(folder, changed);
-    return joinDecisionManifests(stored, manifest);
-  };
-  return openRecords(folder, DECISION_PROBES, { file: decisionManifestFile(folder), extend });
+  return openRecords(folder, DECISION_PROBES, {
+    file: decisionManifestFile(folder),
+    extend: () => extended(folder, manifest),
+  });
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type Probe, probeSchema } from "../../episode/probe/record.js";
 import { probeManifestFile, readManifestFile } from "../read.js";
 import type { RecordKind } from "../records.js";
-import { openRecords, otherInputs, refuseOtherKinds, type Store } from "../store.js";
+import { manifestExtender, openRecords, type Store } from "../store.js";
 import { joinProbeManifests, type ProbeManifest, probeDifferences, probeManifestSchema } from "./manifest.js";
 
 type ProbeJob = Pick<Probe, "scenario" | "toolset" | "model">;
@@ -26,15 +26,15 @@ export function readProbeManifest(folder: string): ProbeManifest {
   return readManifestFile(probeManifestFile(folder), probeManifestSchema);
 }
 
+const extended = manifestExtender({
+  name: "probes",
+  isIn: holdsProbes,
+  read: readProbeManifest,
+  differences: probeDifferences,
+  join: joinProbeManifests,
+});
+
 /** Locks a folder of probes, creating or extending it. */
 export function openProbeStore(folder: string, manifest: ProbeManifest): Promise<ProbeStore> {
-  const extend = (): ProbeManifest => {
-    refuseOtherKinds(folder, "probes");
-    if (!holdsProbes(folder)) return manifest;
-    const stored = readProbeManifest(folder);
-    const changed = probeDifferences(stored, manifest);
-    if (changed.length > 0) throw otherInputs(folder, changed);
-    return joinProbeManifests(stored, manifest);
-  };
-  return openRecords(folder, PROBES, { file: probeManifestFile(folder), extend });
+  return openRecords(folder, PROBES, { file: probeManifestFile(folder), extend: () => extended(folder, manifest) });
 }

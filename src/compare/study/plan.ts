@@ -34,7 +34,7 @@ export const CALLS = {
 export const SEARCH = { from: "compact", scenarios: EASY_AND_MEDIUM, mostTokens: 100_000 };
 
 /** The search's design joins these, on the half that it did not search, in worlds that no probe saw. */
-export const EPISODES = { toolsets: ["compact", "naive"], seeds: 2, firstSeed: FIRST_SEED + 100 };
+export const EPISODES = { toolsets: ["compact", "naive"], seeds: 1, firstSeed: FIRST_SEED + 100 };
 
 /** Rules tested by whole episodes alone: one folder, and one family for Holm's correction. */
 export interface EpisodePart extends Play {

@@ -15,7 +15,7 @@ describe("on a model with probabilities", () => {
   const study = (...args) => ["study", ...MODEL, "--out", "study", ...args];
   const run = (...args) => tooltrial(study(...args), { cwd });
 
-  test("a dry run prices the plan at about 410,000 tokens, and writes and asks nothing", async () => {
+  test("a dry run prices the plan at about 370,000 tokens, and writes and asks nothing", async () => {
     const { code, stdout, stderr } = await run(
       "--dry-run",
       "--parts",
@@ -27,7 +27,7 @@ describe("on a model with probabilities", () => {
     );
     expect(code, stderr).toBe(0);
     const total = Number(/^all +([\d,]+) /m.exec(stdout)[1].replace(",", ""));
-    expect(Math.abs(total - 410_000)).toBeLessThan(30_000);
+    expect(Math.abs(total - 370_000)).toBeLessThan(30_000);
     expect([readdirSync(cwd), server.usage.passes]).toEqual([[], 0]);
   });
 

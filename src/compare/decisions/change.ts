@@ -48,6 +48,12 @@ export function decisionScore(probes: DecisionProbe[]): Bounded {
   return eachEnd((end) => meanOverSteps(probes, (step) => scoreOf(step)[end]));
 }
 
+/** The chance of a right tool at every step, each time after the script's steps. The mean of the steps dilutes one bad step. */
+export function wholeRouteScore(probes: DecisionProbe[]): number {
+  const routes = probes.filter(({ decision, steps }) => decision === "route" && steps.length > 0);
+  return mean(unitsOf(clustered(routes, ({ steps }) => steps.reduce((chance, { right }) => chance * right, 1))));
+}
+
 /** Of several decisions, it is the mean. */
 export function decisionChange(
   base: DecisionProbe[],

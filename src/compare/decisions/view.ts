@@ -132,7 +132,8 @@ function mistakeLists({ decisions }: DecisionArm): List[] {
 function findingOf(comparisons: [DecisionComparison, ...DecisionComparison[]]): string {
   const [{ base, head }] = comparisons;
   const judged = (verdict: string): DecisionComparison[] => comparisons.filter((each) => each.verdict === verdict);
-  const names = (some: DecisionComparison[]): string => some.map(({ metric }) => metric).join(", ");
+  const names = (some: DecisionComparison[]): string =>
+    some.map(({ metric }) => (metric === "route" ? "the route's average step" : metric)).join(", ");
   const differing = ["better", "worse"].flatMap((verdict) => {
     const where = judged(verdict).map(
       ({ metric, difference }) => `${DECISION_WORDS[metric]} (${signed(difference)} points)`,

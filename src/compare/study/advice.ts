@@ -1,5 +1,6 @@
 import { percent, plural } from "../../base/figures.js";
 import type { DecisionName } from "../../episode/decisions/record.js";
+import { points } from "../report/figures.js";
 import { type Findings, type Row, SEARCH_ROW } from "./findings.js";
 import { agreementOn, caveatsOn, type RuleVerdict, verdictOn } from "./verdicts.js";
 
@@ -21,7 +22,8 @@ export function adviceFrom([own, ...others]: Findings[]): { heading: string; ite
     from.filter((row) => verdicts.includes(verdictOn(row)));
   const decided = having(rules, "supported", "contradicted", "negligible").length;
   const acts = having(rows, "supported", "contradicted").sort((a, b) => gainOf(b).size - gainOf(a).size);
-  const slight = having(rules, "negligible").map((row) => `"${row.rule.claim}"${doubts(row, others)}`);
+  const negligible = having(rules, "negligible");
+  const slight = negligible.filter(({ probe }) => !probe?.overRoute).map((row) => `"${row.rule.claim}"${doubts(row, others)}`);
   const [unclear, unmeasured] = [having(rules, "unclear").length, having(rules, "not measured").length];
   return {
     heading: `Advice for ${own.model}, with ${decided} of ${plural(rules.length, "rule")} decided:`,
@@ -30,6 +32,11 @@ export function adviceFrom([own, ...others]: Findings[]): { heading: string; ite
         const { from, to } = gainOf(row);
         const deed = verdictOn(row) === "supported" ? row.rule.claim : row.rule.opposite;
         return `${deed}. The chance of ${outcomeOf(row)} rises from ${percent(from)} to ${percent(to)}${doubts(row, others)}.`;
+      }),
+      ...negligible.flatMap(({ rule, probe }) => {
+        if (!probe?.overRoute) return [];
+        const deed = probe.overRoute > 0 ? rule.claim : rule.opposite;
+        return `${deed}. It gains under 5 points a step, but about ${points(Math.abs(probe.overRoute))} over the route to the evidence.`;
       }),
       ...(slight.length > 0
         ? [`Choose by tokens or taste where the effect on the probed step is under 5 points: ${slight.join("; ")}.`]

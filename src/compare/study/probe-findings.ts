@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { judgeTogether, NEGLIGIBLE, type Verdict, verdictOf } from "../../base/stats/verdict.js";
 import type { DecisionName, DecisionProbe } from "../../episode/decisions/record.js";
 import { holdsDecisions } from "../../run/decisions/store.js";
-import { cautiousDifferences, type DecisionChange, decisionChange } from "../decisions/change.js";
+import { cautiousDifferences, type DecisionChange, decisionChange, wholeRouteScore } from "../decisions/change.js";
 import { type DecisionRun, readDecisionRuns } from "../decisions/read.js";
 import { byWindowAlone } from "../decisions/windows.js";
 import { scenarioNames } from "./parts.js";
@@ -15,6 +15,8 @@ export interface ProbeFinding extends Pick<DecisionChange, "before" | "after" | 
   verdict: Verdict;
   /** For an unclear one: about how many worlds would decide it, if its difference and spread stayed as they are. */
   worldsNeeded?: number;
+  /** For a negligible step of the route: the difference over all its steps, where that is not negligible. */
+  overRoute?: number;
   caveats: string[];
 }
 
@@ -62,7 +64,9 @@ export function probeFindings(probes: DecisionProbe[], part: ProbePart): Map<str
       ...(isFloored(change) ? ["both designs nearly always fail here"] : []),
     ];
     const worldsNeeded = isDecided || isFloored(change) ? undefined : worldsToDecide(base, head, decision, alpha);
-    findings.set(rule.id, { ...change, verdict, worldsNeeded, caveats });
+    const total = verdict === "negligible" && decision === "route" ? wholeRouteScore(head) - wholeRouteScore(base) : 0;
+    const overRoute = Math.abs(total) >= NEGLIGIBLE ? total : undefined;
+    findings.set(rule.id, { ...change, verdict, worldsNeeded, overRoute, caveats });
   }
   return findings;
 }

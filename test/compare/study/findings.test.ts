@@ -108,6 +108,22 @@ describe("a probe's verdict", () => {
     expect(findingOn("comments", about(0.8, 0.01), about(0.4)).caveats).toEqual(["for these scenarios only"]);
   });
 
+  test("that is negligible for a step is no advice to ignore a rule whose steps add up", () => {
+    const longer = (kept, broken) =>
+      probesOf("names", kept, broken).map((probe) => ({ ...probe, steps: Array(4).fill(probe.steps[0]) }));
+    const adviceOn = (probes) => {
+      const probe = probeFindings(probes, "probes").get("names");
+      expect(probe.verdict).toBe("negligible");
+      return findingsMarkdown([{ model: "one", rows: new Map([["names", { rule: ruleOf("names"), probe }]]), notes: [] }]);
+    };
+    // 1 − 0.97⁴ is 0.115.
+    const addsUp = adviceOn(longer(about(1), about(0.97, 0.001)));
+    expect(addsUp).toContain("Give tools specific names. It gains under 5 points a step, but about 11 points over the route");
+    expect(addsUp).toContain("negligible; but it adds up to 11 points");
+    expect(addsUp).not.toContain("taste");
+    expect(adviceOn(longer(about(1), about(0.995, 0.001)))).toContain("Choose by tokens or taste");
+  });
+
   test("waits for every planned world, and takes no other", () => {
     const probes = probesOf("errors", about(0.7, 0.1), about(0.3));
     expect(probeFindings(probes.slice(1), "probes").size).toBe(0);

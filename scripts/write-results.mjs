@@ -20,7 +20,7 @@ const studies = readdirSync("results")
 const stored = (...parts) => parts.flatMap((part) => studies.map((study) => `${study}/${part}`)).filter(existsSync);
 
 const { markdown, plots } = await leaderboard(
-  stored("episodes", "decided", "probes/compact", "second-family/compact"),
+  stored("probes/compact", "second-family/compact", "episodes", "decided"),
   {
     output: LEADERBOARD,
     // The guessing baseline needs any incident that has changed as it was played.

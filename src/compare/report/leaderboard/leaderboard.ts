@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
+import { groupBy } from "../../../base/lists.js";
 import { decisionBoards } from "../../decisions/leaderboard.js";
 import { type ProbeBoard, probeBoards } from "../../probe/leaderboard.js";
 import { byKind } from "../../probe/read.js";
@@ -61,7 +62,10 @@ export async function leaderboard(
     }
   }
   const ofEpisodes = blocks.length > 0 ? [...blocks, ...KEY] : [];
-  for (const { model, opening } of ofProbes) if (!openings.has(model)) openings.set(model, opening);
+  const leadsWithProbes = byKind(folders.slice(0, 1)).episodes.length === 0;
+  for (const [model, [{ opening }]] of groupBy(ofProbes, (board) => board.model)) {
+    if (leadsWithProbes || !openings.has(model)) openings.set(model, opening);
+  }
   const details = ["# In detail", ...ofEpisodes, ...ofProbes.flatMap((board) => board.details)];
   const body =
     openings.size > 0 ? [...[...openings.values()].flat(), OPENING_KEY, ...details] : ["No episode has a score yet."];

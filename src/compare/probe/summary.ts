@@ -38,6 +38,8 @@ export interface ProbeArm {
   callEstimate?: Bounded & { tasks: number };
   /** Each offered tool, with the scores of the tasks for which it is right. */
   tools: { name: string; tokens: number; tasks: number; choice?: Bounded; call?: Bounded }[];
+  /** The score of the tasks for which no tool is right, if there are any. */
+  noCall?: Bounded & { tasks: number };
   confusion: ConfusionRow[];
   tasks: ProbedTask[];
 }
@@ -127,6 +129,7 @@ function armOf(probes: [Probe, ...Probe[]], { offers, inexact, probe: { by } }: 
     none: meanOf(row, ({ none }) => none),
     unexplored: meanOf(row, ({ unexplored }) => unexplored),
   }));
+  const toolless = probes.filter(({ acceptable }) => acceptable.length === 0);
   return {
     toolset,
     model,
@@ -140,6 +143,7 @@ function armOf(probes: [Probe, ...Probe[]], { offers, inexact, probe: { by } }: 
       const own = probes.filter(({ acceptable }) => acceptable.includes(tool.name));
       return { ...tool, tasks: own.length, ...(own.length > 0 && scores(own)) };
     }),
+    ...(toolless.length > 0 && { noCall: { ...meanScore(toolless, "choice"), tasks: toolless.length } }),
     confusion: rows.sort((a, b) => place(a) - place(b)),
     tasks: probes.map(taskOf),
   };

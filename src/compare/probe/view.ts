@@ -131,7 +131,7 @@ function costOf({ definitionTokens, evaluatedTokens, prefixTokens }: ProbeArm): 
   return `About ${whole(definitionTokens)} tokens of definitions. ${evaluated}`;
 }
 
-function toolTable({ tools }: ProbeArm, by: Measure): Table {
+function toolTable({ tools, noCall }: ProbeArm, by: Measure): Table {
   const measures = measuresOf(by);
   const rows = tools
     .toSorted((a, b) => (a[by]?.value ?? 2) - (b[by]?.value ?? 2))
@@ -139,6 +139,8 @@ function toolTable({ tools }: ProbeArm, by: Measure): Table {
       const scores = measures.map((measure) => (tool[measure] ? scoreText(tool[measure]) : "-"));
       return cells(tool.name, whole(tool.tokens), whole(tool.tasks), ...scores);
     });
+  // Without them, the rows would not add up to the tool set's score.
+  if (noCall) rows.push(cells("(no call)", "-", whole(noCall.tasks), ...measures.map(() => scoreText(noCall))));
   return {
     header: ["tool", "tokens", "tasks", ...measures.map((each) => MEASURE_NAMES[each])],
     rows,

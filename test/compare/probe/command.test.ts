@@ -57,7 +57,7 @@ describe("tooltrial probe", () => {
     expect(comparisons[0].difference).toEqual(near(-7 / 30));
   });
 
-  it("draws the confusion matrix, with a row for the tasks that need no call", async () => {
+  it("gives the tasks that need no call a row in the confusion matrix and among the tools", async () => {
     const greeting = { name: "greeting", prompt: "Hello there", expect: { calls: [] } };
     const { run } = await project({ "tasks.json": [...TASKS, greeting], "turned.json": { tools: TOOLS.toReversed() } });
     const { stdout } = await run("probe --toolsets head.json turned.json --by choice --format html");
@@ -72,6 +72,7 @@ describe("tooltrial probe", () => {
     ]);
     expect(cells[15]).toBe("right no call → no call: 90.0%");
     expect(stdout).toContain("different orders");
+    expect((await run("probe --toolsets head.json --by choice")).stdout).toMatch(/^\(no call\) +- +1 +90\.0%$/m);
   });
 
   it("shows as a range what a server leaves unlisted, and claims no difference from it", async () => {

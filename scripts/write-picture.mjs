@@ -1,22 +1,35 @@
-// Writes docs/images/report.png, the top of a real run's HTML report. It needs Chromium:
-// `npm run build && node scripts/write-picture.mjs [RUN] [PATH OF CHROMIUM]`.
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
+// Writes the pictures in docs/images from real runs' HTML reports. It needs Chromium:
+// `npm run build && node scripts/write-picture.mjs [PATH OF CHROMIUM]`.
+import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
-import { renderReport } from "../build/compare/report/render.js";
 
-const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
-const PICTURE = inProject("docs/images/report.png");
 const WIDTH = 980;
-const [run = inProject("results/study-1.5b/decided"), executablePath = "/usr/bin/chromium"] = process.argv.slice(2);
+const [executablePath = "/usr/bin/chromium"] = process.argv.slice(2);
 
-const html = await renderReport([run], "html");
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
 const browser = await chromium.launch({ executablePath });
 try {
+  await writeTop(await reportOf("results/study/episodes"), "docs/images/report.png");
+  const probes = await reportOf("examples/git/probes");
+  await probes.locator(".heat").screenshot({ path: "docs/images/confusion.png" });
+} finally {
+  await browser.close();
+}
+
+async function reportOf(run) {
+  const html = execFileSync(process.execPath, ["dist/cli/main.js", "report", run, "--format", "html"], {
+    encoding: "utf8",
+    maxBuffer: Infinity,
+  });
   const page = await browser.newPage({ viewport: { width: WIDTH, height: 1400 }, colorScheme: "light" });
   await page.setContent(html);
-  // It ends below the first row of plots.
+  return page;
+}
+
+/** It ends below the first row of plots. */
+async function writeTop(page, path) {
   const { y, height } = await page.locator(".plots svg").first().boundingBox();
   await page.$$eval(
     ".plots svg",
@@ -26,8 +39,5 @@ try {
     },
     y,
   );
-  mkdirSync(dirname(PICTURE), { recursive: true });
-  await page.screenshot({ path: PICTURE, clip: { x: 0, y: 0, width: WIDTH, height: y + height + 16 } });
-} finally {
-  await browser.close();
+  await page.screenshot({ path, clip: { x: 0, y: 0, width: WIDTH, height: y + height + 16 } });
 }

@@ -5,6 +5,7 @@ import { renderMarkdown, renderText } from "../author/optimize/render.js";
 import type { Optimization } from "../author/optimize/result.js";
 import { WRITER_DEFAULTS } from "../author/tasks/generate/generate.js";
 import { InputError } from "../base/errors.js";
+import { whole } from "../base/figures.js";
 import { DEFAULT_MODEL } from "../run/models.js";
 import { loadProbeSettings, MEASURES, type ProbeInput } from "../run/probe/settings.js";
 import { downloadWatcher } from "./download-progress.js";
@@ -91,6 +92,7 @@ export function define(command: Command): void {
         { ...settings, scenarios },
         { ...flags, warn, say: inform, progress: progress() },
       );
+      if (report.evaluatedTokens > 0) inform(`Evaluated ${whole(report.evaluatedTokens)} tokens.`);
       print(RENDERERS[flags.format ?? "text"](report));
     });
 }

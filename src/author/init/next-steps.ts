@@ -8,8 +8,8 @@ const WITH_A_MODEL = [
   "",
   "With a local model:",
   "  tooltrial probe",
-  "  tooltrial optimize --output lean.yaml",
-  "  tooltrial gate --head lean.yaml --by call",
+  "  tooltrial optimize --by choice --output lean.yaml",
+  "  tooltrial gate --by choice --head lean.yaml",
 ];
 
 export function describeFiles({ files, replaced, tools, readOnly, tasks }: Initialised): string {

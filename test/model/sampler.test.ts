@@ -57,7 +57,7 @@ test("a reply that was sampled otherwise is not taken from the cache", async () 
 });
 
 test("a run keeps its sampler; one without still opens, and the two are not paired", () => {
-  const stored = JSON.parse(readFileSync("results/study-1.5b/questions/run.json", "utf8"));
+  const stored = JSON.parse(readFileSync("test/package/47557e0/incident-run/run.json", "utf8"));
   const withSampler = (given?: object) =>
     manifestSchema.parse({ ...stored, models: [{ ...stored.models[0], sampler: given }] });
   expect(differences(withSampler(sampler), withSampler(sampler))).toEqual([]);

@@ -32,7 +32,8 @@ export function differenceText(
   // The difference needs the interval's extra digits only where rounding would take it to zero, or out of the interval.
   const rounded = Number((figures.difference * scale).toFixed(fewest)) / scale;
   const roundsWell = rounded !== 0 && figures.low <= rounded && rounded <= figures.high;
-  return { difference: signed(figures.difference, roundsWell ? fewest : digits), interval };
+  const difference = signed(figures.difference, roundsWell ? fewest : digits);
+  return { difference: difference.replace(/^[+-](?=0\.?0*$)/, ""), interval };
 }
 
 export function points(difference: number): string {

@@ -84,6 +84,7 @@ describe("the summary", () => {
   });
 
   it("does not round away the side of zero on which an interval ends", () => {
+    expect(differenceText({ metric: "solved", difference: -0.001, low: -0.09, high: 0.09 }).difference).toBe("0");
     const interval = (low: number) => differenceText({ metric: "solved", difference: 0.07, low, high: 0.14 }).interval;
     expect([0.003, -0.003, 0].map(interval)).toEqual(["[+0.3, +14.0]", "[-0.3, +14.0]", "[0, +14]"]);
   });

@@ -23,7 +23,9 @@ export function adviceFrom([own, ...others]: Findings[]): { heading: string; ite
   const decided = having(rules, "supported", "contradicted", "negligible").length;
   const acts = having(rows, "supported", "contradicted").sort((a, b) => gainOf(b).size - gainOf(a).size);
   const negligible = having(rules, "negligible");
-  const slight = negligible.filter(({ probe }) => !probe?.overRoute).map((row) => `"${row.rule.claim}"${doubts(row, others)}`);
+  const slight = negligible
+    .filter(({ probe }) => !probe?.overRoute)
+    .map((row) => `"${row.rule.claim}"${doubts(row, others)}`);
   const [unclear, unmeasured] = [having(rules, "unclear").length, having(rules, "not measured").length];
   return {
     heading: `Advice for ${own.model}, with ${decided} of ${plural(rules.length, "rule")} decided:`,

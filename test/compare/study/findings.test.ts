@@ -114,11 +114,15 @@ describe("a probe's verdict", () => {
     const adviceOn = (probes) => {
       const probe = probeFindings(probes, "probes").get("names");
       expect(probe.verdict).toBe("negligible");
-      return findingsMarkdown([{ model: "one", rows: new Map([["names", { rule: ruleOf("names"), probe }]]), notes: [] }]);
+      return findingsMarkdown([
+        { model: "one", rows: new Map([["names", { rule: ruleOf("names"), probe }]]), notes: [] },
+      ]);
     };
     // 1 − 0.97⁴ is 0.115.
     const addsUp = adviceOn(longer(about(1), about(0.97, 0.001)));
-    expect(addsUp).toContain("Give tools specific names. It gains under 5 points a step, but about 11 points over the route");
+    expect(addsUp).toContain(
+      "Give tools specific names. It gains under 5 points a step, but about 11 points over the route",
+    );
     expect(addsUp).toContain("negligible; but it adds up to 11 points");
     expect(addsUp).not.toContain("taste");
     expect(adviceOn(longer(about(1), about(0.995, 0.001)))).toContain("Choose by tokens or taste");

@@ -6,4 +6,6 @@ export function tuneEngine(): void {
   setFlagsFromString("--heap-growing-percent=50");
   // The work is spread over many functions, and inlining them takes the compiler longer than it saves.
   setFlagsFromString("--no-turbo-inlining");
+  // Most functions are warm but never hot, and optimising them takes a core from the model. Later versions lack the flag.
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=400000");
 }

@@ -1,8 +1,9 @@
 import { createReadStream, existsSync } from "node:fs";
 import { join } from "node:path";
-import type { z } from "zod";
+import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import { parseExactJson } from "../base/json.js";
+import { memoise } from "../base/memoise.js";
 
 /** What a run's folder holds one of on each line of a file. `Key` is the part that names the work. */
 export interface RecordKind<Key, Item extends Key> {
@@ -40,12 +41,16 @@ interface Line<Item> {
   ended: boolean;
 }
 
+/** Checking its lines would otherwise be most of the time that a long run takes to read. */
+const compiled = memoise((schema: z.ZodType) => z.compile(schema));
+
 export async function* readLines<Key, Item extends Key>(
   folder: string,
   kind: RecordKind<Key, Item>,
 ): AsyncGenerator<Line<Item>> {
   const file = join(folder, kind.file);
   if (!existsSync(file)) return;
+  const schema = compiled(kind.schema) as z.ZodType<Item>;
   let number = 0;
   let pending = "";
   // Whether a broken line is the last one shows only when the next one comes.
@@ -62,7 +67,7 @@ export async function* readLines<Key, Item extends Key>(
       torn = { text, line: number };
       return;
     }
-    const parsed = kind.schema.safeParse(value);
+    const parsed = schema.safeParse(value);
     if (!parsed.success)
       throw damaged(file, number, `is not ${kind.noun} (see its "${parsed.error.issues[0]?.path.join(".")}")`);
     yield { text, item: parsed.data, ended };

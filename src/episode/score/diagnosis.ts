@@ -6,7 +6,7 @@ import type { Seen } from "./transcript.js";
 
 type Judgement = Pick<Episode, "solved" | "lucky" | "evidenceStep" | "closing">;
 
-const text = z.string().nullable().catch(null);
+const text = z.string().nullable().default(null).catch(null);
 const answerSchema = z.object({ cause: text, answer: text, server: text });
 
 export function judgeDiagnosis(seen: Seen, calls: ScoredCall[], truth: ClosingQuestion): Judgement {
@@ -44,7 +44,7 @@ function firstEvidenceShown({ steps, closing }: Seen, calls: ScoredCall[]): numb
 
 /** Where the back end could not constrain the answer, it may come in a fence or after prose. Several answers are none. */
 function readAnswer(reply: string): z.infer<typeof answerSchema> | undefined {
-  const answers = [reply, ...(reply.match(/\{[^{}]*\}/g) ?? [])].flatMap((candidate) => {
+  const answers = [...new Set([reply, ...(reply.match(/\{[^{}]*\}/g) ?? [])])].flatMap((candidate) => {
     const answer = orUndefined(() => answerSchema.parse(JSON.parse(candidate)));
     return answer && (answer.cause !== null || answer.answer !== null) ? [answer] : [];
   });

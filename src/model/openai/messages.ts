@@ -19,7 +19,7 @@ const choice = z.object({
   }),
   finish_reason: z.string().nullish(),
 });
-const completionSchema = z.object({ choices: z.tuple([choice], z.unknown()) });
+const completionSchema = z.compile(z.object({ choices: z.tuple([choice], z.unknown()) }));
 
 /** Finish reasons of a 200 whose reply the server, not the model, cut short. */
 const BROKEN_OFF = /^(?:abort(?:ed)?|cancell?ed|insufficient_system_resource|network_error)$/i;

@@ -41,7 +41,7 @@ export function negotiator(
       const reply = await post(form.body, signal);
       for (const remedy of allowed) {
         if (!form.applied.includes(remedy)) {
-          if (remedy.judgedByShape && remedy.apply(form.body)) needless.add(remedy);
+          if (remedy.judgedByShape && !needless.has(remedy) && remedy.apply(form.body)) needless.add(remedy);
         } else if (!adopted.has(remedy)) {
           adopted.add(remedy);
           if (remedy.adaptation) onAdopted(remedy.adaptation);

@@ -2,22 +2,24 @@ import { z } from "zod";
 import type { ChatReply } from "../backend.js";
 
 const count = z.number().int().nonnegative().optional().catch(undefined);
-const countsSchema = z.object({
-  usage: z
-    .object({
-      prompt_tokens: count,
-      completion_tokens: count,
-      total_tokens: count,
-      reasoning_tokens: count,
-      prompt_tokens_details: z.object({ cached_tokens: count }).nullish().catch(undefined),
-      completion_tokens_details: z.object({ reasoning_tokens: count }).nullish().catch(undefined),
-      cache_read_input_tokens: count,
-      cache_creation_input_tokens: count,
-    })
-    .nullish()
-    .catch(undefined),
-  timings: z.object({ cache_n: count }).nullish().catch(undefined),
-});
+const countsSchema = z.compile(
+  z.object({
+    usage: z
+      .object({
+        prompt_tokens: count,
+        completion_tokens: count,
+        total_tokens: count,
+        reasoning_tokens: count,
+        prompt_tokens_details: z.object({ cached_tokens: count }).nullish().catch(undefined),
+        completion_tokens_details: z.object({ reasoning_tokens: count }).nullish().catch(undefined),
+        cache_read_input_tokens: count,
+        cache_creation_input_tokens: count,
+      })
+      .nullish()
+      .catch(undefined),
+    timings: z.object({ cache_n: count }).nullish().catch(undefined),
+  }),
+);
 
 /** Servers differ in whether the completion's count holds the reasoning, and the prompt's count the cached part. */
 export function usageFrom(body: unknown): Pick<ChatReply, "usage" | "hiddenTokens"> {

@@ -6,11 +6,13 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { inTurn } from "./in-turn.mjs";
 
 const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const BARE_CLIENT = fileURLToPath(new URL("bare-client.mjs", import.meta.url));
 const PRINT_PEAK = 'process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
-const ROUNDS = 5;
+// On a shared machine, single rounds differ by a tenth or more.
+const ROUNDS = 21;
 
 export default async function measure() {
   const folder = mkdtempSync(join(tmpdir(), "tooltrial-bench-"));
@@ -41,11 +43,13 @@ export default async function measure() {
     const sample = join(folder, "request.json");
     writeFileSync(sample, stub.requests.toSorted((a, b) => a.length - b.length)[500]);
     const [ours, bare] = await inTurn(
+      ROUNDS,
       () => harness(5),
       () => timed([BARE_CLIENT, stub.url, sample]),
     );
     const tenfold = await harness(50);
     const [help, empty] = await inTurn(
+      ROUNDS,
       () => timed([MAIN, "--help"], []),
       () => timed(["-e", "0"], []),
     );
@@ -75,16 +79,6 @@ function ratio(what, measured, base, unit, most) {
     detail: `${measured.toPrecision(3)} ${unit} against ${base.toPrecision(3)} ${unit}`,
     met: measured / base <= most,
   };
-}
-
-/** The medians of each, taken in turn so that a slow moment hits both. */
-async function inTurn(...measures) {
-  const samples = measures.map(() => []);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, take] of measures.entries()) samples[index].push(await take());
-  }
-  const median = (taken, key) => taken.map((usage) => usage[key]).sort((a, b) => a - b)[ROUNDS >> 1];
-  return samples.map((taken) => ({ seconds: median(taken, "seconds"), megabytes: median(taken, "megabytes") }));
 }
 
 async function timed(args, preload = ["--import", `data:text/javascript,${PRINT_PEAK}`]) {

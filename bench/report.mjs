@@ -5,12 +5,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { fraction, mix } from "../build/scenario/world/random.js";
+import { inTurn } from "./in-turn.mjs";
 
 const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const EPISODES = 100_000;
 const DESIGNS = 10;
 const SCENARIOS = 25;
 const MOST_MB = 300;
+const ROUNDS = 3;
 const USAGE = `data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))`;
 
 export default async function measure() {
@@ -21,9 +23,14 @@ export default async function measure() {
       cwd: root,
       stdio: "ignore",
     });
-    const small = report(writeRun(join(root, "small"), sample, EPISODES / 4), "text");
+    const quarter = writeRun(join(root, "small"), sample, EPISODES / 4);
     const folder = writeRun(join(root, "large"), sample, EPISODES);
-    const [large, html] = [report(folder, "text"), report(folder, "html")];
+    const [small, large] = await inTurn(
+      ROUNDS,
+      () => report(quarter, "text"),
+      () => report(folder, "text"),
+    );
+    const html = report(folder, "html");
     const growth = large.seconds / small.seconds;
     const memory = (format, { megabytes, seconds }) => ({
       what: `peak memory on 100,000 episodes, ${format}`,

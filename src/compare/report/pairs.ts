@@ -1,3 +1,4 @@
+import { memoise } from "../../base/memoise.js";
 import { allEqual, mean, unitsOf } from "../../base/stats/sample.js";
 import { clustered, METRICS } from "./metrics.js";
 import { type ArmResults, isScored, type Result } from "./results.js";
@@ -12,13 +13,13 @@ export interface Pair {
   head: Result;
 }
 
-/** Pairs with an error are among them. */
-export function pairsOf([baseArm, headArm]: Match): Pair[] {
-  return [...baseArm.results].flatMap(([key, base]) => {
+/** Pairs with an error are among them. Every metric asks for them. */
+export const pairsOf = memoise(([baseArm, headArm]: Match): Pair[] =>
+  [...baseArm.results].flatMap(([key, base]) => {
     const head = headArm.results.get(key);
     return head ? [{ cluster: base.cluster, base, head }] : [];
-  });
-}
+  }),
+);
 
 export function isWhole(pair: Pair): boolean {
   return isScored(pair.base) && isScored(pair.head);
@@ -36,10 +37,10 @@ export function differencesOf(
   metric: MetricName,
   assumed?: Record<"base" | "head", number>,
 ): number[][] {
+  const { of } = METRICS[metric];
   return clustered(pairs, (pair) => {
-    const [base, head] = (["base", "head"] as const).map((side) =>
-      isScored(pair[side]) ? METRICS[metric].of(pair[side]) : assumed?.[side],
-    );
+    const base = isScored(pair.base) ? of(pair.base) : assumed?.base;
+    const head = isScored(pair.head) ? of(pair.head) : assumed?.head;
     return base === undefined || head === undefined ? undefined : head - base;
   });
 }
@@ -49,8 +50,9 @@ export function differencesOf(
  * steps, and differ only in the text that they were given, do not.
  */
 export function isConstant(pairs: Pair[], metric: MetricName, script: boolean): boolean {
+  if (!METRICS[metric].estimatedIf || pairs.length < 2) return false;
   const differences = differencesOf(pairs, metric).flat();
-  if (!METRICS[metric].estimatedIf || pairs.length < 2 || !allEqual(differences)) return false;
+  if (!allEqual(differences)) return false;
   if (script) return true;
   if (pairs.some(({ base, head }) => base.steps !== head.steps)) return false;
   // Where no token differs, the model may simply not have met the change.

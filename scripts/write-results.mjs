@@ -18,7 +18,7 @@ const { markdown, plots } = await leaderboard(parts, { output: LEADERBOARD });
 
 const page = readFileSync(FINDINGS, "utf8").replaceAll("\r\n", "\n");
 if (!WRITTEN.test(page)) throw new Error(`${FINDINGS} has lost the two comments that enclose its written part.`);
-const findings = findingsMarkdown(await readFindings([STUDY]));
+const findings = findingsMarkdown(await readFindings(STUDY));
 const files = new Map([[FINDINGS, page.replace(WRITTEN, () => `\n${findings}\n`)], [LEADERBOARD, markdown], ...plots]);
 
 if (process.argv.includes("--check")) {

@@ -17,3 +17,9 @@ export function listed(words: readonly string[]): string {
   // Intl.ListFormat would load locale data for every report.
   return [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(" and ");
 }
+
+/** "15 scenarios", or "10 to 15 scenarios" where the counts differ. */
+export function countRange(counts: number[], noun: string): string {
+  const [fewest, most] = [Math.min(...counts), Math.max(...counts)];
+  return `${fewest === most ? "" : `${whole(fewest)} to `}${plural(most, noun)}`;
+}

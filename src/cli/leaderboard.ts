@@ -21,8 +21,7 @@ export function define(command: Command): void {
     .option("--check", `write nothing, and exit 1 if --output is stale (default: ${COMMITTED})`)
     .action(async (folders: string[], flags: Flags) => {
       const output = flags.output ?? (flags.check ? COMMITTED : undefined);
-      const exploratory = flags.exploratory ? [flags.exploratory] : [];
-      const { markdown, plots } = await leaderboard(folders, { output, scenarios: flags.scenarios, exploratory });
+      const { markdown, plots } = await leaderboard(folders, { ...flags, output });
       if (output === undefined) return print(markdown);
       const files = new Map([[output, markdown], ...plots]);
       if (!flags.check) {

@@ -31,7 +31,7 @@ export function define(command: Command): void {
   command
     .option(
       "--parts <name...>",
-      `which to run: ${PROBING_PARTS.join(", ")} (the default), or by episodes alone: ${ofEpisodes.join(", ")}`,
+      `which to run, of ${PROBING_PARTS.join(", ")} (default: all that apply), or by episodes alone: ${ofEpisodes.join(", ")}`,
     )
     .option("--out <dir>", "the folder for the parts (default: under results/, named from the model)")
     .option(...SHARED.concurrency)
@@ -54,7 +54,7 @@ export function define(command: Command): void {
 }
 
 async function printFindings(folder: string, { format, stored }: Flags): Promise<void> {
-  const findings = await readFindings([folder]);
+  const findings = await readFindings(folder);
   if (stored && findings.length === 0) {
     throw new InputError(
       `${folder} holds no findings of a study. Name a study's folder with --out, or leave --stored out.`,

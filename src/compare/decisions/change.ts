@@ -79,8 +79,11 @@ export function decisionChange(
 export function cautiousDifferences(base: DecisionProbe[], head: DecisionProbe[], decision: DecisionName): Clusters {
   const changes = changesOf(pairWorlds(base, head, decision, {}));
   const at = (end: keyof Bounded): Clusters => changes.map((cluster) => cluster.map((change) => change[end]));
-  if (mean(unitsOf(at("low"))) > 0) return at("low");
-  return mean(unitsOf(at("high"))) < 0 ? at("high") : changes.map((cluster) => cluster.map(() => 0));
+  const least = mean(unitsOf(at("low")));
+  if (least > 0) return at("low");
+  if (mean(unitsOf(at("high"))) < 0) return at("high");
+  // No difference, but with its spread, since that picks the test and so the level of the interval.
+  return at("low").map((cluster) => cluster.map((change) => change - least));
 }
 
 function changesOf(pairs: WorldPair[]): Bounded[][] {

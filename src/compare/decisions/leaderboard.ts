@@ -1,4 +1,4 @@
-import { percent, plural } from "../../base/figures.js";
+import { countRange, percent } from "../../base/figures.js";
 import { groupBy } from "../../base/lists.js";
 import { DECISIONS, type DecisionName } from "../../episode/decisions/record.js";
 import { decisionDifferences, readDecisionManifest } from "../../run/decisions/store.js";
@@ -8,7 +8,7 @@ import { markdownTable, markdownText } from "../report/markdown.js";
 import type { Cell } from "../report/tables.js";
 import { readDecisionRuns } from "./read.js";
 import { type DecisionArm, type DecisionComparison, summariseDecisions } from "./summary.js";
-import { decisionViews } from "./view.js";
+import { decisionViews, detourCaveat } from "./view.js";
 
 const HEADINGS: Record<DecisionName, string> = {
   route: "Right tool",
@@ -26,10 +26,7 @@ export async function decisionBoards(folders: string[], label = ""): Promise<Pro
     for (const { heading: model, preface, tables, closing, arms: shown } of decisionViews(summary)) {
       const arms = shown.map(({ arm }) => arm);
       const table = overview(arms, byModel.get(model) ?? []);
-      const names = arms.flatMap(({ decisions }) =>
-        decisions.flatMap((each) => each.scenarios.map(({ name }) => name)),
-      );
-      const size = `${plural(new Set(names).size, "scenario")}${label}`;
+      const size = sizeOf(arms) + label;
       boards.push({
         model,
         opening: [
@@ -48,6 +45,14 @@ export async function decisionBoards(folders: string[], label = ""): Promise<Pro
     }
   }
   return boards;
+}
+
+/** Some tool sets may have been probed on fewer scenarios than others. */
+function sizeOf(arms: DecisionArm[]): string {
+  const counts = arms.map(
+    ({ decisions }) => new Set(decisions.flatMap(({ scenarios }) => scenarios.map(({ name }) => name))).size,
+  );
+  return countRange(counts, "scenario");
 }
 
 function overview(arms: DecisionArm[], comparisons: DecisionComparison[]): string {
@@ -78,5 +83,5 @@ function cellOf(own: Figures, ofBase: Figures, comparison: DecisionComparison | 
   // Routes of different lengths are compared otherwise than by these two figures, which may then point the other way.
   const isTheGap = Math.abs(own.value - (ofBase?.value ?? 0) - difference) < 0.01;
   const tag = isTheGap ? verdict : `${verdict}: ${signed(difference)} points like for like`;
-  return { text, tag, verdict: verdict === "negligible" ? undefined : verdict };
+  return { text, tag: tag + detourCaveat(comparison), verdict: verdict === "negligible" ? undefined : verdict };
 }

@@ -2,6 +2,7 @@ import { abridged, oneLine } from "../../base/columns.js";
 import { percent, plural, whole } from "../../base/figures.js";
 import { groupBy } from "../../base/lists.js";
 import { CLUSTERS_FOR_GENERAL_SCOPE } from "../../base/stats/sample.js";
+import { verdictOf } from "../../base/stats/verdict.js";
 import type { DecisionName } from "../../episode/decisions/record.js";
 import { own } from "../../tools/simulated/references.js";
 import { intervalText, isRange, scoreText, share, signed } from "../probe/figures.js";
@@ -57,7 +58,8 @@ function prefaceOf(arms: DecisionArm[], comparisons: DecisionComparison[], tempe
     "They do not multiply into a success rate, which only whole episodes measure.",
     sampled >= WORTH_NAMING &&
       `Where replies were too varied to list, up to ${percent(sampled)} of a figure's probability was sampled.`,
-    figures.some(isRange) && "A range holds the figure: its width is the probability that was not explored.",
+    figures.some(isRange) &&
+      `A range's width is the probability that was not explored${sampled > 0 ? ", and leaves out the error of sampling" : ""}.`,
     lengths.size > 1 &&
       comparisons.length > 0 &&
       "In a comparison, a step that the shorter route spares counts as right.",
@@ -136,7 +138,7 @@ function findingOf(comparisons: [DecisionComparison, ...DecisionComparison[]]): 
     some.map(({ metric }) => (metric === "route" ? "the route's average step" : metric)).join(", ");
   const differing = ["better", "worse"].flatMap((verdict) => {
     const where = judged(verdict).map(
-      ({ metric, difference }) => `${DECISION_WORDS[metric]} (${signed(difference)} points)`,
+      (each) => `${DECISION_WORDS[each.metric]} (${signed(each.difference)} points${detourCaveat(each)})`,
     );
     return where.length > 0 ? [`${head} is ${verdict} than ${base} at ${where.join(", and at ")}.`] : [];
   });
@@ -148,6 +150,12 @@ function findingOf(comparisons: [DecisionComparison, ...DecisionComparison[]]): 
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/** For a difference that lies only in look-ups which lead nowhere and do no harm. */
+export function detourCaveat({ verdict, withDetours }: DecisionComparison): string {
+  const rests = withDetours && (verdict === "better" || verdict === "worse") && verdictOf(withDetours) !== verdict;
+  return rests ? ", but not if harmless extra look-ups count as right" : "";
 }
 
 function caveatsOf(comparisons: DecisionComparison[]): string[] {

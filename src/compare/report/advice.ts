@@ -30,7 +30,7 @@ const DEEDS: Record<MistakeKind, string> = {
   misread_evidence: "saw the evidence and still chose wrongly",
   overruled: "met the built-in rules, but not the scorer's",
   no_call: "answered without calling a tool",
-  no_evidence: "stopped before reaching the evidence",
+  no_evidence: "went wrong only by stopping before the evidence",
   gave_up: "gave up, replying twice without a call",
   step_limit: "ran out of steps",
   output_limit: "ran into the output limit",

@@ -18,6 +18,7 @@ export function adviceFrom([own, ...others]: Findings[]): { heading: string; ite
     return { heading: `${own.model} is a script, not a model: only the token figures mean anything.`, items: [] };
   const rows = [...own.rows.values()];
   const rules = rows.filter(({ rule }) => rule.id !== SEARCH_ROW);
+  if (rows.length === 0) return { heading: `No rule has been measured on ${own.model} yet.`, items: [] };
   const having = (from: Row[], ...verdicts: RuleVerdict[]): Row[] =>
     from.filter((row) => verdicts.includes(verdictOn(row)));
   const decided = having(rules, "supported", "contradicted", "negligible").length;
@@ -35,10 +36,11 @@ export function adviceFrom([own, ...others]: Findings[]): { heading: string; ite
         const deed = verdictOn(row) === "supported" ? row.rule.claim : row.rule.opposite;
         return `${deed}. The chance of ${outcomeOf(row)} rises from ${percent(from)} to ${percent(to)}${doubts(row, others)}.`;
       }),
-      ...negligible.flatMap(({ rule, probe }) => {
+      ...negligible.flatMap((row) => {
+        const { rule, probe } = row;
         if (!probe?.overRoute) return [];
         const deed = probe.overRoute > 0 ? rule.claim : rule.opposite;
-        return `${deed}. It gains under 5 points a step, but about ${points(Math.abs(probe.overRoute))} over the route to the evidence.`;
+        return `${deed}. It gains under 5 points a step, but about ${points(Math.abs(probe.overRoute))} over the route to the evidence${doubts(row, others)}.`;
       }),
       ...(slight.length > 0
         ? [`Choose by tokens or taste where the effect on the probed step is under 5 points: ${slight.join("; ")}.`]
@@ -71,7 +73,7 @@ function doubts(row: Row, others: Findings[]): string {
     return [verdictOn(row), "unclear", "not measured"].includes(verdict) ? [] : [`the rule is ${verdict} on ${model}`];
   });
   const all = [
-    ...caveatsOn(row),
+    ...(row.probe?.caveats ?? caveatsOn(row)),
     ...(agreementOn(row) === "disagree" ? ["whole episodes disagree"] : []),
     ...differing,
   ];

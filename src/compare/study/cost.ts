@@ -1,16 +1,17 @@
 import { existsSync } from "node:fs";
-
 import { wrapped } from "../../base/columns.js";
 import { formatDuration } from "../../base/duration.js";
 import { plural, whole } from "../../base/figures.js";
-import { countEach } from "../../base/lists.js";
 import { sum } from "../../base/stats/sample.js";
 import { textTable } from "../../base/table.js";
 import type { DecisionProbe } from "../../episode/decisions/record.js";
+import { openBackend } from "../../model/open.js";
+import { ModelError } from "../../model/types.js";
 import { estimateCost } from "../../run/decisions/cost.js";
 import { type DecisionJob, planDecisions } from "../../run/decisions/plan.js";
 import { openPlan } from "../../run/decisions/run.js";
 import { loadOnlyScenarios } from "../../run/inputs.js";
+import { modelSpecs } from "../../run/models.js";
 import { manifestFile, readEpisodes } from "../../run/read.js";
 import type { Settings } from "../../run/settings.js";
 import { modelsOf, type Study, scenarioNames } from "./parts.js";
@@ -75,18 +76,36 @@ async function unplayed(settings: Settings): Promise<number> {
 }
 
 async function probeCost(study: Study, part: ProbePart): Promise<Omit<PartCost, "part">> {
-  const models = Math.max(1, modelsOf(study, part).length);
   const stored = (await storedProbes(study.folder, part))?.probes ?? [];
-  const done = new Map(countEach(stored.map((each) => [each.scenario, each.seed, each.toolset, each.decision].join())));
+  const done = new Set(
+    stored.map((each) => [each.model, each.scenario, each.seed, each.toolset, each.decision].join()),
+  );
   const jobs = new Map<string, DecisionJob>();
   for (const { settings } of probeSteps(study, part)) {
     for (const job of planDecisions(await openPlan(settings, () => {}))) {
-      const key = [job.scenario.name, job.seed, job.provider.toolset.name, job.decision].join();
-      if (!jobs.has(key) && (done.get(key) ?? 0) < models) jobs.set(key, job);
+      jobs.set([job.scenario.name, job.seed, job.provider.toolset.name, job.decision].join(), job);
     }
   }
-  const { evaluatedTokens } = await estimateCost([...jobs.values()]);
-  return { work: plural(jobs.size * models, "probe"), tokens: evaluatedTokens * models };
+  const total = { probes: 0, tokens: 0 };
+  for (const spec of modelSpecs({ model: modelsOf(study, part) })) {
+    const name = stored.length > 0 ? await storedName(spec, study.settings) : spec;
+    const left = [...jobs].flatMap(([key, job]) => (done.has(`${name},${key}`) ? [] : [job]));
+    total.probes += left.length;
+    total.tokens += (await estimateCost(left)).evaluatedTokens;
+  }
+  return { work: plural(total.probes, "probe"), tokens: total.tokens };
+}
+
+/** Runs know a file by its name alone. A model that cannot be reached is taken to be named as it was given. */
+async function storedName(spec: string, settings: Settings): Promise<string> {
+  try {
+    const opened = await openBackend(spec, { ...settings, dryRun: true }, () => {});
+    await opened.close();
+    return opened.identity.name;
+  } catch (error) {
+    if (error instanceof ModelError) return spec;
+    throw error;
+  }
 }
 
 function speedOf(probes: DecisionProbe[]): number | undefined {

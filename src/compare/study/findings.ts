@@ -36,19 +36,19 @@ export interface Findings {
 
 export const SEARCH_ROW = "search";
 
-/** What some folders of studies say, for each model. The study's own model comes first. */
-export async function readFindings(folders: string[]): Promise<Findings[]> {
+/** What a study's folder says, for each model. The study's own model comes first. */
+export async function readFindings(folder: string): Promise<Findings[]> {
   const all = new Map<string, Findings>();
   const of = (model: string): Findings => {
     const findings = all.get(model) ?? { model, script: false, rows: new Map(), notes: [] };
     all.set(model, findings);
     return findings;
   };
-  for (const folder of folders) await addProbes(folder, of);
-  for (const folder of folders) await addSearch(folder, of);
-  for (const part of EPISODE_PARTS) {
-    for (const folder of folders) await addEpisodes(join(folder, part.name), part, of);
-  }
+  await addProbes(folder, of);
+  addSearch(folder, of);
+  await addCallMode(folder, of);
+  await addEpisodes(join(folder, "episodes"), undefined, of);
+  for (const part of EPISODE_PARTS) await addEpisodes(join(folder, part.name), part, of);
   return [...all.values()];
 }
 
@@ -79,7 +79,7 @@ async function addProbes(folder: string, of: Of): Promise<void> {
   }
 }
 
-async function addSearch(folder: string, of: Of): Promise<void> {
+function addSearch(folder: string, of: Of): void {
   const search = readSearch(folder);
   if (search === undefined) return;
   const findings = of(search.model);
@@ -88,13 +88,15 @@ async function addSearch(folder: string, of: Of): Promise<void> {
     const { name, edits, improved, test } = search.design;
     const claim = `Change ${SEARCH.from} as optimize proposes (${edits.join("; ")})`;
     const rule = { id: SEARCH_ROW, claim, opposite: `Leave ${SEARCH.from} as it is`, keeps: name, breaks: SEARCH.from };
-    const verdict = improved ? "better" : "unclear";
-    const caveats = improved ? [] : ["the held-out half did not bear it out"];
+    const verdict = improved ? "better" : test.high < 0 ? "worse" : "unclear";
+    const caveats = verdict === "unclear" ? ["the held-out half did not bear it out"] : [];
     add(findings, rule, { probe: { ...test, difference: test.after - test.before, verdict, caveats } });
   }
+}
+
+async function addCallMode(folder: string, of: Of): Promise<void> {
   const choice = await chosenCallMode(folder);
-  if (choice) findings.notes.push(choice.sentence);
-  await addEpisodes(join(folder, "episodes"), undefined, of);
+  if (choice) of(choice.model).notes.push(choice.sentence);
 }
 
 async function addEpisodes(folder: string, part: EpisodePart | undefined, of: Of): Promise<void> {
@@ -104,6 +106,8 @@ async function addEpisodes(folder: string, part: EpisodePart | undefined, of: Of
     const findings = of(model.name);
     const title = `Part ${part?.name ?? "episodes"}`;
     findings.script = model.backend === "script";
+    // An unfinished study must not look as if it had fewer rules to decide.
+    if (part && findings.rows.size === 0) for (const rule of RULES) add(findings, rule, {});
     if (part && !isAsPlanned(part, summary, model.name)) {
       findings.notes.push(`${title} does not hold the plan's episodes, all and no others, so there is no verdict.`);
       continue;

@@ -64,11 +64,17 @@ export function probeFindings(probes: DecisionProbe[], part: ProbePart): Map<str
       ...(isFloored(change) ? ["both designs nearly always fail here"] : []),
     ];
     const worldsNeeded = isDecided || isFloored(change) ? undefined : worldsToDecide(base, head, decision, alpha);
-    const total = verdict === "negligible" && decision === "route" ? wholeRouteScore(head) - wholeRouteScore(base) : 0;
-    const overRoute = Math.abs(total) >= NEGLIGIBLE ? total : undefined;
+    const overRoute = verdict === "negligible" && decision === "route" ? addedUp(change, base, head) : undefined;
     findings.set(rule.id, { ...change, verdict, worldsNeeded, overRoute, caveats });
   }
   return findings;
+}
+
+/** Chance adds up too, so the step's own interval must show the direction. */
+function addedUp(step: DecisionChange, base: DecisionProbe[], head: DecisionProbe[]): number | undefined {
+  const total = wholeRouteScore(head) - wholeRouteScore(base);
+  const isShown = total > 0 ? step.low > 0 : step.high < 0;
+  return isShown && Math.abs(total) >= NEGLIGIBLE ? total : undefined;
 }
 
 function plannedProbes(

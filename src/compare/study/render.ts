@@ -9,7 +9,7 @@ import { RULES } from "./rules.js";
 import { agreementOn, caveatsOn, verdictOn } from "./verdicts.js";
 
 const KEY =
-  "Figures are the rule kept / broken, then the difference in points. A probe's interval allows for the number of rules, and that of episodes does not.";
+  "Figures are the rule kept / broken, then the difference in points. A probe's interval allows for the number of rules. Those of episodes and of a search are plain 95% ones.";
 
 const AGREEMENTS = { agree: "agree", disagree: "DISAGREE, open", "cannot tell": "cannot tell" };
 

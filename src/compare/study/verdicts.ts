@@ -19,7 +19,9 @@ export function caveatsOn(row: Row): string[] {
   const { probe, episodes } = row;
   if (probe) {
     const { worldsNeeded: worlds, overRoute, caveats } = probe;
-    if (overRoute) return [`but it adds up to ${points(Math.abs(overRoute))} over the route`, ...caveats];
+    if (overRoute) {
+      return [`but it ${overRoute > 0 ? "gains" : "loses"} ${points(Math.abs(overRoute))} over the route`, ...caveats];
+    }
     if (worlds === undefined) return caveats;
     const needed = worlds === Infinity ? "30 times the worlds would not" : `about ${worlds} worlds would`;
     return [`${needed} decide it`, ...caveats];

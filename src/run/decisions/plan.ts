@@ -1,9 +1,8 @@
 import { whyUncovered } from "../../episode/baseline/coverage.js";
 import type { Subject } from "../../episode/decisions/probe.js";
-import { DECISIONS, type DecisionName, type DecisionProbe } from "../../episode/decisions/record.js";
+import { DECISIONS, type DecisionName } from "../../episode/decisions/record.js";
 import type { Incident, Question } from "../../scenario/load.js";
 import type { ToolProvider } from "../../tools/provider.js";
-import type { Instrument } from "../probe/instrument.js";
 
 export interface DecisionJob extends Subject {
   decision: DecisionName;
@@ -25,14 +24,4 @@ export function planDecisions({ scenarios, seeds, providers, decisionsOf }: Deci
       covered.flatMap((scenario) => decisions.map((decision) => ({ scenario, seed, provider, decision }))),
     );
   });
-}
-
-export async function probeJobs(
-  instrument: Instrument,
-  jobs: DecisionJob[],
-  signal?: AbortSignal,
-): Promise<DecisionProbe[]> {
-  const probes: DecisionProbe[] = [];
-  for (const job of jobs) probes.push(await instrument.decide(job, job.decision, signal));
-  return probes;
 }

@@ -61,7 +61,7 @@ describe("the leaderboard", () => {
     expect(rows.map((row) => row.slice(0, 2).join(" "))).toEqual(["1= good ★", "1= dear", "3 weak ★"]);
     expect(rows[0]?.slice(2)).toEqual([
       ...["48", expect.stringMatching(/^88%\s\\\[\d+,\s\d+\\\]$/), "88%", "50%", "88%", "100%", "1,000", "1,143"],
-      "stopped before reaching the evidence (6)",
+      "went wrong only by stopping before the evidence (6)",
     ]);
     expect(markdown).toContain("| pass^4 |");
     expect(markdown).toContain("On incidents like these, good and dear solve more than weak.");
@@ -70,18 +70,18 @@ describe("the leaderboard", () => {
   it("ranks exploratory runs apart, and leaves the main table as it was", async () => {
     const main = writeRun(EPISODES);
     const further = writeRun([...arm("good", times(12, "00")), ...arm("lead", times(12, "10"))]);
-    const { markdown, plots } = await leaderboard([main], { exploratory: [[further]], output: "board.md" });
+    const { markdown, plots } = await leaderboard([main], { exploratory: [further], output: "board.md" });
     const [first, second] = markdown.split("## stub on 12 incidents (exploratory)");
     expect((await leaderboard([main], { output: "board.md" })).markdown).toContain(first);
     expect(second.match(/^\| \d.*?\d+%/gm)).toEqual(["| 1 | lead ★ | 24 | 50%", "| 2 | good | 24 | 0%"]);
     expect(plots.get("board-2-solved.svg")).toContain("(exploratory)");
   });
 
-  it("pairs exploratory runs only within a group", async () => {
+  it("pairs exploratory runs only with each other", async () => {
     const main = writeRun(EPISODES);
     const reworded = writeRun(EPISODES, { harness: { wording: 2, world: 1, scoring: 1 } });
-    const { markdown } = await leaderboard([main], { exploratory: [[main], [reworded]] });
-    expect(markdown.match(/^## .* \(exploratory\)$/gm)).toHaveLength(2);
+    const { markdown } = await leaderboard([main], { exploratory: [reworded] });
+    expect(markdown.match(/^## .* \(exploratory\)$/gm)).toHaveLength(1);
     const { stderr } = await tooltrial(["leaderboard", main, "--exploratory", main, reworded]);
     expect(stderr).toContain("are not comparable");
   });

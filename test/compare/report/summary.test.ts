@@ -214,7 +214,7 @@ describe("advice", () => {
     expect(summary.arms[0]?.advice).toEqual([
       expect.stringContaining("3 of 4 failed episodes asked `query_logs` for a window that began after the evidence."),
       expect.stringContaining(
-        "1 of 4 failed episodes stopped before reaching the evidence, most often after `query_logs`.",
+        "1 of 4 failed episodes went wrong only by stopping before the evidence, most often after `query_logs`.",
       ),
     ]);
   });

@@ -48,6 +48,11 @@ describe("on a model with probabilities", () => {
     expect(stdout).not.toContain("not measured");
     const probes = readFileSync(join(cwd, "study/second-family/compact/decisions.jsonl"), "utf8");
     expect(new Set(probes.match(/"seed":\d+/g))).toEqual(new Set(['"seed":3000']));
+
+    const left = async (model) =>
+      /^second-family +(\d+) probes/m.exec((await run("--parts", "second-family", "--dry-run", ...model)).stdout)[1];
+    expect(await left([])).toBe("0");
+    expect(Number(await left(["--model", "openai:another"]))).toBeGreaterThan(50);
   });
 
   test("episodes are of the search's design on the causes that it did not search, in the call mode that was chosen", async () => {

@@ -11,7 +11,7 @@ import { RULES } from "../../../src/compare/study/rules.js";
 import { agreementOn, verdictOn } from "../../../src/compare/study/verdicts.js";
 import { loadInputs } from "../../../src/run/inputs.js";
 import { loadSettings } from "../../../src/run/settings.js";
-import { tempFolder } from "../../support/cli.js";
+import { tempFolder, writeFiles } from "../../support/cli.js";
 import { arm, times, tokens, writeRun } from "../report/support.js";
 
 const ruleOf = (id) => RULES.find((rule) => rule.id === id);
@@ -86,6 +86,12 @@ describe("a probe's verdict", () => {
     expect([low, high]).toEqual([expect.closeTo(0.0221, 3), expect.closeTo(0.1779, 3)]);
   });
 
+  test("has as wide an interval where the unexplored probability hides the sign", () => {
+    const unexplored = { compact: { unexplored: 0.001 }, "compact-silent-errors": { unexplored: 0.001 } };
+    // The same spread as above, and the bounds' own 0.001.
+    expect(findingOn("errors", about(0.5, 0.1), about(0.5), unexplored).high).toBeCloseTo(0.0789, 3);
+  });
+
   test("that is unclear says how many worlds would decide it", () => {
     // Twice the worlds have a standard error of 0.0303, and t(29) at that level is 3.23, which leaves out zero.
     expect(findingOn("errors", about(0.6, 0.2), about(0.5))).toMatchObject({ verdict: "unclear", worldsNeeded: 30 });
@@ -123,9 +129,12 @@ describe("a probe's verdict", () => {
     expect(addsUp).toContain(
       "Give tools specific names. It gains under 5 points a step, but about 11 points over the route",
     );
-    expect(addsUp).toContain("negligible; but it adds up to 11 points");
+    expect(addsUp).toContain("negligible; but it gains 11 points");
     expect(addsUp).not.toContain("taste");
     expect(adviceOn(longer(about(1), about(0.995, 0.001)))).toContain("Choose by tokens or taste");
+    expect(adviceOn(longer(about(0.97, 0.001), about(1)))).toContain("negligible; but it loses 11 points");
+    // The products differ by 5.6 points, but the step's interval is -1.4 to +4.6.
+    expect(adviceOn(longer(about(0.96, 0.04), about(0.944)))).not.toContain("over the route");
   });
 
   test("waits for every planned world, and takes no other", () => {
@@ -186,6 +195,19 @@ test("advice leads with the largest effect, turns a contradicted rule round, and
   );
 });
 
+test.each([
+  [true, [0.05, 0.3], "supported"],
+  [false, [-0.2, 0.1], "unclear"],
+  [false, [-0.3, -0.05], "contradicted"],
+])("a search's design that improved (%s) within %j is %s", async (improved, [low, high], expected) => {
+  const folder = tempFolder();
+  const test = { before: 0.5, after: 0.5 + (low + high) / 2, low, high };
+  const design = { name: "found", file: "design.yaml", edits: ["time: unix"], improved, test };
+  const search = { format: 1, model: "stub", message: "", evaluatedTokens: 0, heldOut: [], design };
+  writeFiles(folder, { "search/search.json": JSON.stringify(search) });
+  expect(verdictOn((await readFindings(folder))[0].rows.get("search"))).toBe(expected);
+});
+
 describe("without probes, episodes", () => {
   const costing = (total) => () => ({ tokens: tokens(total) });
   const EPISODES = [
@@ -197,12 +219,14 @@ describe("without probes, episodes", () => {
   async function findingsOf(episodes, part = "questions") {
     const folder = tempFolder();
     writeRun(episodes, {}, join(folder, part));
-    return readFindings([folder]);
+    return readFindings(folder);
   }
 
   test("give the verdict, on those solved", async () => {
     const findings = await findingsOf(EPISODES);
-    expect([...findings[0].rows.values()].map(verdictOn)).toEqual(["supported", "contradicted", "unclear"]);
+    const verdicts = ["intent", "comments", "question-durations"].map((id) => verdictOn(findings[0].rows.get(id)));
+    expect(verdicts).toEqual(["supported", "contradicted", "unclear"]);
+    expect(findingsText(findings)).toMatch(/with 2 of 14 rules decided.*not yet measured 11 rules/s);
     expect(findingsText(findings)).toMatch(/intent: supported; exploratory\n.*\n +solved +94% \/ 50%: \+44 /);
   });
 
@@ -221,7 +245,7 @@ describe("without probes, episodes", () => {
     ["a tool set is missing", EPISODES.slice(0, -16)],
   ])("give none while %s", async (_case, episodes) => {
     const findings = await findingsOf(episodes);
-    expect(findings[0].rows.size).toBe(0);
+    expect(new Set([...findings[0].rows.values()].map(verdictOn))).toEqual(new Set(["not measured"]));
     expect(findingsText(findings).replace(/\s+/g, " ")).toContain("there is no verdict");
   });
 });
@@ -237,4 +261,5 @@ test.each([
   writeRun(played(a, c), {}, join(folder, "calls/constrained"));
   writeRun(played(b, d), {}, join(folder, "calls/auto"));
   expect((await chosenCallMode(folder))?.mode).toBe(expected);
+  expect(findingsMarkdown(await readFindings(folder)).includes("the plan's choice")).toBe(expected !== undefined);
 });

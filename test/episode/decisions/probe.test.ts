@@ -6,7 +6,7 @@ import { type Query, readReplies } from "../../../src/episode/decisions/reading.
 import { DECISIONS } from "../../../src/episode/decisions/record.js";
 import { playEpisode } from "../../../src/episode/play.js";
 import { estimateCost } from "../../../src/run/decisions/cost.js";
-import { planDecisions, probeJobs } from "../../../src/run/decisions/plan.js";
+import { planDecisions } from "../../../src/run/decisions/plan.js";
 import { instrumentOver } from "../../../src/run/probe/instrument.js";
 import { loadScenarios } from "../../../src/scenario/load.js";
 import { buildWorld } from "../../../src/scenario/world/build.js";
@@ -267,7 +267,8 @@ it("a plan reads the definitions once, and what another design leaves alone not 
     decisionsOf: () => DECISIONS.toReversed(),
   });
   const instrument = instrumentOf(investigator);
-  const probes = await probeJobs(instrument, jobs);
+  const probes = [];
+  for (const job of jobs) probes.push(await instrument.decide(job, job.decision));
   expect(probes.map(({ decision }) => decision)).toEqual([...DECISIONS, ...DECISIONS]);
   const costs = probes.map(({ cost }) => cost);
   expect(costs.reduce((sum, { evaluatedTokens }) => sum + evaluatedTokens, 0)).toBe(

@@ -24,8 +24,8 @@ export interface Leaderboard {
 interface LeaderboardOptions {
   output?: string;
   scenarios?: string[];
-  /** Groups of further runs, each ranked apart, so that their comparisons and seeds leave the main tables alone. */
-  exploratory?: string[][];
+  /** Further runs, ranked apart, so that their comparisons and seeds leave the main tables alone. */
+  exploratory?: string[];
 }
 
 /** The same runs always give the same bytes: no date, path or locale gets in. */
@@ -39,7 +39,7 @@ export async function leaderboard(
   /** By model, from its first board. */
   const openings = new Map<string, string[]>();
   let count = 0;
-  for (const named of [folders, ...exploratory]) {
+  for (const named of exploratory.length > 0 ? [folders, exploratory] : [folders]) {
     const label = named === folders ? "" : " (exploratory)";
     const { probes, decisions, episodes } = byKind(named);
     ofProbes.push(...(await decisionBoards(decisions, label)), ...(await probeBoards(probes, label)));

@@ -1,4 +1,4 @@
-import { plural, whole } from "../../../base/figures.js";
+import { countRange, plural } from "../../../base/figures.js";
 import { markdownTable, markdownText } from "../markdown.js";
 import { overviewTable } from "../overview.js";
 import { whatWasFound } from "../sentences.js";
@@ -10,8 +10,7 @@ export const OPENING_KEY =
 /** What a visitor sees first of a model: one small table, and one sentence. */
 export function openingBlocks({ kind, scenarios, againstBase: part }: Board, label: string): string[] {
   const counts = part.arms.map(({ episodes }) => episodes);
-  const [fewest, most] = [Math.min(...counts), Math.max(...counts)];
-  const episodes = `${fewest === most ? "" : `${whole(fewest)} to `}${plural(most, "episode")}`;
+  const episodes = countRange(counts, "episode");
   return [
     `## ${markdownText(part.model.name)}`,
     markdownTable(overviewTable(part)),

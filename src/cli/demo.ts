@@ -25,6 +25,7 @@ interface Flags {
 
 const LIVE_ONLY = ["--seeds", "--calls", "--temperature", "--context-size", "--max-output-tokens"];
 const viaNpm = (): boolean => process.env.npm_lifecycle_event === "start";
+const again = (): string => (viaNpm() ? "npm start --" : "tooltrial demo");
 
 export function define(command: Command): void {
   command
@@ -37,12 +38,12 @@ export function define(command: Command): void {
     .option(...SHARED.out);
   addModelFlags(command).action(async (flags: Flags) => {
     const settings = { ...demoSettings(flags), download: downloadWatcher() };
-    if (!flags.recorded && settings.model.length > 0) return live(settings);
+    const configured = settings.model.join(" and ");
+    if (!flags.recorded && configured) return live(settings);
 
-    const again = viaNpm() ? "npm start --" : "tooltrial demo";
     const choice = flags.recorded
-      ? { model: undefined, advice: [downloadAdvice(again)] }
-      : await chooseModel(settings, { ask: consent(flags), warn, command: again });
+      ? { model: undefined, advice: [configured ? `${again()}    # runs ${configured}` : downloadAdvice(again())] }
+      : await chooseModel(settings, { ask: consent(flags), warn, command: again() });
     if (choice.model) return live(settings, choice.model);
 
     const given = command.options.filter((option) => option.attributeName() in flags);
@@ -60,7 +61,7 @@ function consent({ yes }: Flags): ((question: string) => Promise<boolean>) | und
 
 async function live(settings: Settings, model?: Model): Promise<void> {
   const name = model?.identity.name ?? settings.model.join(" and ");
-  inform(`Running ${name}. To see a recorded model's result in seconds instead, use --recorded.`);
+  inform(`Running ${name}. For a recorded result in seconds instead: ${again()} --recorded`);
   await compare(settings, model, []);
 }
 
@@ -76,7 +77,7 @@ async function replay(settings: Settings, advice: string[]): Promise<void> {
 async function compare(settings: Settings, model: Model | undefined, closing: string[]): Promise<void> {
   const { folder, errors } = await play(settings, model && [model]);
   const opening = [
-    `A model diagnoses ${settings.scenarios.length} simulated outages, with each of two tool designs:`,
+    `The job is to diagnose ${settings.scenarios.length} simulated outages, with each of two tool designs:`,
     ...loadToolsets(settings.toolsets).flatMap(({ name, description = "" }) =>
       wrapped(description, `  ${name.padEnd(9)}`),
     ),

@@ -1,10 +1,11 @@
 import { spawn, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { chooseModel } from "../../src/cli/demo/choose-model.js";
 import { readRecording, replayedModel } from "../../src/cli/demo/recording.js";
 import { demoSettings, recordedSettings } from "../../src/cli/demo/settings.js";
+import { hubModel } from "../../src/model/hub/reference.js";
 import { runTrial } from "../../src/run/run.js";
 import { closedLater, QWEN, settingsWith } from "../model/support.js";
 import { MAIN, tempFolder, tooltrial, writeFiles } from "../support/cli.js";
@@ -65,7 +66,7 @@ test("--recorded passes over a model at hand, and no setting, zone or locale cha
     env: { ...env, TZ: "Asia/Kathmandu", LC_ALL: "de_DE.UTF-8", npm_lifecycle_event: undefined },
   });
   expect([code, runIn(cwd).pairs]).toEqual([0, 8]);
-  expect(stdout).toMatch(/No model ran just now.*\n {2}tooltrial demo --yes/s);
+  expect(stdout).toMatch(/No model ran just now.*\n {2}tooltrial demo +# runs ollama:/s);
   expect(stderr).toContain("--seeds has no effect on a recording");
 });
 
@@ -130,9 +131,24 @@ describe("a download", () => {
     });
   });
 
-  test("is not started after a no", async () => {
-    const expected = { said: saying("Pull it", "2.49 GB"), pulls: [], transfers: 0, advice: [expect.any(String)] };
-    expect(await choose({ models: [] }, [false, false])).toEqual(expected);
+  test("is neither started nor offered again after a no", async () => {
+    const expected = { said: saying("Pull it"), pulls: [], transfers: 0, advice: [expect.any(String)] };
+    expect(await choose({ models: [] }, [false, true])).toEqual(expected);
+  });
+
+  test("is not offered while a downloaded copy has not been tried", async () => {
+    const { env } = await machine({ models: [] });
+    for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
+    const settings = settingsWith({});
+    const { path } = hubModel(`hf:${REPO}:Q4_K_M`, settings.cacheDir);
+    writeFiles(dirname(path), { [basename(path)]: "broken" });
+    const said: string[] = [];
+    await chooseModel(settings, {
+      ask: async (text) => !said.push(text),
+      warn: (text) => said.push(text),
+      command: "",
+    });
+    expect(said).toEqual(saying("GGUF", "Pull it"));
   });
 
   test("that Ollama fails is not followed by another", async () => {

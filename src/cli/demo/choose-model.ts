@@ -20,35 +20,30 @@ export interface Dialogue {
 /** With no model, `advice` holds the commands that get one. */
 export type Choice = { model: Model } | { model?: undefined; advice: string[] };
 
-/** For a user who named no model: Gemma 3 4B in a running Ollama, or else in-process. */
+/** For a user who named no model: Gemma 3 4B in a running Ollama or else in-process, and a copy at hand before a download. */
 export async function chooseModel(settings: ModelSettings, { ask, warn, command }: Dialogue): Promise<Choice> {
   const host = ollamaHost(settings.baseUrl);
   const installed = await installedModels(host);
-  let mayDownload = ask;
+  const hasGemma = installed !== undefined && hasModel(installed, OLLAMA_MODEL);
+  const isCached = existsSync(hubModel(HUB_MODEL, settings.cacheDir).path);
+  const fromOllama = (): Promise<Model> => openModel(`ollama:${OLLAMA_MODEL}`, settings, warn);
+  const inProcess = (): Promise<Model> => openModel(HUB_MODEL, settings, warn);
 
-  async function fromOllama(): Promise<Model | undefined> {
-    if (installed === undefined) return undefined;
-    if (!hasModel(installed, OLLAMA_MODEL)) {
-      if (!(await ask?.(`Ollama is running, but does not have ${OLLAMA_MODEL}. Pull it (about 3 GB)?`)))
-        return undefined;
-      // Should this download fail, the user is not asked for a second one.
-      mayDownload = undefined;
+  /** One question at most, whatever its answer and however the download ends. */
+  async function download(): Promise<Model | undefined> {
+    if (ask === undefined) return undefined;
+    if (installed !== undefined && !hasGemma) {
+      if (!(await ask(`Ollama is running, but does not have ${OLLAMA_MODEL}. Pull it (about 3 GB)?`))) return undefined;
       await pullModel(host, OLLAMA_MODEL, settings.download);
+      return fromOllama();
     }
-    return openModel(`ollama:${OLLAMA_MODEL}`, settings, warn);
+    if (isCached) return undefined;
+    await importLibrary();
+    const question = `Download Gemma 3 4B (2.49 GB) from Hugging Face to ${settings.cacheDir}, and run it in-process?`;
+    return (await ask(question)) ? inProcess() : undefined;
   }
 
-  async function inProcess(): Promise<Model | undefined> {
-    if (!existsSync(hubModel(HUB_MODEL, settings.cacheDir).path)) {
-      if (mayDownload === undefined) return undefined;
-      await importLibrary();
-      const question = `Download Gemma 3 4B (2.49 GB) from Hugging Face to ${settings.cacheDir}, and run it in-process?`;
-      if (!(await mayDownload(question))) return undefined;
-    }
-    return openModel(HUB_MODEL, settings, warn);
-  }
-
-  for (const source of [fromOllama, inProcess]) {
+  for (const source of [...(hasGemma ? [fromOllama] : []), ...(isCached ? [inProcess] : []), download]) {
     try {
       const model = await source();
       if (model !== undefined) return { model };

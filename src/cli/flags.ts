@@ -19,7 +19,7 @@ export const SHARED = {
   fromSnapshots: ["--from-snapshots", "take the definitions from snapshots, and start no server"],
   maxSteps: ["--max-steps <n>", "the most model replies in an episode (default: 10)"],
   noCache: ["--no-cache", "ask the model again instead of reusing its stored replies"],
-  out: ["--out <dir>", "the folder for the results (default: a new one under results/)"],
+  out: ["--out <dir>", "the folder for the results (default: under results/, named from the inputs)"],
   queue: ["--queue <url>", "hand the episodes to workers through this Redis"],
   temperature: ["--temperature <n>", "how random the model's replies are, from 0 to 2 (default: 0.7)"],
   timeout: ["--timeout <time>", "how long to wait for one model reply (default: 10m)"],

@@ -21,6 +21,8 @@ const RENDERERS = {
 };
 const FILE_FORMATS = ["markdown", "json", "junit"] as const;
 const LOG_EVERY_MS = 10_000;
+const QUICKER =
+  "This plays whole episodes, often hundreds. On a real server's tasks, --by call judges the first call in far less time.";
 
 interface Flags extends GateOptions, Partial<Record<(typeof FILE_FORMATS)[number], string>> {
   format?: keyof typeof RENDERERS;
@@ -46,7 +48,7 @@ export function define(command: Command): void {
     )
     .option(
       "--tool-margin <share>",
-      `by choice or call, the largest drop on any one tool's tasks (default: ${DEFAULT_MARGINS.toolMargin})`,
+      `by choice or call, the largest drop on any one tool's tasks (default: ${DEFAULT_MARGINS.toolMargin}, or --margin if larger)`,
       Number,
     )
     .option("--max-pairs <n>", "stop undecided after this many pairs of episodes (default: 300)", Number)
@@ -75,7 +77,7 @@ export function define(command: Command): void {
       signal: interruptSignal(),
       download: downloadWatcher(),
       warn,
-      progress: progressLog(),
+      progress: progressLog(flags),
       onProbe: probeProgress(),
     });
     print(RENDERERS[flags.format ?? "text"](result));
@@ -88,11 +90,14 @@ export function define(command: Command): void {
 }
 
 /** No bar, since a gate does not know how long it will take. */
-function progressLog(): GateOptions["progress"] {
+function progressLog({ by }: Flags): GateOptions["progress"] {
   let shown = performance.now();
+  let knowsOfProbes = by !== undefined;
   return ({ pairs, base, head }) => {
     if (performance.now() - shown < LOG_EVERY_MS) return;
     shown = performance.now();
+    if (!knowsOfProbes) inform(QUICKER);
+    knowsOfProbes = true;
     inform(`After pair ${pairs}, base has solved ${base} and head ${head}.`);
   };
 }

@@ -42,7 +42,7 @@ export function define(command: Command): void {
     .option("--watch", "probe again after each edit, redoing only what the edit affects")
     .optionsGroup("For simulated tool sets:")
     .addOption(decisionsOption())
-    .option("--seeds <n>", "worlds for each scenario (default: 1)")
+    .option("--seeds <n>", "seeds for each scenario (default: 1)")
     .option(...SHARED.firstSeed)
     .option(...SHARED.crowd)
     .option("--dry-run", "estimate the tokens that a model would evaluate, and ask none")

@@ -11,7 +11,6 @@ import { type Prober, PromptTooLong } from "../../model/probe/types.js";
 import type { ModelSettings } from "../../model/types.js";
 import type { Task } from "../../scenario/task.js";
 import type { Key } from "../../scenario/world/random.js";
-import type { Measure } from "./settings.js";
 
 /** A name, tools and instructions. No tool runs, so they may be edited copies. */
 export type Offer = ProbeOptions["provider"];
@@ -96,16 +95,6 @@ function openMemory<T>(schema: z.ZodType<T>, settings: ModelSettings, warn: (tex
 export async function heed(signal: AbortSignal | undefined): Promise<void> {
   await new Promise(setImmediate);
   signal?.throwIfAborted();
-}
-
-/** In a row, so that the offer's prefix is evaluated once. */
-export async function probeTasks(
-  instrument: Instrument,
-  { tasks, offer, by, signal }: { tasks: Task[]; offer: Offer; by: Measure; signal?: AbortSignal },
-): Promise<Probe[]> {
-  const probes: Probe[] = [];
-  for (const task of tasks) probes.push(await instrument.probe(task, offer, by, signal));
-  return probes;
 }
 
 /** A probe of the whole call begins with a probe of the choice. */

@@ -13,8 +13,9 @@ import { modelSpecs } from "../models.js";
 import { folderFor } from "../plan.js";
 import { readRecords } from "../records.js";
 import type { Settings } from "../settings.js";
+import { statedRenames } from "../sides/renames.js";
 import { openDefinitionsOrSnapshot, probeableTasks } from "./inputs.js";
-import { type Instrument, instrumentOver } from "./instrument.js";
+import { type Instrument, instrumentOver, type Offer } from "./instrument.js";
 import { describeProbes, type ProbeManifest } from "./manifest.js";
 import type { ProbeSettings } from "./settings.js";
 import { openProbeStore, PROBES } from "./store.js";
@@ -61,7 +62,7 @@ export async function openSubjects(
   const names = toolsets.map(({ name }) => name);
   refuseNamesakes(names, "tool sets", "Give each a name of its own.");
   const { tasks, leftOut } = probeableTasks(scenarios);
-  const renames = tasks.flatMap(({ expect }) => expect.calls?.map(({ names }) => names) ?? []);
+  const renames = statedRenames(tasks);
   const providers: ToolProvider[] = [];
   for (const toolset of toolsets)
     providers.push(await openDefinitionsOrSnapshot(toolset, { ...settings, renames, signal }));
@@ -107,7 +108,7 @@ export function runCommand(settings: Settings): string {
 
 /** Every task under every tool set and model. One arm's tasks go in a row, so that its prefix is evaluated once. */
 export async function probeAll(
-  { tasks, providers }: Subjects,
+  { tasks, providers }: { tasks: Task[]; providers: Offer[] },
   instruments: Instrument[],
   { manifest, folder }: { manifest: ProbeManifest; folder?: string },
   { start, progress, signal }: ProbeHooks,

@@ -47,6 +47,13 @@ describe("gate --by choice", () => {
     ]);
   });
 
+  it("accounts on the terminal for every token that it evaluates, those that find the cause too", async () => {
+    const { run, model } = await project({ "head.json": variant({ ...REWORDED, ...VAGUE }) });
+    const { stderr } = await run("gate --base base.json --head head.json --max-token-growth 100% --by choice");
+    const rounds = [...stderr.matchAll(/^Evaluated ([\d,]+) tokens/gm)].map(([, count]) => +count.replace(",", ""));
+    expect([rounds.length, rounds[0] + rounds[1]]).toEqual([2, model.usage.evaluatedTokens]);
+  });
+
   it("blames the edit that took the requests, not the edit to the tool that lost them", async () => {
     const greedy = { get_port: { description: "Names a port." }, get_hours: { description: "The hours, or a port." } };
     const { probes } = await (await gated({ "head.json": variant(greedy) })).decide();

@@ -1,5 +1,5 @@
 import type { Probe } from "../../../episode/probe/record.js";
-import { type Instrument, type Offer, probeTasks } from "../../../run/probe/instrument.js";
+import type { Instrument, Offer } from "../../../run/probe/instrument.js";
 import { describeProbes } from "../../../run/probe/manifest.js";
 import { type ProbeHooks, probeAll, withInstruments } from "../../../run/probe/run.js";
 import type { ProbeSettings } from "../../../run/probe/settings.js";
@@ -88,7 +88,7 @@ async function examine(gate: ProbeGate, asked: Instrument, hooks: ProbeHooks, in
   // The verdict stands however far the rest gets.
   const probeOn = (offer: Offer, names: Set<string>): Promise<Probe[] | undefined> => {
     const some = tasks.filter(({ name }) => names.has(name));
-    return inTime(probeTasks(instrument, { tasks: some, offer, by, signal: hooks.signal }));
+    return inTime(probeAll({ tasks: some, providers: [offer] }, [instrument], { manifest }, hooks));
   };
   findings.edits = await blame({
     edits: editsBetween(base, head, renames),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { probeSchema } from "../probe/record.js";
 import { episodeSchema } from "../score/episode.js";
 
-/** Raise it with `PROBE_VERSION`, and when a change to the script's route, the bad calls or the judging changes results. */
+/** Raise it when a change to the walk, the script's route, the bad calls or the judging changes results. */
 export const DECISIONS_VERSION = 1;
 
 /** In the order of a route, in which each one's prompt goes on from the last. */

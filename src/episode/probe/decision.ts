@@ -15,7 +15,8 @@ import type { Probe } from "./record.js";
 /** The probability that may stay unexplored, and the most tokens of replies to evaluate in getting there. */
 export const CHOICE = { tolerance: 0.005, budget: 80 };
 const CALL = { tolerance: 0.01, budget: 160 };
-const ESTIMATED_CALL = { tolerance: 0.02, budget: 160, oneSpacing: true };
+/** With the choice's, this keeps a change within the 2 points that a gate reads as one figure. */
+const ESTIMATED_CALL = { tolerance: 0.005, budget: 160, oneSpacing: true };
 /** A call of which the exact walk leaves more than this is estimated as well. */
 const MOST_UNEXPLORED = 0.1;
 /** A wrong call that is this likely is written out to the end of its wrong value, for at most so many tokens. */
@@ -128,7 +129,7 @@ async function probeCalls(
   return {
     call: boundsOf(calls, (branches) => sum(branches.map(({ probability, estimated }) => probability - estimated))),
     ...(fullest.some(({ estimated }) => estimated > 0) && { callEstimate: boundsOf(fullest) }),
-    ...(wrong && !estimate && { wrongCall: await writtenOut(tree, wrong) }),
+    ...(wrong && { wrongCall: await writtenOut(tree, wrong) }),
   };
 }
 

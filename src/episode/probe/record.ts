@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 /** Raise it when a change to the walk or to its judging changes results. */
-export const PROBE_VERSION = 2;
+export const PROBE_VERSION = 3;
 
 const share = z.number().min(0).max(1);
 const count = z.number().nonnegative();

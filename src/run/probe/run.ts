@@ -125,6 +125,7 @@ export async function probeAll(
       }),
     ),
   );
+  const { by, oneSpacing } = manifest.probe;
   const store = folder === undefined ? undefined : await openProbeStore(folder, manifest);
   try {
     const probes = new Map<string, Probe>();
@@ -136,7 +137,7 @@ export async function probeAll(
     let done = jobs.length - missing.length;
     progress?.(done, jobs.length);
     for (const { instrument, provider, task, key } of missing) {
-      const probe = await instrument.probe(task, provider, manifest.probe.by, signal);
+      const probe = await instrument.probe(task, provider, oneSpacing ? "estimate" : by, signal);
       store?.append(probe);
       probes.set(key, probe);
       progress?.(++done, jobs.length, probe);

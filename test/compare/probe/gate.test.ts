@@ -168,6 +168,22 @@ it("only --by call sees a loss in the arguments", async () => {
   });
 });
 
+it("--by call passes a rewording although a call has too many spacings to follow", async () => {
+  const topic = "a b c d e ".repeat(7).trim();
+  const call = { name: "get_port", arguments: { topic } };
+  const rare = [1, 2, 3, 4, 5, 6, 7, 8].map((spaces) => [JSON.stringify(call, null, spaces), 0.01]);
+  const script = () => ({
+    [`{"name": "get_port", "arguments": {"topic": "${topic}"}}`]: 0.92,
+    ...Object.fromEntries(rare),
+  });
+  const files = { "tasks.json": [task("port", topic, { name: "port" })], "head.json": variant(VAGUE) };
+  const { decide, run, cwd } = await gated(files, script);
+  const { arms } = JSON.parse((await run("probe --toolsets base.json --format json")).stdout);
+  expect(arms[0].call.high - arms[0].call.low).toBeGreaterThan(0.04);
+  expect(await decide({ by: "call", out: join(cwd, "kept") })).toMatchObject({ verdict: "pass" });
+  expect((await run("probe --toolsets base.json --out kept")).stderr).toContain("a gate's, which estimates calls");
+});
+
 describe("no pass for what was not measured", () => {
   const head = { "head.json": variant(REWORDED) };
 

@@ -24,7 +24,7 @@ export function define(command: Command): void {
       if (stray !== undefined)
         throw new InputError(`"${stray}" needs a flag before it, such as --scenarios or --toolsets.`);
       const settings = loadSettings(flags, { download: downloadWatcher() });
-      await (flags.dryRun ? printForecast(settings) : runAndReport(settings, undefined, flags.queue));
+      await (flags.dryRun ? printForecast(settings) : runAndReport(settings, flags.queue));
     });
 }
 
@@ -34,8 +34,8 @@ export async function printForecast(settings: Settings): Promise<void> {
   print(forecastText(await forecast(settings, warn)));
 }
 
-export async function runAndReport(settings: Settings, models?: Model[], queue?: string): Promise<void> {
-  const { folder, errors } = await play(settings, models, queue);
+async function runAndReport(settings: Settings, queue?: string): Promise<void> {
+  const { folder, errors } = await play(settings, undefined, queue);
   const { renderReport } = await import("../compare/report/render.js");
   print(await renderReport([folder], "text", { colour: useColour() }));
   reportErrors(errors);

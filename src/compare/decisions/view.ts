@@ -11,7 +11,7 @@ import type { Cell, Table } from "../report/tables.js";
 import type { Aside, DecisionArm, DecisionComparison, DecisionFigures, DecisionSummary } from "./summary.js";
 
 /** What is right at each decision. */
-export const DECISION_WORDS: Record<DecisionName, string> = {
+const DECISION_WORDS: Record<DecisionName, string> = {
   route: "picking a tool that leads to the evidence",
   arguments: "writing arguments that show the evidence",
   recover: "making a valid call after a bad one",

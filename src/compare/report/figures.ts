@@ -11,12 +11,6 @@ export function rateText(rate: Rate): string {
   return `${percent(rate.value)} [${fixed(rate.low * 100, digits)}, ${fixed(rate.high * 100, digits)}]`;
 }
 
-export function pText(p: number): string {
-  if (p < 0.001) return "p<0.001";
-  // Rounding must not carry a p across the threshold.
-  return `p=${(p < 0.05 ? Math.min(p, 0.049) : p).toFixed(3)}`;
-}
-
 export function valueText(metric: MetricName, value: number): string {
   return METRICS[metric].kind === "count" ? fixed(value, unitOf(metric).digits) : percent(value);
 }

@@ -10,7 +10,6 @@ const EASY_AND_MEDIUM = ["incidents/easy", "incidents/medium"];
 
 /** In the order in which they run. */
 export const PROBING_PARTS = ["probes", "second-family", "calls", "search", "episodes"] as const;
-export type ProbingPart = (typeof PROBING_PARTS)[number];
 
 /** Whole episodes of some tool sets, the base first. */
 export interface Play extends Worlds {

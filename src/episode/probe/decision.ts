@@ -15,7 +15,7 @@ import type { Probe } from "./record.js";
 /** The probability that may stay unexplored, and the most tokens of replies to evaluate in getting there. */
 export const CHOICE = { tolerance: 0.005, budget: 80 };
 const CALL = { tolerance: 0.01, budget: 160 };
-/** With the choice's, this keeps a change within the 2 points that a gate reads as one figure. */
+/** With the choice's, this tolerance keeps a change within the 2 points that a gate reads as one figure. */
 const ESTIMATED_CALL = { tolerance: 0.005, budget: 160, oneSpacing: true };
 /** A call of which the exact walk leaves more than this is estimated as well. */
 const MOST_UNEXPLORED = 0.1;

@@ -9,7 +9,7 @@ import type { RecordKind } from "../records.js";
 import { manifestExtender, openRecords, type Store } from "../store.js";
 
 /** `decisions.json`: a run's manifest, and what a report needs besides the probes. */
-export const decisionManifestSchema = manifestSchema.extend({
+const decisionManifestSchema = manifestSchema.extend({
   decisions: z.object({ version: z.number(), asked: z.array(z.enum(DECISIONS)) }),
   /** The models whose servers list only their likeliest tokens. */
   inexact: z.array(z.string()),

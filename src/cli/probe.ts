@@ -17,6 +17,7 @@ import { inform, interruptSignal, progressReporter, warn } from "./output.js";
 import { addReportFlags, type ReportFlags, reportWriter } from "./report.js";
 
 interface Flags extends ReportFlags, ProbeInput {
+  estimate?: boolean;
   watch?: boolean;
   decisions?: DecisionName[];
   dryRun?: boolean;
@@ -38,6 +39,7 @@ export function define(command: Command): void {
       "what to measure: choice (the right tool) or call (the right tool and arguments) (default: call)",
       oneOf(MEASURES),
     )
+    .option("--estimate", "follow calls in one spacing, as the gate does, which is quicker")
     .option(...SHARED.fromSnapshots)
     .option("--watch", "probe again after each edit, redoing only what the edit affects")
     .optionsGroup("For simulated tool sets:")
@@ -56,14 +58,14 @@ export function define(command: Command): void {
       const { format, colour, write } = reportWriter(flags);
       const settings = loadProbeSettings(flags, { download: downloadWatcher(), seeds: 1 });
       if (loadInputs(settings).toolsets.every(({ kind }) => kind === "simulated")) {
-        refuseFlags(command, ["--by", "--from-snapshots", "--watch"], "a real server's tasks");
+        refuseFlags(command, ["--by", "--estimate", "--from-snapshots", "--watch"], "a real server's tasks");
         const { printCost, probeDecisions } = await import("./probe-decisions.js");
         const asked = { ...settings, decisions: flags.decisions ?? DECISIONS };
         return flags.dryRun ? printCost(asked, flags) : probeDecisions(asked, flags, storing);
       }
       refuseFlags(command, ["--decisions", "--seeds", "--first-seed", "--crowd", "--dry-run"], "simulated tool sets");
       const show: Show = async (summary) => write(await renderProbes(summary, format, colour));
-      await (flags.watch ? watch : probeOnce)(settings, show);
+      await (flags.watch ? watch : probeOnce)({ ...settings, estimate: flags.estimate }, show);
     });
 }
 

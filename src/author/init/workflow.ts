@@ -121,7 +121,7 @@ fi
     {
       name: "Fill the caches for pull requests",
       if: "github.event_name == 'push'",
-      run: `tooltrial probe --toolsets ${file} --out "$RUNNER_TEMP/probes" \\\n  ${inputs}\n`,
+      run: `tooltrial probe --toolsets ${file} --estimate --out "$RUNNER_TEMP/probes" \\\n  ${inputs}\n`,
     },
     {
       id: "kept",

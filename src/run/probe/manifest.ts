@@ -11,7 +11,7 @@ import { MEASURES, type ProbeSettings } from "./settings.js";
 
 /** `probe.json`: a run's manifest, of one step and no seeds, and what a report needs besides the probes. */
 export const probeManifestSchema = manifestSchema.extend({
-  probe: z.object({ version: z.number(), by: z.enum(MEASURES), oneSpacing: z.boolean().optional() }),
+  probe: z.object({ version: z.number(), by: z.enum(MEASURES), estimate: z.boolean().optional() }),
   /** The models whose servers list only their likeliest tokens. */
   inexact: z.array(z.string()),
   /** For each tool set, the estimated tokens of its definitions, with each tool under the server's own name. */
@@ -31,12 +31,15 @@ export function describeProbes(
   providers: ToolProvider[],
   models: { identity: ModelIdentity; exact: boolean }[],
   settings: ProbeSettings,
-  oneSpacing?: true,
 ): ProbeManifest {
   const identities = models.map(({ identity }) => identity);
   return {
     ...describeTrial(tasks, providers, identities, { ...settings, maxSteps: 1, seeds: 0 }),
-    probe: { version: PROBE_VERSION, by: settings.by, oneSpacing },
+    probe: {
+      version: PROBE_VERSION,
+      by: settings.by,
+      estimate: (settings.estimate && settings.by === "call") || undefined,
+    },
     inexact: models.flatMap(({ identity, exact }) => (exact ? [] : [identity.name])),
     offers: providers.map((provider) => {
       const { tokens, tools } = countOffer(provider);
@@ -55,8 +58,8 @@ export function probeDifferences(a: ProbeManifest, b: ProbeManifest): string[] {
     ...differences(a, b),
     ...(a.probe.version === b.probe.version ? [] : ["the version of the probe differs"]),
     ...(a.probe.by === b.probe.by ? [] : [`--by differs: ${a.probe.by} against ${b.probe.by}`]),
-    ...(a.probe.by === b.probe.by && a.probe.oneSpacing !== b.probe.oneSpacing
-      ? ["one is a gate's, which estimates calls, and the other is not"]
+    ...(a.probe.by === b.probe.by && a.probe.estimate !== b.probe.estimate
+      ? ["only one estimates calls, as a gate or --estimate does"]
       : []),
   ];
 }

@@ -50,7 +50,8 @@ export async function runProbes(given: ProbeSettings, hooks: ProbeHooks = {}): P
 
 export function defaultFolder(manifest: ProbeManifest): string {
   // The version stands in for the first seed, so that a new version starts a new folder.
-  return `${folderFor({ ...manifest, seeds: [manifest.probe.version] }, {})}_${manifest.probe.by}`;
+  const { version, by, estimate } = manifest.probe;
+  return `${folderFor({ ...manifest, seeds: [version] }, {})}_${estimate ? "estimate" : by}`;
 }
 
 /** Checks all that needs no model. */
@@ -125,7 +126,7 @@ export async function probeAll(
       }),
     ),
   );
-  const { by, oneSpacing } = manifest.probe;
+  const { by, estimate } = manifest.probe;
   const store = folder === undefined ? undefined : await openProbeStore(folder, manifest);
   try {
     const probes = new Map<string, Probe>();
@@ -137,7 +138,7 @@ export async function probeAll(
     let done = jobs.length - missing.length;
     progress?.(done, jobs.length);
     for (const { instrument, provider, task, key } of missing) {
-      const probe = await instrument.probe(task, provider, oneSpacing ? "estimate" : by, signal);
+      const probe = await instrument.probe(task, provider, estimate ? "estimate" : by, signal);
       store?.append(probe);
       probes.set(key, probe);
       progress?.(++done, jobs.length, probe);

@@ -6,7 +6,11 @@ export const MEASURES = ["choice", "call"] as const;
 /** `choice` is the right first move, and `call` that move with the right arguments. */
 export type Measure = (typeof MEASURES)[number];
 
-export type ProbeSettings = Settings & { by: Measure };
+export interface ProbeSettings extends Settings {
+  by: Measure;
+  /** Follows each call in one spacing of its JSON. */
+  estimate?: boolean;
+}
 
 type OfEpisodes = "seeds" | "firstSeed" | "concurrency" | "maxSteps" | "crowd" | "record" | "replay" | "shard";
 

@@ -181,7 +181,7 @@ it("--by call passes a rewording although a call has too many spacings to follow
   const { arms } = JSON.parse((await run("probe --toolsets base.json --format json")).stdout);
   expect(arms[0].call.high - arms[0].call.low).toBeGreaterThan(0.04);
   expect(await decide({ by: "call", out: join(cwd, "kept") })).toMatchObject({ verdict: "pass" });
-  expect((await run("probe --toolsets base.json --out kept")).stderr).toContain("a gate's, which estimates calls");
+  expect((await run("probe --toolsets base.json --out kept")).stderr).toContain("only one estimates calls");
 });
 
 describe("no pass for what was not measured", () => {

@@ -60,7 +60,7 @@ async function examine(gate: ProbeGate, asked: Instrument, hooks: ProbeHooks, in
   const head = reordered ? { ...gate.head, toolset, tools } : gate.head;
   const providers = [base, head, ...(reordered ? [gate.head] : [])];
   // Following every spacing of a long call leaves as much unexplored as the margin, and then no edit could pass.
-  const manifest = describeProbes(tasks, providers, [instrument], settings, by === "call" || undefined);
+  const manifest = describeProbes(tasks, providers, [instrument], { ...settings, estimate: true });
   const all = await probeAll({ tasks, providers }, [instrument], { manifest, folder: settings.out }, hooks);
   const armOf = ({ toolset }: Offer): Probe[] => all.filter((probe) => probe.toolset === toolset.name);
 

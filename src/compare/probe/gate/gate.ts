@@ -59,7 +59,7 @@ async function examine(gate: ProbeGate, asked: Instrument, hooks: ProbeHooks, in
   const toolset = { ...gate.head.toolset, name: `${gate.head.toolset.name}@base-order` };
   const head = reordered ? { ...gate.head, toolset, tools } : gate.head;
   const providers = [base, head, ...(reordered ? [gate.head] : [])];
-  // Following every spacing of a long call leaves as much unexplored as the margin, and then no edit could pass.
+  // Following every spacing of a long call can leave as much unexplored as the margin, and so no verdict.
   const manifest = describeProbes(tasks, providers, [instrument], { ...settings, estimate: true });
   const all = await probeAll({ tasks, providers }, [instrument], { manifest, folder: settings.out }, hooks);
   const armOf = ({ toolset }: Offer): Probe[] => all.filter((probe) => probe.toolset === toolset.name);

@@ -115,7 +115,10 @@ export const questionSchema = z.strictObject({
   ...common,
   prompt: text.describe("The user's message."),
   options: z.array(name).length(5).describe("The seed deals them to {{answer}} and {{other1}} to {{other4}}."),
-  needs_evidence: z.boolean().optional().describe("False where the prompt alone holds the answer."),
+  needs_evidence: z
+    .union([z.boolean(), z.literal("all")])
+    .optional()
+    .describe("False where the prompt alone holds the answer, and all where it takes every marked event."),
   servers: servers.optional(),
   timeline: timeline.optional(),
 });

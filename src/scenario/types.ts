@@ -165,7 +165,8 @@ export interface Incident extends Simulated {
 
 export interface Question extends Simulated {
   kind: "question";
-  needsEvidence: boolean;
+  /** `true` where any one marked event proves the answer. */
+  needsEvidence: boolean | "all";
 }
 
 export type Scenario = Incident | Question | Task;

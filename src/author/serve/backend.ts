@@ -28,6 +28,7 @@ export function openBackend(content: Content, options: { callTimeoutMs: number; 
   const rules = {
     tools: service.tools.map((tool) => ({ ...tool, ownName: tool.name, readOnly: true })),
     evidenceWindow: world.evidenceWindow,
+    marks: world.closing.marks,
   };
   const record = options.out === undefined ? undefined : openRecord(options.out, log);
   const served = { scenario: scenario.name, seed, toolset: toolset.name };

@@ -4,6 +4,8 @@ import { messageOf } from "../../base/errors.js";
 import { hashOf } from "../../base/hash.js";
 import { type CallRules, callScorer } from "../../episode/score/calls.js";
 import type { ScoredCall } from "../../episode/score/episode.js";
+import { proves } from "../../scenario/world/evidence.js";
+import type { ClosingQuestion } from "../../scenario/world/types.js";
 import { resultText } from "../../tools/mcp/content.js";
 import {
   type CallReport,
@@ -24,11 +26,11 @@ export interface ServedCall {
   ms: number;
   /** What the client was sent. */
   text: string;
-  /** This client's first call whose result held evidence. */
+  /** The call by which this client had been shown evidence enough. */
   evidenceStep: number | null;
 }
 
-export interface ClientOptions extends CallRules {
+export interface ClientOptions extends CallRules, Pick<ClosingQuestion, "marks"> {
   callTimeoutMs: number;
   onCall(call: ServedCall): void;
 }
@@ -51,6 +53,7 @@ function callWithin(ms: number, work: () => WireResult): { wire: WireResult; fau
 export function serviceForClient(service: ToolService, options: ClientOptions): ToolService {
   let score = callScorer(options);
   let step = 0;
+  const shown = new Set<string>();
   let evidenceStep: number | null = null;
 
   function answer(name: string, args: JsonObject, label: string): { sent: WireResult; call: ServedCall } {
@@ -66,7 +69,8 @@ export function serviceForClient(service: ToolService, options: ClientOptions): 
     if (++step % REMEMBERED_CALLS === 0) score = callScorer(options);
     const judged = score({ call: { id: String(step), name, arguments: digest }, result, sent: true }, step);
     const scored: ScoredCall = { ...judged, arguments: args, ...(fault && { outcome: "tool_error", reason: fault }) };
-    if (scored.evidence) evidenceStep ??= step;
+    for (const id of report.evidence) shown.add(id);
+    if (proves(options, [...shown])) evidenceStep ??= step;
     const failed = result.isError || (scored.outcome !== "ok" && scored.outcome !== "repeat");
     return { sent, call: { scored, label, failed, ms, text: result.text, evidenceStep } };
   }

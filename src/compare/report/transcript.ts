@@ -103,8 +103,15 @@ function remarks(call: ScoredCall | undefined, { evidenceStep, unmet }: Episode)
 function resultBlock(entry: TranscriptEntry & { role: "tool" }, step: number, episode: Episode): Block {
   const title = `Step ${step}: ${entry.isError ? "error" : "result"}${entry.name && ` from ${entry.name}`}`;
   if (!scoredCall(episode, step, entry.callId)?.evidence) return { title, text: entry.text, notes: [] };
-  const note = episode.evidenceStep === null ? "holds evidence, which the model never got to read" : "holds evidence";
-  return { title, text: entry.text, notes: [note], tone: "evidence" };
+  return { title, text: entry.text, notes: [evidenceNote(episode)], tone: "evidence" };
+}
+
+function evidenceNote({ evidenceStep, scoring }: Episode): string {
+  if (evidenceStep !== null) return "holds evidence";
+  const takesAll = scoring && "closing" in scoring.key && scoring.key.closing.marks;
+  return takesAll
+    ? "holds evidence, but the model did not read all that the answer takes"
+    : "holds evidence, which the model never got to read";
 }
 
 export function scoreWord({ ending, solved, lucky }: Episode): string {

@@ -2,7 +2,7 @@ import { sum } from "../../base/stats/sample.js";
 import type { Model, ModelRequest, Weighing } from "../../model/types.js";
 import type { ClosingQuestion } from "../../scenario/world/types.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
-import { type Conversation, messagesOf, showsEvidence } from "./conversation.js";
+import { type Conversation, messagesOf, reachesEvidence } from "./conversation.js";
 import { askForAnswer, askForCause } from "./wording.js";
 
 export interface Closing {
@@ -49,8 +49,9 @@ export async function askClosing(
   const weighings: Weighing[] = [];
   const totalOf = (id: string): number => sum(weighings.map(({ odds }) => odds[id] ?? 0));
   let ranked = options.map(({ id }) => id);
+  const exchanges = steps.flatMap((step) => step.exchanges);
   // Without evidence no answer solves the episode, so none is worth the tokens.
-  let matters = !needsEvidence || steps.some(({ exchanges }) => exchanges.some(showsEvidence));
+  let matters = !needsEvidence || reachesEvidence(closing.truth, exchanges);
   while (matters && weighings.length < options.length) {
     const weighing = await model.weigh?.(requestFor(weighings.length).request);
     if (weighing === undefined) break;

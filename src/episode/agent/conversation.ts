@@ -1,4 +1,6 @@
 import type { Call, Message, Reply, Weighing } from "../../model/types.js";
+import { proves } from "../../scenario/world/evidence.js";
+import type { ClosingQuestion } from "../../scenario/world/types.js";
 import type { JsonObject, ToolDefinition, ToolResult } from "../../tools/mcp/types.js";
 import { type Opening, openingMessages } from "./opening.js";
 
@@ -37,6 +39,11 @@ export interface Conversation extends Opening {
 
 export function showsEvidence({ result }: Pick<Exchange, "result">): boolean {
   return (result.report?.evidence.length ?? 0) > 0;
+}
+
+export function reachesEvidence(truth: ClosingQuestion, exchanges: Exchange[]): boolean {
+  const shown = exchanges.flatMap(({ result }) => result.report?.evidence ?? []);
+  return proves(truth, shown);
 }
 
 export function messagesOf(conversation: Conversation): Message[] {

@@ -1,5 +1,6 @@
 import { leavesOf } from "../../base/json.js";
 import type { ModelRequest } from "../../model/types.js";
+import { proves } from "../../scenario/world/evidence.js";
 import type { World } from "../../scenario/world/types.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import type { Design } from "../../tools/simulated/format.js";
@@ -17,7 +18,10 @@ export type Move = { name: string; arguments: JsonObject } | string;
 export function investigationScript(design: Design, world: World, given?: Plan): (request: ModelRequest) => Move {
   const { closing } = world;
   const plan = closing.needsEvidence ? (given ?? planRoute(design, world)) : undefined;
-  const quotes = (plan?.evidence ?? []).map((value) => leavesOf(toData(value, resultTimeOf(design), world.now)));
+  const quotes = (plan?.evidence ?? []).map(({ id, value }) => ({
+    id,
+    leaves: leavesOf(toData(value, resultTimeOf(design), world.now)),
+  }));
 
   return ({ messages, tools, answerSchema }) => {
     const read = [world.prompt, ...messages.flatMap((message) => (message.role === "tool" ? [message.text] : []))];
@@ -36,8 +40,10 @@ export function investigationScript(design: Design, world: World, given?: Plan):
       if (found || made.at(-1)?.name !== SEARCH_TOOL) return throughSearch(next, found);
     }
 
-    const convinced =
-      !closing.needsEvidence || quotes.some((quote) => quote.every((leaf) => leaf === null || shown(String(leaf))));
+    const marks = quotes.flatMap(({ id, leaves }) =>
+      leaves.every((leaf) => leaf === null || shown(String(leaf))) ? [id] : [],
+    );
+    const convinced = !closing.needsEvidence || proves(closing, marks);
     const answer = convinced ? closing.answer : null;
     const server = [closing.server?.id, closing.server?.name].find((name) => name !== undefined && shown(name)) ?? null;
     if (answerSchema !== undefined) return JSON.stringify(closing.server ? { cause: answer, server } : { answer });

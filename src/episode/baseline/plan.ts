@@ -1,4 +1,4 @@
-import { evidenceIn, isRecord } from "../../scenario/world/evidence.js";
+import { evidenceIn, isRecord, proves } from "../../scenario/world/evidence.js";
 import type { Lead, ParameterKind, Value, World } from "../../scenario/world/types.js";
 import type { JsonObject } from "../../tools/mcp/types.js";
 import { type Execution, execute } from "../../tools/simulated/execute.js";
@@ -18,7 +18,7 @@ export interface PlannedCall {
 export interface Plan {
   calls: PlannedCall[];
   /** What the evidence says; empty if the tool set runs the right operation but never lets the evidence through. */
-  evidence: Value[];
+  evidence: { id: string; value: Value }[];
 }
 
 /** For each kind of id, the ids that can be learnt and the call that first shows each; none if the prompt does. */
@@ -68,14 +68,31 @@ const MINUTE = 60_000;
 export function planRoute(design: Design, world: World, { thorough = false } = {}): Plan | undefined {
   const uses = usesOf(design);
   const { learnable, lookUps } = explore(uses, design, world);
-  let fruitless: Plan | undefined;
-  for (const found of runLeads(uses, learnable, design, world)) {
-    const calls = [...(thorough ? optionalLookUps(found.calls, uses, lookUps) : []), ...found.calls];
-    const plan = { ...found, calls: withPrerequisites(calls, world.closing.server?.id, learnable) };
-    if (plan.evidence.length > 0) return plan;
-    fruitless ??= plan;
+  const parts = enoughOf(runLeads(uses, learnable, design, world), world);
+  if (parts.length === 0) return undefined;
+  const calls = parts.flatMap((part) => [
+    ...(thorough ? optionalLookUps(part.calls, uses, lookUps) : []),
+    ...part.calls,
+  ]);
+  return {
+    calls: withPrerequisites(calls, world.closing.server?.id, learnable),
+    evidence: parts.flatMap(({ evidence }) => evidence),
+  };
+}
+
+/** Those that show a new mark, until the answer is proved. If none shows any, the first. */
+function enoughOf(found: Iterable<Plan>, { closing }: World): Plan[] {
+  const fruitful: Plan[] = [];
+  const shown: string[] = [];
+  let first: Plan | undefined;
+  for (const plan of found) {
+    first ??= plan;
+    const fresh = plan.evidence.map(({ id }) => id).filter((id) => !shown.includes(id));
+    if (fresh.length > 0) fruitful.push(plan);
+    shown.push(...fresh);
+    if (proves(closing, shown)) break;
   }
-  return fruitless;
+  return first && fruitful.length === 0 ? [first] : fruitful;
 }
 
 /** Whether `planRoute` would give a plan. More ids never lose one, so this stops looking them up once it has enough. */
@@ -239,7 +256,7 @@ function follow(
     const execution = execute(use.tool, call.arguments, world, design.time);
     if (!runsLead(execution, lead)) return undefined;
     calls.push(call);
-    const evidence = execution.problem ? [] : evidenceIn(execution.result).map((mark) => mark.value);
+    const evidence = execution.problem ? [] : evidenceIn(execution.result);
     const page = execution.result.next_page;
     if (evidence.length > 0 || !pageArgument || !page || calls.length === pages) return { calls, evidence };
     call = { ...first, arguments: { ...first.arguments, [pageArgument]: page } };

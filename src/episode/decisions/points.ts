@@ -1,7 +1,7 @@
 import type { JsonObject, ToolResult } from "../../tools/mcp/types.js";
 import { compile } from "../../tools/simulated/compile.js";
 import { closingFor } from "../agent/closing.js";
-import { type Exchange, showsEvidence } from "../agent/conversation.js";
+import { type Exchange, reachesEvidence, showsEvidence } from "../agent/conversation.js";
 import { callScorer } from "../score/calls.js";
 import { badCalls } from "./bad-calls.js";
 import type { Point } from "./reading.js";
@@ -100,7 +100,7 @@ async function outcomeAfter(
 
 function concludePoints({ world }: Stage, { tools, exchanges, messagesAfter }: Route): Point[] {
   const { prompt, closing } = world;
-  const isShown = !closing.needsEvidence || exchanges.some(showsEvidence);
+  const isShown = !closing.needsEvidence || reachesEvidence(closing, exchanges);
   return closing.options.map((_, place) => {
     const name = `place ${place + 1}`;
     // A right guess is no solution in an episode either.

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { orUndefined } from "../../base/errors.js";
 import type { ClosingQuestion } from "../../scenario/world/types.js";
+import { reachesEvidence } from "../agent/conversation.js";
 import type { Episode, ScoredCall } from "./episode.js";
 import type { Seen } from "./transcript.js";
 
@@ -10,7 +11,7 @@ const text = z.string().nullable().default(null).catch(null);
 const answerSchema = z.object({ cause: text, answer: text, server: text });
 
 export function judgeDiagnosis(seen: Seen, calls: ScoredCall[], truth: ClosingQuestion): Judgement {
-  const evidenceStep = truth.needsEvidence ? firstEvidenceShown(seen, calls) : undefined;
+  const evidenceStep = truth.needsEvidence ? stepOfEvidence(seen, truth) : undefined;
   if (seen.closing === undefined) return { solved: false, lucky: false, evidenceStep };
 
   const { question, reply, weighed } = seen.closing;
@@ -37,9 +38,10 @@ export function judgeDiagnosis(seen: Seen, calls: ScoredCall[], truth: ClosingQu
 }
 
 /** A result is shown by the next prompt that the model accepts, which may be the closing question's. */
-function firstEvidenceShown({ steps, closing }: Seen, calls: ScoredCall[]): number | null {
-  const lastShown = closing ? steps.length : steps.length - 1;
-  return calls.find((call) => call.evidence && call.step <= lastShown)?.step ?? null;
+function stepOfEvidence({ steps, closing }: Seen, truth: ClosingQuestion): number | null {
+  const shown = (closing ? steps : steps.slice(0, -1)).map(({ exchanges }) => exchanges);
+  const index = shown.findIndex((_, last) => reachesEvidence(truth, shown.slice(0, last + 1).flat()));
+  return index === -1 ? null : index + 1;
 }
 
 /** Where the back end could not constrain the answer, it may come in a fence or after prose. Several answers are none. */

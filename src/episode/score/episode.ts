@@ -82,6 +82,7 @@ const answerKey = z.union([
       answer: z.string(),
       server: z.object({ id: z.string(), name: z.string() }).optional(),
       needsEvidence: z.boolean(),
+      marks: z.array(z.string()).optional(),
     }),
     /** In Unix milliseconds. */
     evidenceWindow: z.object({ start: z.number(), end: z.number() }).optional(),
@@ -124,7 +125,7 @@ export const episodeSchema = z.object({
   overruled: z.boolean().optional(),
   /** Right without having been shown evidence. */
   lucky: z.boolean(),
-  /** The step whose result first showed evidence; null if none did, and absent where there is none to reach. */
+  /** The step by which the results had shown evidence enough; null if they never did, and absent where there is none to reach. */
   evidenceStep: count.nullable().optional(),
   steps: count,
   calls: z.array(scoredCall),

@@ -6,6 +6,7 @@ import { openRecords, trailsOf } from "./records.js";
 import { type Stage, setStage } from "./stage.js";
 import { EARLIEST, NOW } from "./time.js";
 import type { ClosingQuestion, Lead, World } from "./types.js";
+import { usageId } from "./usages.js";
 
 /** Raise it whenever the same scenario and seed come to give other records: such episodes cannot be paired. */
 export const WORLD_VERSION = 1;
@@ -49,8 +50,16 @@ export function buildWorld(scenario: Incident | Question, seed: number): World {
   };
 }
 
-function closingOf({ scenario, options, answer, server }: Stage): ClosingQuestion {
-  if (scenario.kind === "question") return { options, answer: answer.id, needsEvidence: scenario.needsEvidence };
-  const { id, name } = server(scenario.culprit);
-  return { options, answer: answer.id, server: { id, name }, needsEvidence: true };
+function closingOf({ scenario, options, answer, server, events }: Stage): ClosingQuestion {
+  const choice = { options, answer: answer.id };
+  if (scenario.kind === "incident") {
+    const { id, name } = server(scenario.culprit);
+    return { ...choice, server: { id, name }, needsEvidence: true };
+  }
+  if (scenario.needsEvidence !== "all") return { ...choice, needsEvidence: scenario.needsEvidence };
+  const marks = [
+    ...events.flatMap(({ id, evidence }) => (evidence ? [id] : [])),
+    ...scenario.usages.flatMap(({ evidence }, index) => (evidence ? [usageId(index)] : [])),
+  ];
+  return { ...choice, needsEvidence: true, marks };
 }

@@ -1,5 +1,5 @@
 import type { Window } from "./time.js";
-import { EVIDENCE, type EvidenceMark, type Lead, type Value, type WorldRecord } from "./types.js";
+import { type ClosingQuestion, EVIDENCE, type EvidenceMark, type Lead, type Value, type WorldRecord } from "./types.js";
 
 /** Where one piece of evidence lies. */
 export interface Trail {
@@ -22,6 +22,11 @@ export function evidenceIn(value: Value): (EvidenceMark & { value: Value })[] {
   const mark = value[EVIDENCE];
   const shown = mark && value[mark.field];
   return mark === undefined || shown === undefined ? inner : [{ ...mark, value: shown }, ...inner];
+}
+
+/** Whether the marks with these ids are evidence enough. */
+export function proves({ marks }: Pick<ClosingQuestion, "marks">, shown: string[]): boolean {
+  return marks?.every((id) => shown.includes(id)) ?? shown.length > 0;
 }
 
 export function isRecord(value: unknown): value is WorldRecord {

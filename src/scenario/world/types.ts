@@ -64,6 +64,8 @@ export interface ClosingQuestion {
   server?: { id: string; name: string };
   /** False for a question that needs no tool. */
   needsEvidence: boolean;
+  /** The ids of the marks, where it takes them all to prove the answer. */
+  marks?: string[];
 }
 
 export interface World {
@@ -74,7 +76,7 @@ export interface World {
   /** The user's message, with this seed's names filled in. */
   prompt: string;
   closing: ClosingQuestion;
-  /** Alternatives, best first: any one reaches evidence. Each names the narrowest filters and window that do. */
+  /** Best first: any one shows evidence. Each names the narrowest filters and window that do. */
   leads: Lead[];
   /** From the first to the last evidence record, where evidence has a time. */
   evidenceWindow?: { start: Date; end: Date };

@@ -35,8 +35,12 @@ export function listUsages(usages: Usage[], method: string, environment: string 
     const own = wanted.filter((usage) => usage.flow === flow);
     const proof = own.find(({ evidence }) => evidence);
     const record = { flow, calls_per_day: own.reduce((sum, usage) => sum + usage.callsPerDay, 0) };
-    return marked(record, proof && `usage-${usages.indexOf(proof) + 1}`, "flow");
+    return marked(record, proof && usageId(usages.indexOf(proof)), "flow");
   });
+}
+
+export function usageId(index: number): string {
+  return `usage-${index + 1}`;
 }
 
 export function usageTrails(usages: Usage[]): Trail[] {

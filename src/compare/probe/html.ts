@@ -19,12 +19,23 @@ const HEAT_STYLE = `
   background: color-mix(in srgb, var(--hue, var(--faint)) var(--heat, 0%), var(--panel)); }
 .heat .right { --hue: var(--better); font-weight: 700; box-shadow: inset 0 0 0 1px var(--better); }
 .heat .wrong { --hue: var(--worse); }
+.heat tbody th { position: sticky; left: 0; background: var(--ground); }
+@media (max-width: 56rem) {
+  .heat { width: 100%; font-size: .7rem; }
+  .heat th, .heat td { border-width: 1px; }
+  .heat thead th:first-child, .heat tbody th { padding: 0 .3rem 0 0; }
+  .heat tbody th { min-width: 6.5rem; white-space: normal; }
+  .heat tbody .faint, .heat .unit { display: none; }
+  .heat td { min-width: 1.35rem; }
+}
 `;
 
 export function probesHtml(views: ProbeView[], whenEmpty: string): string {
   return viewsHtml(views, whenEmpty, ({ arm, table, requests }) => [
     "<h4>Where the first move goes</h4>",
-    faint("A row is the tasks with one right move, which is boxed. A column is the move that the model makes."),
+    faint(
+      "A row is the tasks with one right move, which is boxed. A cell is the chance, in percent, that the model makes its column's move.",
+    ),
     heatMap(arm),
     ...requests.map(listHtml),
     "<h4>Tools</h4>",
@@ -82,7 +93,8 @@ function cell(probability: number, kind: string, title: string): string {
   // A root, since a mistake of a few points is what a reader is looking for.
   const heat = shown ? Math.round(55 * (kind === "right" ? probability : Math.sqrt(probability))) : 0;
   const attributes = `class="${kind}" style="--heat: ${heat}%" title="${forXml(title)}: ${share(probability)}"`;
-  return `<td ${attributes}>${shown ? forXml(percent(probability)) : ""}</td>`;
+  const figure = forXml(percent(probability)).replace("%", '<span class="unit">%</span>');
+  return `<td ${attributes}>${shown ? figure : ""}</td>`;
 }
 
 function listHtml({ title, items }: List): string {

@@ -1,11 +1,14 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { readDecisionRuns } from "../../../src/compare/decisions/read.js";
 import { renderDecisions } from "../../../src/compare/decisions/render.js";
 import { summariseDecisions } from "../../../src/compare/decisions/summary.js";
+import { readProbeRuns } from "../../../src/compare/probe/read.js";
+import { renderProbes } from "../../../src/compare/probe/render.js";
+import { summariseProbes } from "../../../src/compare/probe/summary.js";
 import { leaderboard } from "../../../src/compare/report/leaderboard/leaderboard.js";
 import { successPlot } from "../../../src/compare/report/plots/trade-off.js";
 import { renderReport } from "../../../src/compare/report/render.js";
@@ -161,6 +164,15 @@ describe.runIf(needs("Chromium", executablePath))("the HTML report in a browser"
     await page.setContent(await renderDecisions(summariseDecisions(await readDecisionRuns([run])), "html"));
     expect(await page.locator(".verdict").textContent()).toContain(LONG);
     expect(await fit(page)).toMatchObject({ cut: [], scrolls: false });
+  });
+
+  it.each([500, 700, 980])("shows the whole confusion matrix of twelve tools in a window %i px wide", async (width) => {
+    const run = fileURLToPath(new URL("../../../examples/git/probes", import.meta.url));
+    const page = await browser.newPage({ viewport: { width, height: 700 } });
+    await page.setContent(await renderProbes(summariseProbes(await readProbeRuns([run])), "html"));
+    const { x, width: wide } = await page.locator(".heat").boundingBox();
+    expect(await page.locator(".heat tbody tr").count()).toBe(13);
+    expect(x + wide).toBeLessThan(width);
   });
 
   it("cuts nothing off any plot that is opened by itself, 500 px wide", async () => {

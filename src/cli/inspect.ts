@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { type InspectOptions, inspect } from "../author/inspect/inspect.js";
 import { renderInspection } from "../author/inspect/render.js";
+import { isAboutRunningCalls } from "../tools/live/offer.js";
 import { formatOption, SHARED } from "./flags.js";
 import { interruptSignal, print, warn } from "./output.js";
 import { FROM_PROJECT, projectToolset } from "./project.js";
@@ -17,8 +18,7 @@ export function define(command: Command): void {
     .option(...SHARED.toolTimeout)
     .action(async (named: string | undefined, flags: Flags) => {
       const inspection = await inspect(named ?? projectToolset(), { ...flags, signal: interruptSignal() });
-      // Nothing is called here, so which calls would be run is beside the point.
-      for (const warning of inspection.warnings) if (!warning.includes("scored but not run")) warn(warning);
+      for (const warning of inspection.warnings) if (!isAboutRunningCalls(warning)) warn(warning);
       print(flags.format === "json" ? JSON.stringify(inspection, null, 2) : renderInspection(inspection, flags));
     });
 }

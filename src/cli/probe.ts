@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../base/errors.js";
-import { plural, whole } from "../base/figures.js";
+import { plural } from "../base/figures.js";
 import { readProbeRuns } from "../compare/probe/read.js";
 import { renderProbes } from "../compare/probe/render.js";
 import { type ProbeSummary, summariseProbes } from "../compare/probe/summary.js";
@@ -39,7 +39,7 @@ export function define(command: Command): void {
       "what to measure: choice (the right tool) or call (the right tool and arguments) (default: call)",
       oneOf(MEASURES),
     )
-    .option("--estimate", "follow calls in one spacing, as the gate does, which is quicker")
+    .option("--estimate", "estimate each call from one layout of its JSON, as the gate does; quicker")
     .option(...SHARED.fromSnapshots)
     .option("--watch", "probe again after each edit, redoing only what the edit affects")
     .optionsGroup("For simulated tool sets:")
@@ -136,8 +136,7 @@ export function probeProgress(): ProbeHooks<Costed>["progress"] {
     round.tokens += evaluatedTokens;
     if (asked || done === total) round.bar(done, total);
     if (done < total) return;
-    inform(
-      `Evaluated ${whole(round.tokens)} tokens for ${plural(round.asked, "probe")}; ${whole(total - round.asked)} were already known.`,
-    );
+    const known = total > round.asked ? `, and reused ${plural(total - round.asked, "earlier probe")}` : "";
+    inform(`Evaluated ${plural(round.tokens, "token")} for ${plural(round.asked, "probe")}${known}.`);
   };
 }

@@ -1,6 +1,6 @@
 import { oneLine } from "../../base/columns.js";
 import { forMarkdown } from "../../base/escape.js";
-import { percent, plural, whole } from "../../base/figures.js";
+import { plural, whole } from "../../base/figures.js";
 import { changeSections } from "../../tools/diff/lines.js";
 import type { Diff } from "./diff.js";
 
@@ -27,13 +27,17 @@ function verdict({ changes }: Diff): string {
   return changes.length === 0 ? "No changes." : "No breaking changes.";
 }
 
+function growth(base: number, head: number): string {
+  if (base === head || base === 0) return "";
+  const size = (100 * Math.abs(head - base)) / base;
+  return ` (${head > base ? "+" : "-"}${size < 1 ? size.toPrecision(1) : whole(size)}%)`;
+}
+
 function sectionsOf({ changes, tokens }: Diff): { title: string; items: string[] }[] {
   const sections = changeSections(changes);
   const { base, head, tools } = tokens;
-  const growth =
-    base === head || base === 0 ? "" : ` (${head > base ? "+" : "-"}${percent(Math.abs(head - base) / base)})`;
   const items = [
-    `${whole(base)} → ${whole(head)} in every request to the model${growth}`,
+    `${whole(base)} → ${whole(head)} in every request to the model${growth(base, head)}`,
     ...tools.slice(0, MAX_TOKEN_ROWS).map((row) => `${row.tool}: ${whole(row.base)} → ${whole(row.head)}`),
   ];
   return [

@@ -7,7 +7,7 @@ import { secretFor } from "./workflow.js";
 const WITH_A_MODEL = [
   "",
   "With a local model:",
-  "  tooltrial probe",
+  "  tooltrial probe --by choice",
   "  tooltrial optimize --by choice --output lean.yaml",
   "  tooltrial gate --by choice --head lean.yaml",
 ];

@@ -109,7 +109,7 @@ export function reviewText(review: TaskReview): string {
     echoes.length > withCall * MOST_ECHO &&
       "Requests that quote a description favour today's wording. Put them in a user's words.",
     withoutCall < Math.floor(tasks * LEAST_WITHOUT_CALL) &&
-      "Few tasks need no tool, so a description that invites needless calls may go unnoticed.",
+      "Few tasks expect no call, so a description that invites needless calls may go unnoticed.",
     ...repeats
       .slice(0, MAX_LISTED)
       .map((names) => `The same request: ${names.join(", ")}. Keep one, or mark the others paraphrase_of.`),
@@ -119,7 +119,7 @@ export function reviewText(review: TaskReview): string {
     "",
     `${plural(tasks, "task")} for ${review.toolset}${review.modelWritten > 0 ? `, ${whole(review.modelWritten)} written by a model` : ""}`,
     `Tools covered: ${share(tools.length - uncovered.length, tools.length)}`,
-    `Tasks that need no tool: ${share(withoutCall, tasks)}`,
+    `Tasks that expect no call: ${share(withoutCall, tasks)}`,
     `Tasks that name their tool: ${share(named.length, withCall)}`,
     `Tasks that quote four words of its description: ${share(echoes.length, withCall)}`,
     ...echoes.slice(0, MAX_LISTED).map(({ task, words }) => `  ${task}: "${words}"`),

@@ -9,6 +9,7 @@ import { openSides } from "../../run/sides/open.js";
 import { followRenames, statedRenames } from "../../run/sides/renames.js";
 import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
+import { isAboutRunningCalls } from "../../tools/live/offer.js";
 import type { ToolProvider } from "../../tools/provider.js";
 import { unseenByProbes } from "../probe/gate/sections.js";
 import { type Change, changesBetween } from "./changes.js";
@@ -29,7 +30,9 @@ const NO_MODEL = "How a model does with either side: none was asked.";
 
 /** Says whether head may replace base. */
 export async function gate(options: GateOptions): Promise<GateResult> {
-  const warn = options.warn ?? ((): void => {});
+  const warn = (text: string): void => {
+    if (!(options.tokensOnly && isAboutRunningCalls(text))) options.warn?.(text);
+  };
   const { references, settings, limits } = readOptions(options);
   const by = options.tokensOnly ? undefined : probedBy(settings);
   const loaded = loadSides(references, settings);

@@ -5,13 +5,12 @@ import { isTask } from "../../scenario/kinds.js";
 import type { Scenario } from "../../scenario/load.js";
 import type { Task } from "../../scenario/task.js";
 import type { LiveToolset } from "../../tools/live/format.js";
+import { isAboutRunningCalls } from "../../tools/live/offer.js";
 import type { LiveOptions } from "../../tools/live/open.js";
 import type { Toolset } from "../../tools/load.js";
 import { openToolset } from "../../tools/open.js";
 import type { ToolProvider } from "../../tools/provider.js";
 
-/** Warnings about running calls, which a probe never does. */
-const ABOUT_RUNNING = /not run|each episode/i;
 const NAMED = 5;
 
 /**
@@ -36,7 +35,7 @@ export async function openDefinitions(toolset: Toolset, options: LiveOptions): P
     ...provider,
     toolset,
     tools: provider.tools.map(({ blocked: _, ...tool }) => tool),
-    warnings: provider.warnings.filter((warning) => !ABOUT_RUNNING.test(warning)),
+    warnings: provider.warnings.filter((warning) => !isAboutRunningCalls(warning)),
     close: async () => {},
   };
 }

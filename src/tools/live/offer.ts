@@ -138,6 +138,11 @@ export function mayWrite({ readOnly, blocked }: OfferedTool): boolean {
   return !readOnly && blocked === undefined;
 }
 
+/** Such a warning is beside the point for a command that calls no tool. */
+export function isAboutRunningCalls(warning: string): boolean {
+  return /scored but not run|Each episode gets/.test(warning);
+}
+
 /** What the user should know of these tools before a run. */
 export function offerWarnings(
   { override, server }: LiveToolset,

@@ -140,6 +140,20 @@ test("the command reads git, and exits 1 only on a breaking change", async () =>
 test("a gate lists a removed tool first, however many schemas were only respelled", async () => {
   const many = ($schema) => Array.from({ length: 50 }, (_, index) => tool(`t${index}`, object({}, { $schema })));
   const cwd = snapshots([...many("draft-07"), tool("last")], many("2020-12"));
-  const { stdout } = await tooltrial(["gate", "--base", "old.json", "--head", "new.json", "--tokens-only"], { cwd });
+  const line = "gate --base old.json --head new.json --tokens-only";
+  const { stdout, stderr } = await tooltrial(line.split(" "), { cwd });
   expect(stdout).toContain("What changed\n  last: removed (breaking)\n  50 tools: $schema (same meaning)\n\n");
+  // It calls no tool, so it does not warn that calls cannot run.
+  expect(stderr).toBe("");
+});
+
+test.each([
+  [922, "(-0.2%)"],
+  [925, "(+0.1%)"],
+  [1000, "(+8%)"],
+  [1845, "(+100%)"],
+])("from 924 tokens to %i is %s", (head, shown) => {
+  expect(renderDiffText({ base: "a", head: "b", changes: [], tokens: { base: 924, head, tools: [] } })).toContain(
+    shown,
+  );
 });

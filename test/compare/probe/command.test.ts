@@ -104,7 +104,7 @@ describe("tooltrial probe", () => {
     expect(first.arms[0].evaluatedTokens + first.arms[1].evaluatedTokens).toBe(whole);
     writeFileSync(join(cwd, "kept/probes.jsonl"), read("kept/probes.jsonl").slice(0, -30));
     const resumed = await run(`${BOTH} --out kept --no-cache --format json`);
-    expect(resumed.stderr).toContain("for 1 probe; 17 were already known");
+    expect(resumed.stderr).toContain("for 1 probe, and reused 17 earlier probes");
     expect(JSON.parse(resumed.stdout).comparisons).toEqual(first.comparisons);
 
     await run(BOTH);
@@ -191,13 +191,13 @@ describe("tooltrial probe", () => {
       await vi.waitFor(() => expect(said).toMatch(new RegExp(`${text}.*Watching`, "s")), { timeout: 20_000 });
       said = "";
     };
-    await hear("for 9 probes; 0 were");
+    await hear("for 9 probes[.]");
     write({ "tasks.json": [...TASKS, task("port", "maps")] });
-    await hear("for 1 probe; 9 were");
+    await hear("for 1 probe, and reused 9");
     writeFileSync(join(cwd, "head.json"), "{");
     await hear("error: ");
     write({ "head.json": variant({ get_port: { description: "Gives a number." } }) });
-    await hear("for 10 probes; 10 were");
+    await hear("for 10 probes, and reused 10");
     child.kill("SIGINT");
     expect((await done).stdout).toContain("head against head@start");
   });

@@ -26,6 +26,7 @@ const DRAFTS_PER_TASK = 5;
 const MAX_CALLS = 3;
 
 const HEADER = `A model wrote the tasks marked written_by, from the tools' names and arguments. It saw no tool's description.
+"calls: []" expects no call: the request needs no tool, or it lacks a value, which the model should ask for.
 Read them, and correct or delete any that is unfair. tooltrial tasks generate keeps what is here, and fills the gaps.`;
 
 export interface GenerateOptions {

@@ -8,10 +8,10 @@ export function generatedText(result: Generated, output: string): string {
     return forTerminal(`${output} has enough tasks for every tool. Its ${plural(kept, "task")} stay as they are.`);
   const dropped = Object.entries(result.dropped).map(([fault, count]) => `${whole(count)} ${fault}`);
   const short = gaps.map(
-    ({ tool, missing }) => `${missing} ${tool === undefined ? "that need no tool" : `for ${tool}`}`,
+    ({ tool, missing }) => `${missing} ${tool === undefined ? "that expect no call" : `for ${tool}`}`,
   );
   const lines = [
-    `${model} wrote ${plural(added, "task")} to ${output}, ${whole(addedWithoutCall)} of which need no tool` +
+    `${model} wrote ${plural(added, "task")} to ${output}, ${whole(addedWithoutCall)} of them expecting no call` +
       `${evaluatedTokens ? `, in ${whole(evaluatedTokens)} evaluated tokens` : ""}.`,
     kept > 0 && `Kept ${plural(kept, "task")}.`,
     placeholdersReplaced > 0 && `Replaced ${plural(placeholdersReplaced, "placeholder")}.`,

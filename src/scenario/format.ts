@@ -116,7 +116,7 @@ export const questionSchema = z.strictObject({
   prompt: text.describe("The user's message."),
   options: z.array(name).length(5).describe("The seed deals them to {{answer}} and {{other1}} to {{other4}}."),
   needs_evidence: z
-    .union([z.boolean(), z.literal("all")])
+    .union([z.boolean(), z.literal("all")], "must be true, false or all")
     .optional()
     .describe("False where the prompt alone holds the answer, and all where it takes every marked event."),
   servers: servers.optional(),

@@ -5,7 +5,7 @@ import { renderTranscript } from "../../src/compare/report/transcript.js";
 import { referenceModel } from "../../src/episode/baseline/reference.js";
 import { playEpisode } from "../../src/episode/play.js";
 import { openToolset } from "../../src/tools/open.js";
-import { ask, questions, scenarioFrom, worldOf } from "../scenario/support.js";
+import { ask, problemsOf, questions, scenarioFrom, toolsetFrom, worldOf } from "../scenario/support.js";
 import { bundled } from "../tools/simulated/support.js";
 
 const NAME = "slow-in-prod-only";
@@ -68,4 +68,12 @@ usages:
   const { solved, evidenceStep, calls } = await play(scenario, "analytics");
   expect(calls.map(({ tool }) => tool)).toEqual(["list_environments", "list_exceptions", "list_method_usages"]);
   expect([solved, evidenceStep]).toEqual([true, 3]);
+});
+
+test("a mistyped `all` is refused with every form that the key takes", () => {
+  const question = "{ name: q, prompt: Which?, options: [a, b, c, d, e], needs_evidence: every }";
+  expect(problemsOf(() => scenarioFrom(question))).toEqual(["1: needs_evidence: must be true, false or all."]);
+  expect(problemsOf(() => toolsetFrom("{ name: t, server: { command: node }, allow: every }"))).toEqual([
+    "1: allow: must be all, or a list of tools.",
+  ]);
 });

@@ -37,7 +37,7 @@ export const liveToolsetSchema = z.strictObject({
   snapshot: word.optional().describe("A file written by `tooltrial snapshot`."),
   include: z.array(word).min(1).optional().describe("The tools to offer. The default is all of them."),
   allow: z
-    .union([z.literal("all"), z.array(word)])
+    .union([z.literal("all", "must be all, or a list of tools"), z.array(word)])
     .optional()
     .describe("Tools that may really run although they are not marked read-only."),
   read_only: z.array(word).optional().describe("Tools that only read although unmarked. They run, with no restart."),

@@ -193,11 +193,11 @@ describe("tooltrial probe", () => {
     };
     await hear("for 9 probes[.]");
     write({ "tasks.json": [...TASKS, task("port", "maps")] });
-    await hear("for 1 probe, and reused 9");
+    await hear("for 1 probe, and reused 9 earlier");
     writeFileSync(join(cwd, "head.json"), "{");
     await hear("error: ");
     write({ "head.json": variant({ get_port: { description: "Gives a number." } }) });
-    await hear("for 10 probes, and reused 10");
+    await hear("for 10 probes, and reused 10 earlier");
     child.kill("SIGINT");
     expect((await done).stdout).toContain("head against head@start");
   });
